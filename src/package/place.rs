@@ -131,7 +131,10 @@ impl Place {
     }
 
     pub(super) fn natural_order(&self, other: &Self) -> Ordering {
-        natural_order(&self.path.to_string_lossy(), &other.path.to_string_lossy())
+        natural_order(
+            self.path.as_os_str().as_encoded_bytes(),
+            other.path.as_os_str().as_encoded_bytes(),
+        )
     }
 
     pub(super) fn stem(&self) -> String {

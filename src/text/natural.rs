@@ -3,14 +3,12 @@
 use std::cmp::Ordering;
 
 /// Compares runs of digits by value and the rest by byte. Only equal strings compare equal.
-pub(crate) fn natural_order(a: &str, b: &str) -> Ordering {
+pub(crate) fn natural_order(a: impl AsRef<[u8]>, b: impl AsRef<[u8]>) -> Ordering {
+    let (a, b) = (a.as_ref(), b.as_ref());
     // Paths share long starts. Only a number that runs past the shared part is needed of it.
-    let shared = a.bytes().zip(b.bytes()).take_while(|(a, b)| a == b).count();
-    let start = a.as_bytes()[..shared]
-        .iter()
-        .rposition(|byte| !byte.is_ascii_digit())
-        .map_or(0, |at| at + 1);
-    pieces(&a.as_bytes()[start..]).cmp(pieces(&b.as_bytes()[start..])).then_with(|| a.cmp(b))
+    let shared = a.iter().zip(b).take_while(|(a, b)| a == b).count();
+    let start = a[..shared].iter().rposition(|byte| !byte.is_ascii_digit()).map_or(0, |at| at + 1);
+    pieces(&a[start..]).cmp(pieces(&b[start..])).then_with(|| a.cmp(b))
 }
 
 /// One key per number or other byte. Numbers of any length order by digit count, then digits.

@@ -36,7 +36,8 @@ pub(super) fn read(
         |name: &str| entry.subtask.iter().any(|subtask| subtask.name.get_ref().0 == name);
     let mut tests = declared::read(document, &entry.test, problem, loader)?;
     let claimed: HashSet<_> = tests.iter().flat_map(paths).collect();
-    let mut by_name: HashMap<String, Namesakes> = HashMap::new();
+    // Kept in the files' order, which leaves the sorting below next to nothing to do.
+    let (mut found, mut positions) = (Vec::<(String, Namesakes)>::new(), HashMap::new());
     for file in folder.files()? {
         let path = file.below(&folder);
         let top = path.split('/').next().unwrap_or_default();
@@ -46,14 +47,18 @@ pub(super) fn read(
             continue;
         }
         let Some((name, _)) = path.rsplit_once('.') else { continue };
-        match &*file.extension() {
-            "in" | "gen" => by_name.entry(name.to_owned()).or_default().inputs.push(file),
-            "ans" | "out" => by_name.entry(name.to_owned()).or_default().answers.push(file),
-            _ => {}
-        }
+        let is_input = match &*file.extension() {
+            "in" | "gen" => true,
+            "ans" | "out" => false,
+            _ => continue,
+        };
+        let position = *positions.entry(name.to_owned()).or_insert_with(|| {
+            found.push((name.to_owned(), Namesakes::default()));
+            found.len() - 1
+        });
+        let Namesakes { inputs, answers } = &mut found[position].1;
+        if is_input { inputs } else { answers }.push(file);
     }
-    let mut found: Vec<_> = by_name.into_iter().collect();
-    found.sort_by(|a, b| natural_order(&a.0, &b.0));
     for (name, files) in found {
         tests.push(Test::new(name, data(files, problem, loader)?));
     }
