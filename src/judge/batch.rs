@@ -15,7 +15,7 @@ use crate::toolchain::{Rights, Worker};
 
 impl Judge<'_> {
     pub(super) fn batch(&self, worker: &mut Worker, attempt: &Attempt) -> Result<Judged> {
-        let Attempt { case, program, bounds, wanted, .. } = *attempt;
+        let Attempt { case, program, bounds, answer_bytes, wanted, .. } = *attempt;
         let (finished, ruling, difference);
         if let Some(checker) = &self.checker {
             let folder = jury::lay_out(worker, case)?;
@@ -39,9 +39,9 @@ impl Judge<'_> {
             };
             difference = None;
         } else {
-            let mut answer = case.answer()?;
+            let answer = case.answer(answer_bytes)?;
             let read = |output: &mut dyn Read, buffers: &mut _| {
-                compare(&mut answer, output, self.comparison(case), case.verbatim, buffers)
+                compare(answer, output, self.comparison(case), case.verbatim, buffers)
                     .cannot(&format!("read the answer of {}", case.test.name))
             };
             let mismatch;

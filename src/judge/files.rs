@@ -1,10 +1,12 @@
 //! A test's files, as programs get them.
 
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::os::fd::OwnedFd;
+use std::os::unix::fs::FileExt;
 use std::path::Path;
 
+use super::compare::Answer;
 use crate::error::{Context, Error, Result};
 use crate::problem::{Blob, Test, TestData};
 use crate::text;
@@ -12,6 +14,9 @@ use crate::toolchain::Worker;
 
 /// From this size on, a copy costs more than the ruleset and filter that it takes to go without.
 const LARGE_INPUT: u64 = 512 << 10;
+
+/// From this size on, mapping an answer costs less than reading it.
+const LARGE_ANSWER: u64 = 512 << 10;
 
 /// A test whose files exist.
 #[derive(Clone, Copy)]
@@ -70,13 +75,21 @@ impl<'a> Case<'a> {
         copied.cannot_on("copy", blob.path().unwrap_or(Path::new(&self.test.name)))
     }
 
-    /// The answer, for comparing.
-    pub(super) fn answer(&self) -> Result<Box<dyn Read + 'a>> {
+    /// The answer, for comparing. It is about `bytes` long.
+    pub(super) fn answer(&self, bytes: u64) -> Result<Answer<'a>> {
         let missing = || {
             Error::new(format!("test {} has no answer", self.test.name))
                 .remedy("make it with `gavel check --bless`")
         };
-        let answer = self.answer.ok_or_else(missing)?.open()?;
-        Ok(if self.verbatim { answer } else { Box::new(text::decoding(answer)) })
+        let answer = self.answer.ok_or_else(missing)?;
+        if let Some(path) = answer.path().filter(|_| bytes >= LARGE_ANSWER) {
+            let (file, mut start) = (File::open(path).cannot_on("read", path)?, [0; 3]);
+            file.read_exact_at(&mut start, 0).cannot_on("read", path)?;
+            if self.verbatim || !text::has_byte_order_mark(&start) {
+                return Ok(Answer::Large(file));
+            }
+        }
+        let answer = answer.open()?;
+        Ok(Answer::Stream(if self.verbatim { answer } else { Box::new(text::decoding(answer)) }))
     }
 }

@@ -136,11 +136,13 @@ impl Judge<'_> {
         judged: &mut Judged,
     ) -> Result<()> {
         let notes = Blob::File(notes);
-        if notes.size()? == 0 || case.answer.map_or(Ok(0), Blob::size)? == 0 {
+        let answer_bytes = case.answer.map_or(Ok(0), Blob::size)?;
+        if notes.size()? == 0 || answer_bytes == 0 {
             return Ok(());
         }
-        let (mut answer, mut notes, rules) = (case.answer()?, notes.open()?, self.comparison(case));
-        let compared = compare(&mut answer, &mut notes, rules, case.verbatim, &mut worker.buffers);
+        let (answer, mut notes, rules) =
+            (case.answer(answer_bytes)?, notes.open()?, self.comparison(case));
+        let compared = compare(answer, &mut notes, rules, case.verbatim, &mut worker.buffers);
         if let Some(mismatch) = compared.cannot("compare an interactor's output")? {
             let message = format!("in the interactor's output, {}", mismatch.message);
             (judged.ruling, judged.difference) =

@@ -27,15 +27,23 @@ pub(super) struct Child {
     pub pidfd: OwnedFd,
 }
 
-/// All that the child needs, made ready beforehand: it shares the launcher's memory, so it must not
-/// allocate or unwind.
-struct Plan<'a> {
-    args: &'a [*const c_char],
-    env: &'a [*const c_char],
+/// A process, ready to be started any number of times. All that the child needs is made beforehand:
+/// it shares the launcher's memory, so it must not allocate or unwind.
+pub(super) struct Launch {
+    pub process: Process,
+    args: Strings,
+    env: Strings,
     folder: CString,
-    fds: &'a [OwnedFd],
     limits: Vec<(Resource, u64)>,
+    link_filter: Option<BpfProgram>,
+}
+
+/// What one child is handed.
+struct Plan<'a> {
+    launch: &'a Launch,
+    fds: &'a [OwnedFd],
     key: u64,
+    /// Copies, since the child writes its id into them.
     filters: Vec<BpfProgram>,
     /// Written by the child if it never gets to run the program.
     failure: Option<(&'static str, io::Error)>,
@@ -50,30 +58,35 @@ impl Spawner {
         Self { confinement, key, signal_filter, stack: vec![0; 16 << 10] }
     }
 
+    pub(super) fn prepare(&self, process: Process) -> io::Result<Launch> {
+        let hides_links = !process.reads_links && self.confinement != Confinement::None;
+        let failed = |error| cannot_start(&process, error);
+        Ok(Launch {
+            args: Strings::new(&process.args).map_err(failed)?,
+            env: Strings::new(&process.env).map_err(failed)?,
+            folder: c_string(process.folder.as_os_str()).map_err(failed)?,
+            limits: self.limits(&process),
+            link_filter: hides_links
+                .then(filter::no_reading_links)
+                .transpose()
+                .map_err(io::Error::other)?,
+            process,
+        })
+    }
+
     /// `fds` are the three streams and, if the child is confined, its Landlock ruleset.
-    pub(super) fn spawn(&mut self, process: &Process, fds: &[OwnedFd]) -> io::Result<Child> {
+    pub(super) fn spawn(&mut self, launch: &Launch, fds: &[OwnedFd]) -> io::Result<Child> {
+        self.try_spawning(launch, fds).map_err(|error| cannot_start(&launch.process, error))
+    }
+
+    fn try_spawning(&mut self, launch: &Launch, fds: &[OwnedFd]) -> io::Result<Child> {
         if fds.len() != if self.confinement == Confinement::None { 3 } else { 4 } {
             return Err(io::Error::other("the wrong number of descriptors arrived"));
         }
-        let (args, env) = (c_strings(&process.args)?, c_strings(&process.env)?);
-        let (args, env) = (pointers(&args), pointers(&env));
-        let mut plan = Plan {
-            args: &args,
-            env: &env,
-            folder: c_string(process.folder.as_os_str())?,
-            fds,
-            limits: self.limits(process),
-            key: self.key,
-            filters: Vec::new(),
-            failure: None,
-        };
-
-        let hides_links = !process.reads_links && self.confinement != Confinement::None;
-        let link_filter =
-            hides_links.then(filter::no_reading_links).transpose().map_err(io::Error::other)?;
         let mut tries = 0;
         loop {
-            plan.filters = self.signal_filter.iter().chain(&link_filter).cloned().collect();
+            let filters = self.signal_filter.iter().chain(&launch.link_filter).cloned().collect();
+            let mut plan = Plan { launch, fds, key: self.key, filters, failure: None };
             let child = self.clone_child(&mut plan)?;
             let Some((step, error)) = plan.failure.take() else { return Ok(child) };
             child.reap()?;
@@ -146,7 +159,8 @@ impl Plan<'_> {
         let check = |step, result: libc::c_long| {
             if result < 0 { Err((step, io::Error::last_os_error())) } else { Ok(()) }
         };
-        for &(resource, limit) in &self.limits {
+        let Launch { args, env, folder, limits, .. } = self.launch;
+        for &(resource, limit) in limits {
             let limit = Rlimit { current: Some(limit), maximum: Some(limit) };
             setrlimit(resource, limit).map_err(|error| ("setting a limit", error.into()))?;
         }
@@ -165,7 +179,7 @@ impl Plan<'_> {
             for (stream, fd) in (0..3).zip(self.fds) {
                 check("connecting its streams", libc::dup2(fd.as_raw_fd(), stream).into())?;
             }
-            check("entering its folder", libc::chdir(self.folder.as_ptr()).into())?;
+            check("entering its folder", libc::chdir(folder.as_ptr()).into())?;
             if let Some(ruleset) = self.fds.get(3) {
                 let entered = libc::syscall(
                     libc::SYS_landlock_restrict_self,
@@ -192,7 +206,8 @@ impl Plan<'_> {
             }
             check(
                 "executing it",
-                libc::execve(self.args[0], self.args.as_ptr(), self.env.as_ptr()).into(),
+                libc::execve(args.pointers[0], args.pointers.as_ptr(), env.pointers.as_ptr())
+                    .into(),
             )
         }
     }
@@ -229,10 +244,20 @@ fn c_string(text: &OsStr) -> io::Result<CString> {
     CString::new(text.as_bytes()).map_err(|_| io::Error::other("an argument holds a NUL byte"))
 }
 
-fn c_strings(texts: &[OsString]) -> io::Result<Vec<CString>> {
-    texts.iter().map(|text| c_string(text)).collect()
+fn cannot_start(process: &Process, error: io::Error) -> io::Error {
+    io::Error::other(format!("cannot start {}: {error}", process.args[0].display()))
 }
 
-fn pointers(texts: &[CString]) -> Vec<*const c_char> {
-    texts.iter().map(|text| text.as_ptr()).chain([std::ptr::null()]).collect()
+/// A list as `execve` takes it.
+struct Strings {
+    pointers: Vec<*const c_char>,
+    _texts: Vec<CString>,
+}
+
+impl Strings {
+    fn new(texts: &[OsString]) -> io::Result<Self> {
+        let texts = texts.iter().map(|text| c_string(text)).collect::<io::Result<Vec<_>>>()?;
+        let pointers = texts.iter().map(|text| text.as_ptr()).chain([std::ptr::null()]).collect();
+        Ok(Self { pointers, _texts: texts })
+    }
 }

@@ -13,6 +13,7 @@ use seccompiler::SeccompCmpArgLen::{Dword, Qword};
 use seccompiler::SeccompCmpOp::{Eq, MaskedEq, Ne};
 use seccompiler::{
     BackendError, BpfProgram, SeccompAction, SeccompCondition, SeccompFilter, SeccompRule,
+    sock_filter,
 };
 
 use super::Confinement;
@@ -173,10 +174,78 @@ fn one_of(argument: u8, values: &[c_int]) -> Result<Vec<SeccompRule>, BackendErr
     values.iter().map(|&value| bits(argument, -1, value)).collect()
 }
 
+/// Seccompiler tries the calls one after another, which is slow to install and to run. So it is given
+/// a few at a time, behind a binary search on the call's number. Each part checks the architecture.
 fn compile(
+    mut rules: Rules,
+    matched: SeccompAction,
+    otherwise: SeccompAction,
+) -> Result<BpfProgram, BackendError> {
+    let Some(&middle) = rules.keys().nth(rules.len() / 2).filter(|_| rules.len() > 10) else {
+        return in_turn(rules, matched, otherwise);
+    };
+    let high = compile(rules.split_off(&middle), matched.clone(), otherwise.clone())?;
+    let low = compile(rules, matched, otherwise)?;
+    let instruction = |code: u32, jf, k| sock_filter { code: code as u16, jt: 0, jf, k };
+    let choice = vec![
+        instruction(BPF_LD | BPF_W | BPF_ABS, 0, std::mem::offset_of!(seccomp_data, nr) as u32),
+        instruction(BPF_JMP | BPF_JGE | BPF_K, 1, middle as u32),
+        instruction(BPF_JMP | BPF_JA, 0, low.len() as u32),
+    ];
+    Ok([choice, low, high].concat())
+}
+
+fn in_turn(
     rules: Rules,
     matched: SeccompAction,
     otherwise: SeccompAction,
 ) -> Result<BpfProgram, BackendError> {
     SeccompFilter::new(rules, otherwise, matched, std::env::consts::ARCH.try_into()?)?.try_into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// What the kernel makes of `filter`, given the words of a `seccomp_data`.
+    fn ruling(filter: &BpfProgram, words: [u32; 16]) -> u32 {
+        let (mut at, mut value) = (0, 0);
+        loop {
+            let sock_filter { code, jt, jf, k } = filter[at];
+            let branch = |taken: bool| usize::from(if taken { jt } else { jf });
+            at += 1;
+            match u32::from(code) {
+                BPF_RET => return k,
+                code if code == BPF_LD | BPF_W | BPF_ABS => value = words[k as usize / 4],
+                code if code == BPF_ALU | BPF_AND => value &= k,
+                code if code == BPF_JMP | BPF_JA => at += k as usize,
+                code if code == BPF_JMP | BPF_JEQ => at += branch(value == k),
+                code if code == BPF_JMP | BPF_JGE => at += branch(value >= k),
+                code => panic!("instruction {code:#x}"),
+            }
+        }
+    }
+
+    #[test]
+    fn the_search_rules_as_the_plain_list_does() {
+        let mut rules = always(ALLOWED.iter());
+        rules.insert(SYS_fcntl, one_of(0, &[1]).unwrap());
+        let [searched, listed] = [compile, in_turn].map(|make| {
+            make(rules.clone(), SeccompAction::Allow, SeccompAction::Errno(1)).unwrap()
+        });
+        let own_architecture = listed[1].k;
+        let mut rulings = std::collections::BTreeSet::new();
+        for call in (0..600).chain([0x4000_0001, u32::MAX]) {
+            for (architecture, argument) in [(own_architecture, 0), (own_architecture, 1), (3, 0)] {
+                let mut words = [0; 16];
+                (words[0], words[1], words[4]) = (call, architecture, argument);
+                assert_eq!(ruling(&searched, words), ruling(&listed, words), "{words:?}");
+                rulings.insert(ruling(&searched, words));
+            }
+        }
+        assert_eq!(
+            rulings,
+            [SECCOMP_RET_ALLOW, SECCOMP_RET_ERRNO | 1, SECCOMP_RET_KILL_PROCESS].into()
+        );
+    }
 }

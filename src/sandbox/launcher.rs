@@ -7,6 +7,7 @@ use std::process::{Child, Command, Stdio};
 use rustix::net::{AddressFamily, Shutdown, SocketFlags, SocketType};
 
 use super::message::{self, Order, Report, Setup};
+use super::streams::OutputPipes;
 use super::{Confinement, LAUNCHER, Process, ROLE, Ruleset, Stop, THIS_EXECUTABLE, landlock_abi};
 use crate::error::{Context, Error, Result};
 
@@ -36,6 +37,10 @@ pub(crate) struct Launcher {
     process: Child,
     /// Processes started whose end has not been reported.
     unfinished: usize,
+    /// The last one started, which the launcher still has ready.
+    last: Option<Process>,
+    /// The empty pipes that the last run left for the next.
+    pub(super) spare_pipes: Option<OutputPipes>,
 }
 
 impl Launcher {
@@ -56,7 +61,13 @@ impl Launcher {
             command.arg0("gavel-launcher").env_clear().env(ROLE, LAUNCHER);
             let process =
                 command.stdin(theirs).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
-            std::io::Result::Ok(Self { socket, process, unfinished: 0 })
+            std::io::Result::Ok(Self {
+                socket,
+                process,
+                unfinished: 0,
+                last: None,
+                spare_pipes: None,
+            })
         };
         start().cannot("start a launcher")
     }
@@ -73,7 +84,11 @@ impl Launcher {
         let fds: Vec<_> = streams.into_iter().chain(ruleset.map(Ruleset::fd)).collect();
         let thread = rustix::thread::gettid().as_raw_pid();
         self.unfinished += 1;
-        self.order(&Order::Start { slot, process: process.clone(), thread }, &fds)
+        let is_new = self.last.as_ref() != Some(process);
+        if is_new {
+            self.last = Some(process.clone());
+        }
+        self.order(&Order::Start { slot, process: is_new.then(|| process.clone()), thread }, &fds)
     }
 
     /// Kills the process in `slot`, if it still runs. Its end is reported as usual.

@@ -27,7 +27,8 @@ pub(super) enum Order {
     /// Comes with the three streams and, if confined, a Landlock ruleset. `thread` is the worker's.
     Start {
         slot: usize,
-        process: Process,
+        /// Absent if it is the same as the last time.
+        process: Option<Process>,
         thread: i32,
     },
     Kill {

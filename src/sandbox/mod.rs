@@ -7,7 +7,7 @@
 //! - The worker's **launcher** is this same executable, started again and taken over before `main`.
 //!   It drops its capabilities and installs the seccomp filter once, then spawns, measures and kills
 //!   every run. Being small, it keeps gavel's memory out of the child's peak, which `exec` carries
-//!   over. It lives in a session of its own, and kills its children when the socket to gavel closes.
+//!   over. It has no terminal, and kills its children when the socket to gavel closes.
 //! - The **child** sets its rlimits, enters a Landlock domain of its own, and executes the program.
 //!
 //! Whatever fails before `exec` comes back as an error, never as the program's ending.
@@ -18,6 +18,7 @@ mod access;
 mod child;
 mod filter;
 mod launcher;
+mod mapping;
 mod message;
 mod meter;
 mod procfs;
@@ -31,6 +32,7 @@ use std::time::Duration;
 
 pub(crate) use access::{Access, Ruleset, landlock_abi, require_landlock};
 pub(crate) use launcher::{Launcher, Launchers};
+pub(crate) use mapping::Mapping;
 pub(crate) use message::Report;
 pub(crate) use run::{Finished, PATROL, Run};
 use serde::{Deserialize, Serialize};
@@ -76,7 +78,7 @@ pub(crate) enum Confinement {
 }
 
 /// A process to start.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Process {
     /// The first is the executable's path.
     pub args: Vec<OsString>,
@@ -89,7 +91,7 @@ pub(crate) struct Process {
 }
 
 /// What a process may use before it is killed.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Budget {
     pub cpu: Duration,
     /// CPU time and time asleep together. Waiting for a CPU, for the disk or for gavel is free.

@@ -1,13 +1,13 @@
 //! One process while it runs, read like a file.
 
-use std::fs::File;
 use std::io::{self, Read};
 use std::os::fd::{AsFd, BorrowedFd};
 use std::time::{Duration, Instant};
 
 use rustix::event::PollFlags;
 
-use super::{Excerpt, Launcher, Process, Report, Ruleset, Stop, Usage, pipe_from_child, wait_for};
+use super::streams::OutputPipes;
+use super::{Excerpt, Launcher, Process, Report, Ruleset, Stop, Usage, wait_for};
 use crate::error::{Context, Error, Result};
 
 /// How long output is left to gather. A reader that waits on the pipe is woken by every write, and
@@ -27,8 +27,9 @@ pub(crate) const PATROL: Duration = Duration::from_millis(25);
 pub(crate) struct Run<'a> {
     launcher: &'a mut Launcher,
     wanted: &'a dyn Fn() -> bool,
-    stdout: Option<File>,
-    stderr: Option<File>,
+    pipes: OutputPipes,
+    /// Standard output had nothing more when it was last read, and no time has passed since.
+    is_dry: bool,
     errors: Excerpt,
     output_limit: u64,
     output_bytes: u64,
@@ -55,14 +56,14 @@ impl<'a> Run<'a> {
         ruleset: Option<&Ruleset>,
         wanted: &'a dyn Fn() -> bool,
     ) -> Result<Self> {
-        let ((stdout, child_stdout), (stderr, child_stderr)) =
-            (pipe_from_child()?, pipe_from_child()?);
-        launcher.start(0, process, [stdin, child_stdout.as_fd(), child_stderr.as_fd()], ruleset)?;
+        let pipes = launcher.spare_pipes.take().map_or_else(OutputPipes::new, Ok)?;
+        let [stdout, stderr] = pipes.lend()?;
+        launcher.start(0, process, [stdin, stdout, stderr], ruleset)?;
         Ok(Self {
             launcher,
             wanted,
-            stdout: Some(stdout),
-            stderr: Some(stderr),
+            pipes,
+            is_dry: true,
             errors: Excerpt::default(),
             output_limit: process.budget.output_bytes,
             output_bytes: 0,
@@ -83,23 +84,25 @@ impl<'a> Run<'a> {
     fn grow_pipe(&mut self) {
         if !std::mem::replace(&mut self.grown, true) {
             // Only an economy, so a user who has used up their pipe memory goes without.
-            let _ =
-                self.stdout.as_ref().map(|pipe| rustix::pipe::fcntl_setpipe_size(pipe, 1 << 20));
+            let _ = rustix::pipe::fcntl_setpipe_size(&self.pipes.stdout, 1 << 20);
         }
     }
 
     /// Waits for the end, discarding the output that was not read.
     pub(crate) fn finish(mut self) -> Result<Finished> {
-        if self.ending.is_none() || self.stdout.is_some() {
+        if self.ending.is_none() || !self.is_dry {
             let mut unread = vec![0; 1 << 16];
             while self.next(&mut unread)? > 0 {}
         }
-        if let Some(stderr) = &self.stderr {
-            self.errors.drain(stderr).cannot("read standard error")?;
-        }
-        let mut usage = self.ending.unwrap_or_else(|| Err(Error::new("the run did not end")))?;
-        if self.output_bytes > self.output_limit {
+
+        let mut usage =
+            self.ending.take().unwrap_or_else(|| Err(Error::new("the run did not end")))?;
+        self.errors.drain_all(&self.pipes.stderr).cannot("read standard error")?;
+        if self.is_over_limit() {
             usage.stop.get_or_insert(Stop::Output);
+        } else if !self.grown {
+            // Both are empty, and the launcher reports an end only when no writer is left.
+            self.launcher.spare_pipes = Some(self.pipes);
         }
         Ok(Finished { usage, stderr: self.errors })
     }
@@ -107,25 +110,19 @@ impl<'a> Run<'a> {
     /// Some output, or 0 bytes once the process has ended.
     fn next(&mut self, buffer: &mut [u8]) -> Result<usize> {
         loop {
-            let read = self
-                .stdout
-                .as_mut()
-                .filter(|_| self.output_bytes <= self.output_limit)
-                .map(|pipe| pipe.read(buffer));
-            match read {
-                Some(Ok(0)) => self.stdout = None,
-                Some(Ok(bytes)) => {
-                    self.output_bytes += bytes as u64;
-                    if self.output_bytes > self.output_limit {
-                        self.launcher.kill(0, Stop::Output)?;
+            if !self.is_dry && !self.is_over_limit() {
+                match self.pipes.stdout.read(buffer) {
+                    Ok(bytes) => {
+                        self.output_bytes += bytes as u64;
+                        if self.is_over_limit() {
+                            self.launcher.kill(0, Stop::Output)?;
+                        }
+                        self.patrol()?;
+                        return Ok(bytes);
                     }
-                    self.patrol()?;
-                    return Ok(bytes);
+                    Err(error) if error.kind() == io::ErrorKind::WouldBlock => self.is_dry = true,
+                    Err(error) => return Err(error).cannot("read the output"),
                 }
-                Some(Err(error)) if error.kind() != io::ErrorKind::WouldBlock => {
-                    return Err(error).cannot("read the output");
-                }
-                _ => {}
             }
             if self.ending.is_some() {
                 return Ok(0);
@@ -137,29 +134,37 @@ impl<'a> Run<'a> {
     fn wait(&mut self) -> Result<()> {
         let nap = self.waited_at.is_some_and(|before| self.output_bytes - before < LARGE_PIECE);
         self.waited_at = (!nap).then_some(self.output_bytes);
-        let stdout = self.stdout.as_ref().filter(|_| self.output_bytes <= self.output_limit);
-        let pipes =
-            [self.stderr.as_ref(), stdout].into_iter().flatten().filter(|_| !nap).map(AsFd::as_fd);
-        let fds: Vec<_> =
-            [self.launcher.fd()].into_iter().chain(pipes).map(|fd| (fd, PollFlags::IN)).collect();
+        self.is_dry = false;
+        let fds = [self.launcher.fd(), self.pipes.stderr.as_fd(), self.pipes.stdout.as_fd()]
+            .map(|fd| (fd, PollFlags::IN));
+        let watched = if nap {
+            1
+        } else if self.is_over_limit() {
+            2
+        } else {
+            3
+        };
         let timeout = match (nap, self.grown) {
             (false, _) => PATROL,
             (true, false) => FIRST_NAP,
             (true, true) => NAP,
         };
-        if wait_for(&fds, timeout).cannot("wait for a program")?[0] {
+        let ready = wait_for(&fds[..watched], timeout).cannot("wait for a program")?;
+        if ready[0] {
             if let Report::Ended { usage, .. } = self.launcher.report()? {
                 self.ending = Some(Ok(usage));
             }
             return Ok(());
         }
         self.grow_pipe();
-        if let Some(stderr) = &self.stderr
-            && !self.errors.drain(stderr).cannot("read standard error")?
-        {
-            self.stderr = None;
+        if nap || ready[1] {
+            self.errors.drain(&self.pipes.stderr).cannot("read standard error")?;
         }
         self.patrol()
+    }
+
+    fn is_over_limit(&self) -> bool {
+        self.output_bytes > self.output_limit
     }
 
     fn patrol(&mut self) -> Result<()> {
@@ -180,7 +185,7 @@ impl Read for Run<'_> {
             return Ok(0);
         }
         Ok(self.next(buffer).unwrap_or_else(|error| {
-            (self.ending, self.stdout) = (Some(Err(error)), None);
+            (self.ending, self.is_dry) = (Some(Err(error)), true);
             0
         }))
     }

@@ -1,14 +1,16 @@
 //! The launcher process, from the inside.
 
 use std::io;
-use std::os::fd::{AsFd, BorrowedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::time::Instant;
 
 use rustix::event::PollFlags;
+use rustix::fs::{Mode, OFlags};
+use rustix::io::Errno;
 use rustix::process::{self, Pid, Resource, Rlimit, Signal, WaitOptions};
 use rustix::thread::{self, CapabilitySet, CapabilitySets};
 
-use super::child::Spawner;
+use super::child::{Launch, Spawner};
 use super::message::{self, Order, PACKET_BYTES, Report, Setup};
 use super::meter::{Meter, TICK};
 use super::procfs::{self, Stat};
@@ -33,6 +35,7 @@ struct Server {
     socket: BorrowedFd<'static>,
     confinement: Confinement,
     spawner: Spawner,
+    launch: Option<Launch>,
     running: Vec<(usize, Meter)>,
     /// The worker's thread in gavel.
     thread: i32,
@@ -61,6 +64,7 @@ impl Server {
             socket,
             confinement,
             spawner,
+            launch: None,
             running: Vec::new(),
             thread: 0,
             last_tick: Instant::now(),
@@ -104,12 +108,19 @@ impl Server {
         match order {
             Order::Start { slot, process, thread } => {
                 let started = Instant::now();
-                let child = self.spawner.spawn(&process, &fds).map_err(|error| {
-                    io::Error::other(format!("cannot start {}: {error}", process.args[0].display()))
-                })?;
+                if let Some(process) = process {
+                    self.launch = Some(self.spawner.prepare(process)?);
+                }
+                let launch = self
+                    .launch
+                    .as_ref()
+                    .ok_or_else(|| io::Error::other("no process was described"))?;
+                let child = self.spawner.spawn(launch, &fds)?;
                 self.thread = thread;
-                self.running
-                    .push((slot, Meter::new(child, process.budget, self.confinement, started)));
+                self.running.push((
+                    slot,
+                    Meter::new(child, launch.process.budget.clone(), self.confinement, started),
+                ));
             }
             Order::Kill { slot, why } => {
                 self.running.iter_mut().filter(|run| run.0 == slot).for_each(|run| run.1.kill(why));
@@ -163,7 +174,7 @@ impl Server {
 
 /// Sheds what this process inherited, so that a run is the same whatever started gavel.
 fn detach() -> io::Result<()> {
-    process::setsid()?;
+    leave_terminal()?;
     process::set_child_subreaper(Some(process::getpid()))?;
     for fd in procfs::ids("/proc/self/fd").filter(|&fd| fd > 2).collect::<Vec<_>>() {
         // SAFETY: nothing in this process owns a descriptor yet.
@@ -182,6 +193,19 @@ fn detach() -> io::Result<()> {
     let _ = process::setrlimit(Resource::Core, Rlimit { current: Some(1), maximum: Some(1) });
     // With huge pages, one touched byte would count as 2 MiB on some machines and not on others.
     Ok(thread::disable_transparent_huge_pages(true)?)
+}
+
+/// Gets out of reach of the terminal's signals, and puts the terminal out of reach. A new session does
+/// both, but Linux then schedules it as a group of its own (see "autogroup" in sched(7)), which makes
+/// every switch between a program and its reader slower. So that is the last resort.
+fn leave_terminal() -> io::Result<()> {
+    let has_left =
+        match rustix::fs::open("/dev/tty", OFlags::RDONLY | OFlags::NONBLOCK, Mode::empty()) {
+            // SAFETY: this request takes no argument. See ioctl_tty(2).
+            Ok(terminal) => unsafe { libc::ioctl(terminal.as_raw_fd(), libc::TIOCNOTTY) == 0 },
+            Err(error) => error == Errno::NXIO,
+        };
+    Ok(if has_left { process::setpgid(None, None) } else { process::setsid().map(drop) }?)
 }
 
 /// Drops the pages of code and constants that starting up touched, and forgets the peak. A child's

@@ -2,8 +2,8 @@
 
 use std::fs::{File, Permissions};
 use std::io::{self, Read, Seek, Write};
-use std::os::fd::{AsRawFd, BorrowedFd, OwnedFd};
-use std::os::unix::fs::PermissionsExt;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use std::os::unix::fs::{FileExt, PermissionsExt};
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec};
@@ -55,35 +55,86 @@ fn nonblocking(fd: OwnedFd) -> Result<File> {
     Ok(fd.into())
 }
 
+/// The pipes for standard output and error. Gavel holds the child's ends too, so that they can serve
+/// one run after another.
+pub(super) struct OutputPipes {
+    pub stdout: File,
+    pub stderr: File,
+    theirs: [OwnedFd; 2],
+}
+
+impl OutputPipes {
+    pub(super) fn new() -> Result<Self> {
+        let ((stdout, first), (stderr, second)) = (pipe_from_child()?, pipe_from_child()?);
+        Ok(Self { stdout, stderr, theirs: [first, second] })
+    }
+
+    /// The ends for the next child.
+    pub(super) fn lend(&self) -> Result<[BorrowedFd<'_>; 2]> {
+        self.theirs.iter().try_for_each(clear_flags).cannot("set up a pipe")?;
+        Ok(self.theirs.each_ref().map(AsFd::as_fd))
+    }
+}
+
+/// Undoes what an earlier run may have set, such as `O_NONBLOCK`.
+fn clear_flags(fd: impl AsFd) -> rustix::io::Result<()> {
+    rustix::fs::fcntl_setfl(fd, OFlags::empty())
+}
+
 /// A file with no path, refilled for each run. As standard input it can be sought and mapped like
 /// the real file, but does not give away where the tests are.
-pub(crate) struct MemoryFile(File);
+pub(crate) struct MemoryFile {
+    file: File,
+    read_only: File,
+    /// How much of the new content has been written.
+    filled: u64,
+    /// The file is no longer than this.
+    length: u64,
+}
 
 impl MemoryFile {
     pub(crate) fn new() -> Result<Self> {
-        let file = File::from(
-            rustix::fs::memfd_create("input", MemfdFlags::CLOEXEC).cannot("make an input file")?,
-        );
-        // Otherwise a program could reopen it for writing, through `/proc`.
-        file.set_permissions(Permissions::from_mode(0o400)).cannot("protect an input file")?;
-        Ok(Self(file))
+        let make = || {
+            let file = File::from(rustix::fs::memfd_create("input", MemfdFlags::CLOEXEC)?);
+            // Otherwise a program could reopen it for writing, through `/proc`.
+            file.set_permissions(Permissions::from_mode(0o400))?;
+            let read_only = File::open(format!("/proc/self/fd/{}", file.as_raw_fd()))?;
+            io::Result::Ok(Self { file, read_only, filled: 0, length: 0 })
+        };
+        make().cannot("make an input file")
     }
 
-    /// Replaces the content with what `write` writes, and opens it afresh for reading.
+    /// Replaces the content with what `write` writes, and opens it for reading from the start.
     pub(crate) fn fill(
         &mut self,
         write: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<OwnedFd> {
         // Overwriting keeps the pages, which costs a third of allocating new ones.
-        self.0.rewind().cannot("write an input file")?;
-        write(&mut self.0)?;
-        self.0
-            .stream_position()
-            .and_then(|end| self.0.set_len(end))
-            .cannot("write an input file")?;
-        Ok(File::open(format!("/proc/self/fd/{}", self.0.as_raw_fd()))
-            .cannot("open an input file")?
-            .into())
+        self.filled = 0;
+        write(self)?;
+        let mut open = || {
+            if self.length > self.filled {
+                self.file.set_len(self.filled)?;
+                self.length = self.filled;
+            }
+            self.read_only.rewind()?;
+            clear_flags(&self.read_only)?;
+            self.read_only.try_clone()
+        };
+        Ok(open().cannot("open an input file")?.into())
+    }
+}
+
+impl Write for MemoryFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.file.write_at(bytes, self.filled)?;
+        self.filled += written as u64;
+        self.length = self.length.max(self.filled);
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 
@@ -113,6 +164,14 @@ impl Excerpt {
             Ok(taken) => Ok(taken == PIPE_BYTES),
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => Ok(true),
             Err(error) => Err(error),
+        }
+    }
+
+    /// Takes all that is left in a pipe that never blocks, and that nothing writes to any more.
+    pub(super) fn drain_all(&mut self, mut pipe: &File) -> io::Result<()> {
+        match io::copy(&mut pipe, self) {
+            Err(error) if error.kind() != io::ErrorKind::WouldBlock => Err(error),
+            _ => Ok(()),
         }
     }
 }

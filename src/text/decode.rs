@@ -9,11 +9,15 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 /// A whole file as text with LF line ends. Without a byte-order mark, what is not UTF-8 is read as
 /// Windows-1252, which loses no byte.
 pub(crate) fn decode(bytes: &[u8]) -> String {
-    let text = match (Encoding::for_bom(bytes), str::from_utf8(bytes)) {
-        (None, Ok(text)) => text.into(),
+    let text = match (has_byte_order_mark(bytes), str::from_utf8(bytes)) {
+        (false, Ok(text)) => text.into(),
         _ => WINDOWS_1252.decode(bytes).0,
     };
     text.replace("\r\n", "\n")
+}
+
+pub(crate) fn has_byte_order_mark(bytes: &[u8]) -> bool {
+    Encoding::for_bom(bytes).is_some()
 }
 
 /// A stream without its byte-order mark, and as UTF-8 if the mark said UTF-16. Other bytes pass.

@@ -42,7 +42,7 @@ impl Worker {
         confined: bool,
         plain_files: Arc<PlainFiles>,
     ) -> Result<Self> {
-        let buffers = [(); 2].map(|()| vec![0; 128 << 10]);
+        let buffers = [(); 2].map(|()| vec![0; 64 << 10]);
         Ok(Self {
             launchers: Launchers::default(),
             scratch,

@@ -1,4 +1,4 @@
-//! Nothing outlives gavel, however it ends.
+//! Nothing outlives its run, or gavel, however it ends.
 
 use std::fs;
 use std::process::{Child, Stdio};
@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use crate::support::{Desk, SUM_RIGHT};
+use crate::support::{Desk, GAVEL, Ran, SUM_RIGHT};
 
 /// The processes whose working folder is in the desk's cache, as those of runs and compilers are.
 fn runs(desk: &Desk) -> Vec<String> {
@@ -88,4 +88,52 @@ fn even_an_unconfined_run_leaves_no_child_behind() {
     desk.gavel("grade ends.c --no-sandbox --json").gets("AC", "");
     desk.gavel("grade spins.c --no-sandbox --json").gets("TLE", "");
     assert_eq!(runs(&desk), [""; 0]);
+}
+
+#[test]
+fn a_run_finds_its_streams_as_new_whatever_the_last_one_did_to_them() {
+    let desk = Desk::with_sum("output_limit = 1");
+    desk.write("testdata/sum/small/1.in", "1 2 and much that the next input lacks\n");
+    let spoil = "for (int fd = 0; fd < 3; fd++) fcntl(fd, F_SETFL, O_NONBLOCK | O_APPEND);";
+    desk.write_sum("untidy.c", "", &format!("{spoil} fputs(\"stale\", stderr);"));
+    desk.write_sum("floods.c", "", "for (;;) puts(\"9\");");
+    let inspect = r#"
+        char text[99] = "";
+        for (int fd = 0; fd < 3; fd++) if (fcntl(fd, F_GETFL) & (O_NONBLOCK | O_APPEND)) return 1;
+        if (lseek(0, 0, SEEK_CUR) != 0 || pread(0, text, 98, 0) <= 0 || strchr(text, '\n')[1]) return 2;"#;
+    desk.write_sum("tidy.c", "", inspect).write_sum("silent.c", "", "return 3;");
+    for flags in ["", "--no-sandbox"] {
+        let files = "untidy.c silent.c untidy.c tidy.c floods.c tidy.c";
+        let json = desk.gavel(&format!("grade {files} -j 1 --json {flags}")).json();
+        let verdicts: Vec<_> =
+            json["results"].as_array().unwrap().iter().map(|result| &result["verdict"]).collect();
+        assert_eq!(verdicts, ["AC", "RE", "AC", "AC", "OLE", "AC"]);
+        assert!(!json.to_string().contains("stale"), "{json}");
+    }
+}
+
+#[test]
+fn a_run_has_no_terminal_and_gets_none_of_its_signals() {
+    let desk = Desk::with_sum("");
+    // Gives the command a terminal of its own.
+    let terminal = r#"
+        #define _GNU_SOURCE
+        #include <fcntl.h>
+        #include <stdlib.h>
+        #include <unistd.h>
+        int main(int argc, char **argv) {
+            int master = posix_openpt(O_RDWR | O_NOCTTY);
+            if (setsid() < 0 || unlockpt(master) || open(ptsname(master), O_RDWR) < 0) return 90;
+            if (open("/dev/tty", O_RDWR | O_CLOEXEC) < 0) return 91;
+            return execv(argv[1], argv + 1);
+        }"#;
+    let mut compile = desk.write("terminal.c", terminal).program("cc");
+    compile.args(["-o", "terminal", "terminal.c"]);
+    Ran::of(compile, "").exits(0);
+    // The terminal signals gavel's process group, which neither the run nor its launcher may be in.
+    let work = r#"if (open("/dev/tty", O_RDWR) >= 0) return 1;
+                  if (getpgid(getppid()) != getppid() || getpgid(0) != getpid()) return 2;"#;
+    let mut gavel = desk.write_sum("a.c", "", work).program(desk.path("terminal"));
+    gavel.args([GAVEL, "grade", "a.c", "--no-sandbox", "--json"]);
+    Ran::of(gavel, "").gets("AC", "");
 }

@@ -213,3 +213,24 @@ fn a_compiler_that_cannot_compile_anything_is_a_judge_error() {
         .exits(2)
         .gets("JE", "even a trivial C program");
 }
+
+#[test]
+fn a_large_answer_is_judged_as_a_small_one_is() {
+    let desk = Desk::with_sum("");
+    let lines = "1 2 3\n".repeat(500_000);
+    let print =
+        r#"if (ungetc(getchar(), stdin) == '2') for (int i = 0; i < 500000; i++) puts("1 2 3");"#;
+    desk.write_sum("a.c", "", print);
+    let cases = [
+        (format!("{lines}4000000000\n"), "AC", ""),
+        (format!("{lines}4000000000"), "AC", ""),
+        (format!("\u{feff}{lines}4000000000\r\n"), "AC", ""),
+        (format!("{lines}4000000001\n"), "WA", "line 500001, token 1: expected \"4000000001\""),
+        (format!("{lines}4000000000\n5\n"), "WA", "line 500002, token 1: expected \"5\", but the"),
+        (lines, "WA", "line 500001, token 1: expected the end of the output"),
+    ];
+    for (answer, verdict, cause) in cases {
+        desk.write("testdata/sum/large/1.ans", answer);
+        desk.gavel("grade a.c --json").gets(verdict, cause);
+    }
+}

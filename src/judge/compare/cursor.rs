@@ -10,7 +10,7 @@ use crate::text::escape;
 pub(super) const LOOKAHEAD: usize = 2048;
 
 /// Bytes behind that are kept, for the window.
-const HISTORY: usize = 512;
+pub(super) const HISTORY: usize = 512;
 
 pub(super) const LEAST_BUFFER: usize = HISTORY + LOOKAHEAD;
 
@@ -135,10 +135,16 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// The line, and the number in it of the token that is here or comes next, both from 1.
-    pub(super) fn place(&self) -> (u64, u64) {
+    /// The line, and the number in it of the token that is here or comes next, both from 1. The stream
+    /// is the continuation of `passed`, which ends between tokens.
+    pub(super) fn place(&self, passed: &mut dyn Read) -> io::Result<(u64, u64)> {
+        let (mut before, mut buffer) = (Place::default(), vec![0; 1 << 16]);
+        while let length @ 1.. = passed.read(&mut buffer)? {
+            before = before.after(&buffer[..length]);
+        }
         let place = self.start.unwrap_or_default().after(&self.buffer[..self.at]);
-        (place.line_breaks + 1, place.tokens + u64::from(!place.in_token))
+        let tokens = place.tokens + if place.line_breaks == 0 { before.tokens } else { 0 };
+        Ok((before.line_breaks + place.line_breaks + 1, tokens + u64::from(!place.in_token)))
     }
 
     /// The token around this place, for a message.

@@ -1,17 +1,21 @@
 //! Compares an output with the answer as both stream by, in constant memory.
 //!
 //! The plain comparer here takes one gap and one token at a time, and alone decides that an output is
-//! wrong. Between its steps, [`skim`] races over whatever clearly matches.
+//! wrong. Before it starts, [`identical`] passes what is the answer byte for byte; between its
+//! steps, [`skim`] races over whatever clearly matches.
 
 mod cursor;
+mod identical;
 mod number;
 mod skim;
 #[cfg(test)]
 mod tests;
 
+use std::fs::File;
 use std::io::{self, Read};
 
 use cursor::Cursor;
+use identical::Handover;
 use number::LongNumber;
 
 use crate::problem::{CompareMode, Comparison, Difference};
@@ -29,23 +33,43 @@ fn is_space(byte: u8) -> bool {
     byte == b' ' || byte.wrapping_sub(b'\t') < 5
 }
 
+/// What an output should be.
+pub(super) enum Answer<'a> {
+    Stream(Box<dyn Read + 'a>),
+    /// One that is worth mapping, and needs no decoding.
+    Large(File),
+}
+
 /// Unless `verbatim`, the answer may have been saved with CRLF, in a legacy code page or without its
 /// last line break. Each of `buffers` must be at least [`cursor::LEAST_BUFFER`] long.
 pub(super) fn compare(
-    answer: &mut dyn Read,
+    answer: Answer,
     output: &mut dyn Read,
     rules: Comparison,
     verbatim: bool,
-    [answer_buffer, output_buffer]: &mut [Vec<u8>; 2],
+    [first, second]: &mut [Vec<u8>; 2],
 ) -> io::Result<Option<Mismatch>> {
-    let (answer, output) =
-        (Cursor::new(answer, answer_buffer), Cursor::new(output, output_buffer).counting());
-    Comparer { answer, output, rules, verbatim }.run(true)
+    match answer {
+        Answer::Stream(mut answer) => {
+            let (answer, output) =
+                (Cursor::new(&mut answer, first), Cursor::new(output, second).counting());
+            Comparer { answer, output, passed: &mut io::empty(), rules, verbatim }.run(true)
+        }
+        Answer::Large(file) => {
+            let Handover { mut passed, mut answer, mut output } =
+                identical::pass(&file, output, second)?;
+            let (answer, output) =
+                (Cursor::new(&mut answer, first), Cursor::new(&mut output, second).counting());
+            Comparer { answer, output, passed: &mut passed, rules, verbatim }.run(true)
+        }
+    }
 }
 
 struct Comparer<'a> {
     answer: Cursor<'a>,
     output: Cursor<'a>,
+    /// What came before both cursors. It is read only to say where a mismatch is.
+    passed: &'a mut dyn Read,
     rules: Comparison,
     verbatim: bool,
 }
@@ -192,7 +216,7 @@ impl Comparer<'_> {
 
     fn mismatch(mut self, fault: String) -> io::Result<Option<Mismatch>> {
         let exact = self.rules.mode == CompareMode::Exact;
-        let (line, token) = self.output.place();
+        let (line, token) = self.output.place(self.passed)?;
         let ((_, expected), (before, got)) =
             (self.answer.window(exact)?, self.output.window(exact)?);
         let message = format!("line {line}, token {token}: {fault}");

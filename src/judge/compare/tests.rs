@@ -24,7 +24,20 @@ fn run(
     let (mut first, mut second) = (vec![0; LEAST_BUFFER + 300], vec![0; LEAST_BUFFER + 77]);
     let (answer, output) =
         (Cursor::new(&mut answer, &mut first), Cursor::new(&mut output, &mut second).counting());
-    Comparer { answer, output, rules, verbatim }.run(skimming).unwrap()
+    Comparer { answer, output, passed: &mut io::empty(), rules, verbatim }.run(skimming).unwrap()
+}
+
+/// The same, with the answer in a file that is mapped.
+fn run_mapped(
+    answer: &[u8],
+    mut output: &[u8],
+    rules: Comparison,
+    verbatim: bool,
+) -> Option<Mismatch> {
+    let mut file = tempfile::tempfile().unwrap();
+    io::Write::write_all(&mut file, answer).unwrap();
+    let mut buffers = [300, 77].map(|more| vec![0; LEAST_BUFFER + more]);
+    compare(Answer::Large(file), &mut output, rules, verbatim, &mut buffers).unwrap()
 }
 
 /// The message, which is empty for a right output.
@@ -235,5 +248,17 @@ proptest! {
         let plain = run(answer, output, rules, true, false);
         prop_assert_eq!(plain.is_none(), by_definition(answer, output, rules));
         prop_assert_eq!(run(answer, output, rules, true, true), plain);
+    }
+
+    #[test]
+    fn passing_an_identical_start_changes_neither_the_ruling_nor_the_message(
+        start in prop::collection::vec((prop::sample::select(vec!["1 2\n", "77 ", "x", "\r\n", " "]), 0..3000usize), 0..4),
+        (answer, output) in nearly_equal(),
+        rules in prop::sample::select(vec![TOKENS, LINES, EXACT, within(0.01, 0.0)]),
+        verbatim: bool,
+    ) {
+        let start: String = start.into_iter().map(|(piece, times)| piece.repeat(times)).collect();
+        let [answer, output] = [answer, output].map(|end| format!("{start}{end}").into_bytes());
+        prop_assert_eq!(run_mapped(&answer, &output, rules, verbatim), run(&answer, &output, rules, verbatim, false));
     }
 }

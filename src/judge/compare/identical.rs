@@ -1,0 +1,70 @@
+//! The fastest path: a large output for as long as it is the answer, byte for byte.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::os::unix::fs::FileExt;
+
+use super::cursor::{HISTORY, LOOKAHEAD};
+use super::is_space;
+use crate::sandbox::Mapping;
+
+/// The two streams, divided where the comparer is to take over.
+pub(super) struct Handover<'a, R> {
+    /// The start that they share, which ends between tokens.
+    pub passed: Part<'a>,
+    pub answer: Part<'a>,
+    pub output: R,
+}
+
+/// Reads `output` until it departs from `answer` or ends. `buffer` is working room.
+pub(super) fn pass<'a>(
+    answer: &'a File,
+    output: &'a mut dyn Read,
+    buffer: &mut [u8],
+) -> io::Result<Handover<'a, impl Read + use<'a>>> {
+    let (mut same, mut unmatched) = (0, Vec::new());
+    if let Some(mut mapping) = Mapping::new(answer) {
+        loop {
+            let length = output.read(buffer)?;
+            if length == 0 || !mapping.has(same, &buffer[..length]) {
+                unmatched.extend_from_slice(&buffer[..length]);
+                break;
+            }
+            same += length as u64;
+        }
+    }
+    let from = earlier_gap(answer, same)?;
+    let part = |at, end| Part { file: answer, at, end };
+    let output = part(from, Some(same)).chain(io::Cursor::new(unmatched)).chain(output);
+    Ok(Handover { passed: part(0, Some(from)), answer: part(from, None), output })
+}
+
+/// A place between tokens, far enough before `offset` to give a mismatch there its context.
+fn earlier_gap(answer: &File, offset: u64) -> io::Result<u64> {
+    let mut before = [0; LOOKAHEAD];
+    let Some(start) = offset.checked_sub((HISTORY + LOOKAHEAD) as u64) else { return Ok(0) };
+    answer.read_exact_at(&mut before, start)?;
+    Ok(before.iter().rposition(|&byte| is_space(byte)).map_or(0, |space| start + space as u64 + 1))
+}
+
+/// A stretch of a file. With an `end`, it is an error if the file no longer reaches it.
+pub(super) struct Part<'a> {
+    file: &'a File,
+    at: u64,
+    end: Option<u64>,
+}
+
+impl Read for Part<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = match self.end {
+            None => self.file.read_at(buffer, self.at)?,
+            Some(end) => {
+                let length = (end - self.at).min(buffer.len() as u64) as usize;
+                self.file.read_exact_at(&mut buffer[..length], self.at)?;
+                length
+            }
+        };
+        self.at += length as u64;
+        Ok(length)
+    }
+}
