@@ -2,6 +2,7 @@
 
 mod choose;
 mod crowd;
+mod order;
 mod recipes;
 mod reuse;
 mod schedule;

@@ -1,11 +1,13 @@
 //! Who runs what next.
 //!
 //! A thread keeps to one submission while there are others to begin, so that no test is run on the
-//! chance that it will be needed. Only at the end do threads share the tests of one.
+//! chance that it will be needed. Only at the end do threads share the tests of one. Then the first
+//! still goes in order, and those that join it may take a long test early.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Condvar, Mutex, OnceLock, PoisonError};
 
+use super::order::{self, Lengths};
 use super::reuse::{Saved, TestKeys};
 use super::settings::NEAR_MISS;
 use super::{Event, Harness, How, Job, Listener, Resident, Reuse, Stage, Submission};
@@ -26,7 +28,7 @@ impl Harness {
         for (index, Job { problem, submission }) in jobs.iter().enumerate() {
             problems
                 .entry(address(problem))
-                .or_insert_with(|| Shared { judge: OnceLock::new(), keys: TestKeys::of(problem) });
+                .or_insert_with(|| Shared::new(problem, TestKeys::of(problem)));
             let files = submission.as_source().into_iter().flat_map(|source| &source.files);
             files.filter_map(|file| file.blob.path()).for_each(|path| self.toolbox.hide(path));
             let fingerprint =
@@ -38,15 +40,18 @@ impl Harness {
                 group => groups[group].push(index),
             }
         }
-        self.toolbox
-            .expect(groups.iter().filter_map(|group| jobs[group[0]].submission.as_source()));
+        let uses_header =
+            self.toolbox.expect(groups.iter().map(|group| jobs[group[0]].submission.as_source()));
+        if let Some(uses) = uses_header.filter(|_| self.settings.jobs.get() > 1) {
+            order::around_header(&mut groups, &uses);
+        }
         Batch { harness: self, jobs, listener, problems, groups }.work(tests.max(jobs.len()));
     }
 
     /// Grades one submission on one thread, beside as many other such calls as there are threads.
     pub(crate) fn grade_one(&self, to: &Resident, submission: &Submission, listener: Listener) {
         let jobs = &[Job { problem: &to.problem, submission }];
-        let shared = Shared { judge: OnceLock::new(), keys: to.keys() };
+        let shared = Shared::new(&to.problem, to.keys());
         let problems = HashMap::from([(address(&to.problem), shared)]);
         Batch { harness: self, jobs, listener, problems, groups: vec![vec![0]] }.work(1);
     }
@@ -70,6 +75,13 @@ struct Batch<'a> {
 struct Shared<'a> {
     judge: OnceLock<Result<Judge<'a>>>,
     keys: TestKeys<'a>,
+    lengths: Lengths<'a>,
+}
+
+impl<'a> Shared<'a> {
+    fn new(problem: &'a Problem, keys: TestKeys<'a>) -> Self {
+        Self { judge: OnceLock::new(), keys, lengths: Lengths::of(&problem.tests) }
+    }
 }
 
 struct Board<'a> {
@@ -100,6 +112,8 @@ struct Progress<'a> {
     /// The tests that have been neither handed out nor passed over, last first.
     waiting: Vec<usize>,
     running: usize,
+    /// How many threads have come to work on it.
+    threads: usize,
     reported: bool,
 }
 
@@ -164,7 +178,13 @@ impl Batch<'_> {
                     .filter(|&test| !self.recall(saved.as_ref(), &mut tally, test))
                     .collect();
                 waiting.reverse();
-                let progress = Mutex::new(Progress { tally, waiting, running: 0, reported: false });
+                let progress = Mutex::new(Progress {
+                    tally,
+                    waiting,
+                    running: 0,
+                    threads: 0,
+                    reported: false,
+                });
                 return Some(Grading { group, problem, program, judge, saved, progress });
             }
             Err(_) if harness.is_interrupted() => return None,
@@ -193,7 +213,13 @@ impl Batch<'_> {
     /// Runs tests until none is left to begin. Whoever ends the last one reports the result.
     fn work_on(&self, grading: &Grading) {
         let mut progress = lock(&grading.progress);
-        while let Some(test) = progress.waiting.pop_if(|_| !self.harness.is_interrupted()) {
+        progress.threads += 1;
+        let has_joined = progress.threads > 1;
+        let lengths = &self.problems[&address(grading.problem)].lengths;
+        while !progress.waiting.is_empty() && !self.harness.is_interrupted() {
+            let Progress { waiting, threads, .. } = &mut *progress;
+            let early = has_joined.then(|| lengths.straggler(waiting, *threads)).flatten();
+            let test = waiting.remove(early.unwrap_or(waiting.len() - 1));
             if !progress.tally.needs(test) {
                 (self.listener)(Event::Tested { how: How::Skipped, tests: 1 });
             } else if !self.recall(grading.saved.as_ref(), &mut progress.tally, test) {

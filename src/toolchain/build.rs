@@ -110,7 +110,7 @@ impl Compiler<'_> {
             step.sources.push(shim.name);
             step.flags.push("-Wl,--wrap=main".into());
         }
-        self.run_gcc(worker, folder, step, (!layout.has_grader()).then(|| &layout.own[0]))?;
+        self.run_gcc(worker, folder, step, layout)?;
         self.finish(layout, folder)
     }
 
@@ -122,7 +122,7 @@ impl Compiler<'_> {
         layout: &Layout,
         folder: &Path,
     ) -> Result<(Vec<String>, Vec<PathBuf>), Failure> {
-        let mut objects = self.compile_each(worker, &layout.own, folder)?;
+        let mut objects = self.compile_each(worker, layout, &layout.own, folder)?;
         if layout.grader_is_optional
             && objects.iter().any(|object| elf::defines_main(&folder.join(object)))
         {
@@ -132,7 +132,7 @@ impl Compiler<'_> {
             Digest::of_value(&("grader", self.identity(), &layout.grader)),
             |folder| {
                 layout::write(&layout.grader, folder)?;
-                self.compile_each(worker, &layout.grader, folder).map(drop)
+                self.compile_each(worker, layout, &layout.grader, folder).map(drop)
             },
         );
         let grader = grader.map_err(|failure| failure.of_jury("the problem's grader"))?;
@@ -147,6 +147,7 @@ impl Compiler<'_> {
     fn compile_each(
         &self,
         worker: &mut Worker,
+        layout: &Layout,
         files: &[File],
         folder: &Path,
     ) -> Result<Vec<String>, Failure> {
@@ -160,7 +161,7 @@ impl Compiler<'_> {
                 flags,
                 read: Vec::new(),
             };
-            self.run_gcc(worker, folder, step, Some(file))?;
+            self.run_gcc(worker, folder, step, layout)?;
             Ok(object)
         };
         files.iter().filter(|file| file.is_source).enumerate().map(compile).collect()

@@ -1,48 +1,63 @@
 //! A precompiled `bits/stdc++.h`, which is most of the work in a typical C++ compile.
 
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
+
 use std::sync::atomic::Ordering;
 
-use regex_lite::Regex;
-
 use super::compiler::{Compiler, Step};
-use super::layout::{self, File};
-use super::{Failure, Worker};
+use super::layout::{self, File, Layout};
+use super::preamble::{self, HEADER, Route};
+use super::{Failure, Toolbox, Worker};
 use crate::cache::Digest;
+use crate::problem::Source;
 
 /// Building it takes as long as it saves on this many compiles.
 const PAYS_FROM: usize = 3;
 
-const HEADER: &str = "bits/stdc++.h";
+/// Only this many sources are looked at beforehand.
+const FORESEEN: usize = 200;
 
-/// Whether the header is the first thing in `source`, comments aside. After a macro or a pragma it
-/// could mean something else than it did when it was precompiled.
-pub(super) fn comes_first(source: &[u8]) -> bool {
-    static FIRST: LazyLock<Regex> = LazyLock::new(|| {
-        let comment = r"//(?:[^\n\\]|\\[^\s])*\n|/\*(?:[^*]|\*+[^*/])*\*+/";
-        Regex::new(&format!(r#"^(?:\s|{comment})*#\s*include\s*[<"]bits/stdc\+\+\.h[>"]"#))
-            .expect("the pattern is tested")
-    });
-    memchr::memmem::find(source, HEADER.as_bytes()).is_some_and(|at| {
-        FIRST.is_match(&String::from_utf8_lossy(&source[..source.len().min(at + HEADER.len() + 1)]))
-    })
+impl Toolbox {
+    /// Announces the sources that are about to be built. If the header will pay, says which of the
+    /// first so many are likely to use it.
+    pub(crate) fn expect<'a>(
+        &self,
+        sources: impl Iterator<Item = Option<&'a Source>>,
+    ) -> Option<Vec<bool>> {
+        let uses = |source: &Source| {
+            let main = &source.files[0].blob;
+            main.size().is_ok_and(|size| size < 1 << 18)
+                && main.read().is_ok_and(|bytes| preamble::route(&bytes, None).is_some())
+        };
+        let uses: Vec<_> = sources.take(FORESEEN).map(|source| source.is_some_and(uses)).collect();
+        let users = uses.iter().filter(|&&uses| uses).count();
+        self.header_users.store(users, Ordering::Relaxed);
+        (users >= PAYS_FROM).then_some(uses)
+    }
+
+    /// Announces sources that come one by one, and so many that the header pays.
+    pub(crate) fn expect_many(&self) {
+        self.header_users.store(usize::MAX, Ordering::Relaxed);
+    }
 }
 
 impl Compiler<'_> {
-    /// Like [`Compiler::run`], with the precompiled header if `source` can use it.
+    /// Like [`Compiler::run`], with the precompiled header if the step can use it.
     pub(super) fn run_gcc(
         &self,
         worker: &mut Worker,
         folder: &Path,
         step: Step,
-        source: Option<&File>,
+        layout: &Layout,
     ) -> Result<(), Failure> {
-        let wanted =
-            self.language.name == "cpp" && source.is_some_and(|source| comes_first(&source.bytes));
-        if let Some(header) = wanted.then(|| self.precompiled(worker)).flatten() {
+        if let Some(route) = self.route(&step, layout)
+            && let Some(header) = self.precompiled(worker)
+        {
             let mut quick = step.clone();
             quick.flags.extend(["-I".into(), header.clone().into()]);
+            if route == Route::Ahead {
+                quick.flags.extend(["-include", HEADER].map(Into::into));
+            }
             quick.read.push(header);
             // Only the plain compile may reject a source, so that the header can never cost a verdict.
             if self.run(worker, folder, quick).is_ok() {
@@ -50,6 +65,16 @@ impl Compiler<'_> {
             }
         }
         self.run(worker, folder, step)
+    }
+
+    /// The way to the header for the first source of `step`.
+    fn route(&self, step: &Step, layout: &Layout) -> Option<Route> {
+        let files: Vec<_> = layout.files().collect();
+        let first = step.sources.first().filter(|_| self.language.name == "cpp")?;
+        let source = files.iter().find(|file| layout::argument(&file.name) == *first)?;
+        // `-include` would reach the other sources too.
+        preamble::route(&source.bytes, Some(&files))
+            .filter(|&route| route == Route::InPlace || step.sources.len() == 1)
     }
 
     /// The folder with the header, built now if enough compiles are to come.
@@ -101,29 +126,5 @@ impl Compiler<'_> {
         let folder = header.get_or_init(|| built.ok()).clone();
         toolbox.building_header.store(false, Ordering::Relaxed);
         folder
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_comments_may_come_before_the_header() {
-        let with = |before: &str| {
-            comes_first(format!("{before}#include <bits/stdc++.h>\nint main() {{}}").as_bytes())
-        };
-        for before in ["", "\n  ", "// by é\n/* a\n * b **/\n"] {
-            assert!(with(before), "{before:?}");
-        }
-        for before in [
-            "#define NDEBUG\n",
-            "#pragma GCC optimize(3)\n",
-            "/**/ int a; /**/\n",
-            "// a \\\n",
-            "//",
-        ] {
-            assert!(!with(before), "{before:?}");
-        }
     }
 }

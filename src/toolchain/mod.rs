@@ -10,6 +10,7 @@ mod language;
 mod layout;
 mod locate;
 mod memo;
+mod preamble;
 mod program;
 mod ready;
 mod worker;
@@ -115,19 +116,6 @@ impl Toolbox {
     /// Hides the tests and solutions of `problem`.
     pub(crate) fn hide_problem(&self, problem: &Problem) {
         hidden::secrets(problem).into_iter().for_each(|path| self.hide(path));
-    }
-
-    /// Announces the sources that are about to be built, so that work that they share can be planned.
-    pub(crate) fn expect<'a>(&self, sources: impl Iterator<Item = &'a Source>) {
-        let is_small = |blob: &&Blob| blob.size().is_ok_and(|size| size < 1 << 18);
-        let mains = sources.map(|source| &source.files[0].blob).filter(is_small);
-        let users = mains.filter(|main| main.read().is_ok_and(|bytes| header::comes_first(&bytes)));
-        self.header_users.store(users.take(100).count(), Ordering::Relaxed);
-    }
-
-    /// Announces sources that come one by one, and so many that whatever they can share pays.
-    pub(crate) fn expect_many(&self) {
-        self.header_users.store(usize::MAX, Ordering::Relaxed);
     }
 
     /// Builds a submission to `problem`, with the problem's grader.

@@ -201,11 +201,28 @@ fn a_precompiled_header_changes_no_verdict() {
         (format!("{header}{header}#define CHECK 0\n"), "RE"),
         (format!("// CHECK is missing\n{header}"), "CE"),
         (format!("#define NDEBUG\n{header}#define CHECK 0\n"), "AC"),
+        (
+            format!(
+                "#include <cassert>\n#define NDEBUG\n#include <vector>\n{header}#define CHECK 0\n"
+            ),
+            "AC",
+        ),
+        (format!("#include <iostream>\n{header}#define CHECK 0\n"), "RE"),
+        (format!("#define CHECK 1\n{header}"), "AC"),
+        (format!("#if 0\n{header}#endif\n#define CHECK 1\n"), "CE"),
+        (
+            format!(
+                "#define _GLIBCXX_DEBUG\n{header}#define CHECK strstr(typeid(std::vector<int>).name(), \"debug\")\n"
+            ),
+            "AC",
+        ),
+        (format!("#pragma pack(1)\n{header}#define CHECK alignof(std::div_t) == 1\n"), "AC"),
     ];
     for (index, (start, _)) in sources.iter().enumerate() {
         desk.write(&format!("{index}.cpp"), format!("{start}{main}"));
     }
-    let results = desk.gavel("grade 0.cpp 1.cpp 2.cpp 3.cpp -j 1 --json").json();
+    let names: String = (0..sources.len()).map(|index| format!("{index}.cpp ")).collect();
+    let results = desk.gavel(&format!("grade {names} -j 1 --json")).json();
     for (index, (_, verdict)) in sources.iter().enumerate() {
         assert_eq!(results["results"][index]["verdict"], *verdict, "{index}.cpp");
     }
