@@ -100,8 +100,8 @@ pub fn seconds(command: &mut Command) -> f64 {
 pub fn medians<const N: usize>(rounds: usize, mut commands: [Command; N]) -> [f64; N] {
     // Files that were just made would otherwise be written out in the middle of it.
     rustix::fs::sync();
-    // And gavel reads a large input through on each run until it has been left alone for a while.
-    std::thread::sleep(Duration::from_secs(3));
+    // And gavel reads a large input through on each run until it has been left alone for a moment.
+    std::thread::sleep(Duration::from_millis(200));
     let times: Vec<_> = (0..=rounds).map(|_| commands.each_mut().map(seconds)).skip(1).collect();
     std::array::from_fn(|index| median(times.iter().map(|round| round[index]).collect()))
 }

@@ -11,9 +11,10 @@ use bench::Bench;
 
 type Part = (&'static str, fn(&Bench));
 
-const PARTS: [Part; 6] = [
+const PARTS: [Part; 7] = [
     ("tiny", runs::tiny),
     ("large", runs::large),
+    ("order", runs::order),
     ("scale", runs::scale),
     ("header", compiles::precompiled_header),
     ("builtin", builtin::built_in),

@@ -1,6 +1,6 @@
 //! What gavel adds to running a program, against the floor.
 
-use crate::bench::{Bench, medians, own_memory, ratio, row};
+use crate::bench::{Bench, TESTS, median, medians, own_memory, ratio, row, seconds};
 use crate::peers;
 
 const ROUNDS: usize = 11;
@@ -55,6 +55,7 @@ pub fn large(bench: &Bench) {
         "under 30 MiB",
     );
     peers::compare(bench, "large", 20, floor);
+    first_sight(bench, &text);
     // Verbatim, or gavel would take the carriage returns out of the input before they are echoed.
     bench.repeated(
         "spaces",
@@ -83,6 +84,32 @@ pub fn large(bench: &Bench) {
         20,
         "at most 10×",
     );
+}
+
+/// Large inputs that gavel has not seen before, and so reads through. Each is a file of its own.
+fn first_sight(bench: &Bench, text: &str) {
+    bench.problem("new", LIMIT, 20, |_| (text.into(), text.into()));
+    rustix::fs::sync();
+    let round = |_| {
+        for number in 1..=20 {
+            let input = std::fs::File::open(bench.path(&format!("new/{TESTS}/{number}.in")));
+            input.unwrap().set_modified(std::time::SystemTime::now()).unwrap();
+        }
+        (seconds(&mut bench.floor("new", 20)), seconds(&mut grade(bench, "new")))
+    };
+    let (floor, gavel) = (0..ROUNDS).map(round).unzip();
+    row("  inputs that have just changed", ratio(median(gavel), median(floor)), "");
+}
+
+/// One test as long as the ten others together, which in order would leave a core idle for half the time.
+pub fn order(bench: &Bench) {
+    let (short, long) = (numbers(10), numbers(100));
+    for (name, position) in [("first", 1), ("last", 11)] {
+        let text = |number| if number == position { long.clone() } else { short.clone() };
+        bench.problem(name, LIMIT, 11, |number| (text(number), text(number)));
+    }
+    let [first, last] = medians(ROUNDS, [grade(bench, "first"), grade(bench, "last")]);
+    row("the longest test last, over the same first", ratio(last, first), "");
 }
 
 pub fn scale(bench: &Bench) {

@@ -3,8 +3,10 @@
 use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::collections::HashMap;
+use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::io::ErrorKind;
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
 
@@ -40,7 +42,7 @@ struct Disk {
     shown: PathBuf,
     is_unpacked: bool,
     /// Folders known to lie inside the root, and their real paths.
-    folders: RefCell<HashMap<PathBuf, PathBuf>>,
+    folders: RefCell<HashMap<OsString, PathBuf>>,
 }
 
 impl Place {
@@ -131,10 +133,7 @@ impl Place {
     }
 
     pub(super) fn natural_order(&self, other: &Self) -> Ordering {
-        natural_order(
-            self.path.as_os_str().as_encoded_bytes(),
-            other.path.as_os_str().as_encoded_bytes(),
-        )
+        natural_order(self.path.as_os_str().as_bytes(), other.path.as_os_str().as_bytes())
     }
 
     pub(super) fn stem(&self) -> String {
@@ -148,7 +147,7 @@ impl Place {
 
     /// The path from `folder`, which lies above.
     pub(super) fn below(&self, folder: &Self) -> String {
-        self.path.strip_prefix(&folder.path).unwrap_or(&self.path).to_string_lossy().into_owned()
+        inside(&self.path, &folder.path).to_string_lossy().into_owned()
     }
 
     pub(super) fn error(&self, cause: impl Into<String>) -> Error {
@@ -185,8 +184,13 @@ impl Place {
             let bytes = embedded::file(&self.path).ok_or_else(|| self.missing())?;
             return Ok(Blob::Bytes(bytes.into()));
         };
-        let name = self.path.file_name().ok_or_else(|| self.error("this is not a file"))?;
-        let mut path = self.parent().real_folder(disk, self)?.join(name);
+        let (folder, name) = self
+            .path
+            .parent()
+            .zip(self.path.file_name())
+            .ok_or_else(|| self.error("this is not a file"))?;
+        let mut path = self.real_folder(disk, folder)?;
+        path.push(name);
         let mut metadata = path.symlink_metadata().map_err(|error| self.unreadable(error))?;
         if metadata.is_symlink() {
             path = self.resolve(disk, &path)?;
@@ -232,7 +236,7 @@ impl Place {
 
     /// The folders among the children; none if this one cannot be read. For looking around.
     pub(super) fn folders(&self) -> Vec<Self> {
-        let real = self.disk.as_ref().and_then(|disk| self.real_folder(disk, self).ok());
+        let real = self.disk.as_ref().and_then(|disk| self.real_folder(disk, &self.path).ok());
         let entries = real.and_then(|real| fs::read_dir(real).ok()).into_iter().flatten().flatten();
         let maybe = entries.filter(|entry| entry.file_type().is_ok_and(|kind| !kind.is_file()));
         let mut folders: Vec<_> = maybe.map(|entry| self.join(entry.file_name())).collect();
@@ -268,8 +272,8 @@ impl Place {
     }
 
     fn walk_disk(&self, disk: &Disk, depth: usize, with_folders: bool) -> Result<Vec<Self>> {
-        let real = self.real_folder(disk, self)?;
-        let place = |path: &Path| self.join(path.strip_prefix(&real).unwrap_or(path));
+        let real = self.real_folder(disk, &self.path)?;
+        let place = |path: &Path| self.join(inside(path, &real));
         let walk = WalkDir::new(&real).min_depth(1).max_depth(depth).follow_links(!with_folders);
         let entries =
             walk.into_iter().filter_entry(|entry| !is_litter(&entry.file_name().to_string_lossy()));
@@ -304,16 +308,16 @@ impl Place {
         Ok(found)
     }
 
-    /// This folder's real path. Errors name `wanted`, for which it was needed.
-    fn real_folder(&self, disk: &Disk, wanted: &Self) -> Result<PathBuf> {
-        if let Some(real) = disk.folders.borrow().get(&self.path) {
+    /// The real path of `folder`, which is needed to reach this place. Errors name the place.
+    fn real_folder(&self, disk: &Disk, folder: &Path) -> Result<PathBuf> {
+        if let Some(real) = disk.folders.borrow().get(folder.as_os_str()) {
             return Ok(real.clone());
         }
-        if self.path.starts_with("..") {
-            return Err(wanted.outside());
+        if folder.starts_with("..") {
+            return Err(self.outside());
         }
-        let real = wanted.resolve(disk, &disk.root.join(&self.path))?;
-        disk.folders.borrow_mut().insert(self.path.clone(), real.clone());
+        let real = self.resolve(disk, &disk.root.join(folder))?;
+        disk.folders.borrow_mut().insert(folder.into(), real.clone());
         Ok(real)
     }
 
@@ -344,6 +348,15 @@ impl Place {
     fn outside(&self) -> Error {
         self.error("this path leads out of the package")
             .remedy("copy what it names into the package's folder")
+    }
+}
+
+/// `path` from `folder` on, if it lies there. Both are tidy, so their bytes can be compared, which is
+/// several times as quick as their components.
+fn inside<'a>(path: &'a Path, folder: &Path) -> &'a Path {
+    match path.as_os_str().as_bytes().strip_prefix(folder.as_os_str().as_bytes()) {
+        Some([b'/', rest @ ..]) => Path::new(OsStr::from_bytes(rest)),
+        _ => path.strip_prefix(folder).unwrap_or(path),
     }
 }
 
