@@ -43,8 +43,16 @@ pub(super) fn pass<'a>(
 fn earlier_gap(answer: &File, offset: u64) -> io::Result<u64> {
     let mut before = [0; LOOKAHEAD];
     let Some(start) = offset.checked_sub((HISTORY + LOOKAHEAD) as u64) else { return Ok(0) };
-    answer.read_exact_at(&mut before, start)?;
+    reread(answer, &mut before, start)?;
     Ok(before.iter().rposition(|&byte| is_space(byte)).map_or(0, |space| start + space as u64 + 1))
+}
+
+/// Reads a stretch that the answer has been seen to have.
+fn reread(answer: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+    answer.read_exact_at(buffer, offset).map_err(|error| match error.kind() {
+        io::ErrorKind::UnexpectedEof => io::Error::other("it was cut short while the test ran"),
+        _ => error,
+    })
 }
 
 /// A stretch of a file. With an `end`, it is an error if the file no longer reaches it.
@@ -60,11 +68,40 @@ impl Read for Part<'_> {
             None => self.file.read_at(buffer, self.at)?,
             Some(end) => {
                 let length = (end - self.at).min(buffer.len() as u64) as usize;
-                self.file.read_exact_at(&mut buffer[..length], self.at)?;
+                reread(self.file, &mut buffer[..length], self.at)?;
                 length
             }
         };
         self.at += length as u64;
         Ok(length)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    /// The end of an output, at which the answer is emptied.
+    struct Emptying<'a>(&'a File);
+
+    impl Read for Emptying<'_> {
+        fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+            self.0.set_len(0).map(|()| 0)
+        }
+    }
+
+    #[test]
+    fn an_answer_that_is_cut_short_meanwhile_is_an_error_that_says_so() {
+        // The longer is missed in looking for a gap, and the shorter in reading from it.
+        for lines in [5, HISTORY + LOOKAHEAD] {
+            let (text, mut answer) = ("1\n".repeat(lines), tempfile::tempfile().unwrap());
+            answer.write_all(text.as_bytes()).unwrap();
+            let mut output = text.as_bytes().chain(Emptying(&answer));
+            let read = pass(&answer, &mut output, &mut [0; 64])
+                .and_then(|mut handover| handover.output.read_to_end(&mut Vec::new()));
+            assert_eq!(read.unwrap_err().to_string(), "it was cut short while the test ran");
+        }
     }
 }
