@@ -24,8 +24,8 @@ pub(super) fn run(options: &Options) -> Result<Status> {
         false => output::print(&report::doctor::render(&examination))?,
     }
     examination.warnings.iter().for_each(output::warn);
-    let mut findings = examination.guards.iter().chain(&examination.languages);
-    Ok(if findings.any(|finding| finding.state == State::Broken) {
+    let mut checks = examination.guards.iter().chain(&examination.languages);
+    Ok(if checks.any(|check| check.state == State::Broken) {
         Status::FellShort
     } else {
         Status::Success

@@ -24,13 +24,14 @@ pub(crate) struct Examination {
     pub kernel: String,
     /// 0 if there is no Landlock.
     pub landlock_abi: i32,
-    pub guards: Vec<Finding>,
-    pub languages: Vec<Finding>,
+    pub guards: Vec<Check>,
+    pub languages: Vec<Check>,
     pub warnings: Vec<String>,
 }
 
+/// One guard or language, and what trying it showed.
 #[derive(Serialize)]
-pub(crate) struct Finding {
+pub(crate) struct Check {
     pub name: String,
     pub state: State,
     /// A version, or else what is wrong and the remedy.
@@ -46,7 +47,7 @@ pub(crate) enum State {
     Broken,
 }
 
-impl Finding {
+impl Check {
     fn new(name: &str, state: State, detail: impl ToString) -> Self {
         Self { name: name.to_owned(), state, detail: escape_lines(detail.to_string()) }
     }
@@ -61,7 +62,7 @@ pub(crate) fn examine(harness: &Harness, rules: &[LanguageRule]) -> Result<Exami
     let probes: Vec<_> = PROBES.iter().enumerate().collect();
     let guards = harness.for_each(&probes, |worker, &(position, probe)| {
         try_guard(harness, &unconfined, worker, position, probe)
-            .or_else(|error| Ok(Finding::new(probe.name, State::Broken, error)))
+            .or_else(|error| Ok(Check::new(probe.name, State::Broken, error)))
     });
     let mut warnings: Vec<_> =
         sandbox::require_landlock().err().iter().map(ToString::to_string).collect();
@@ -87,7 +88,7 @@ pub(crate) fn examine(harness: &Harness, rules: &[LanguageRule]) -> Result<Exami
 }
 
 /// A problem of one test.
-fn asking(input: Vec<u8>, answer: &'static str, limits: Limits) -> Problem {
+fn problem_of(input: Vec<u8>, answer: &'static str, limits: Limits) -> Problem {
     let data = TestData::Files {
         input: Blob::Bytes(input.into()),
         answer: Some(Blob::Bytes(answer.as_bytes().into())),
@@ -106,7 +107,7 @@ fn try_guard(
     worker: &mut Worker,
     position: usize,
     probe: &Probe,
-) -> Result<Finding> {
+) -> Result<Check> {
     let scratch = harness.cache.scratch()?;
     let file = scratch.path().join("secret");
     std::fs::write(&file, "secret").cannot_on("write", &file)?;
@@ -122,7 +123,8 @@ fn try_guard(
         )
     };
     let run = |harness: &Harness, worker: &mut Worker, answer| -> Result<Option<TestResult>> {
-        let problem = asking(file.clone().into_os_string().into_encoded_bytes(), answer, limits);
+        let problem =
+            problem_of(file.clone().into_os_string().into_encoded_bytes(), answer, limits);
         let program = harness.toolbox.own_executable(&format!("{PROBE}{position}"), false)?;
         Ok(Judge::new(&harness.toolbox, worker, &problem)?.run(
             worker,
@@ -137,45 +139,45 @@ fn try_guard(
     };
     let result = run(harness, worker, "failed")?;
     Ok(match probe.verdict {
-        Some(verdict) if got(&result, verdict) => Finding::new(probe.name, State::Ok, verdict),
+        Some(verdict) if got(&result, verdict) => Check::new(probe.name, State::Ok, verdict),
         // A failure shows the sandbox at work only if the same attempt succeeds outside it.
         None if got(&result, Verdict::Accepted) => match got(
             &unconfined.with_worker(|worker| run(unconfined, worker, "worked"))?,
             Verdict::Accepted,
         ) {
-            true => Finding::new(probe.name, State::Ok, "refused"),
-            false => Finding::new(probe.name, State::Ok, "refused, and outside the sandbox too"),
+            true => Check::new(probe.name, State::Ok, "refused"),
+            false => Check::new(probe.name, State::Ok, "refused, and outside the sandbox too"),
         },
         _ => {
             let cause = result
                 .filter(|result| result.verdict == Verdict::JudgeError)
                 .map(|result| result.message);
-            Finding::new(probe.name, State::Broken, cause.unwrap_or("nothing stops it".into()))
+            Check::new(probe.name, State::Broken, cause.unwrap_or("nothing stops it".into()))
         }
     })
 }
 
-fn try_language(harness: &Harness, rules: &[LanguageRule], language: &Language) -> Finding {
-    let finding = |state, detail: &str| Finding::new(&language.name, state, detail);
+fn try_language(harness: &Harness, rules: &[LanguageRule], language: &Language) -> Check {
+    let check = |state, detail: &str| Check::new(&language.name, state, detail);
     if let Err(error) = harness.toolbox.require(language) {
-        return finding(State::Missing, &error.to_string());
+        return check(State::Missing, &error.to_string());
     }
     let Some(sample) = toolchain::sample_of(language) else {
-        return finding(State::Ok, "found; there is no sample program to try it with");
+        return check(State::Ok, "found; there is no sample program to try it with");
     };
     let problem = Problem {
         languages: rules.to_vec(),
-        ..asking(Vec::new(), "42", Limits::new(Duration::from_secs(10), 512 * MIB))
+        ..problem_of(Vec::new(), "42", Limits::new(Duration::from_secs(10), 512 * MIB))
     };
     let job = Job { problem: &problem, submission: &Submission::source("sample", sample) };
     match harness.grade_all(&[job], &|_| ()).first() {
-        Some(result) if result.verdict != Verdict::Accepted => finding(
+        Some(result) if result.verdict != Verdict::Accepted => check(
             State::Broken,
             result.first_failure().map_or(&result.message, |test| &test.message),
         ),
         _ => {
             let version = harness.toolbox.tool_of(language).and_then(|tool| tool.version(language));
-            finding(State::Ok, &version.unwrap_or_default())
+            check(State::Ok, &version.unwrap_or_default())
         }
     }
 }

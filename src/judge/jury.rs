@@ -108,7 +108,7 @@ impl JuryProgram {
     ) -> Result<Finished> {
         let ruleset = worker.ruleset(&self.program, &process.folder, Rights::Write)?;
         let mut run = Run::start(
-            worker.launchers.solo(ruleset.is_some())?,
+            worker.launchers.get(self.program.confinement(ruleset.is_some()))?,
             process,
             stdin.as_fd(),
             ruleset.as_deref(),

@@ -92,11 +92,14 @@ pub(super) fn add_headers(source: &mut Source, folder: &Place) -> Result<()> {
 /// The lower, the likelier it is that the program starts in this file.
 fn distance_from_main(place: &Place, file: &SourceFile) -> Result<u8> {
     if !is_code(place) || place.extension() == "sh" {
-        return Ok(if file.name == "run" { 3 } else { 4 + u8::from(!is_code(place)) });
+        return Ok(if file.name == "run" { 4 } else { 5 + u8::from(!is_code(place)) });
     }
-    if ["main", "__main__"].contains(&&*place.stem().to_ascii_lowercase()) {
+    if file.name == "__main__.py" {
         return Ok(0);
     }
+    if ["main", "__main__"].contains(&&*place.stem().to_ascii_lowercase()) {
+        return Ok(1);
+    }
     let text = decode(&file.blob.read()?);
-    Ok(if ["main(", "main (", "__main__"].iter().any(|mark| text.contains(mark)) { 1 } else { 2 })
+    Ok(if ["main(", "main (", "__main__"].iter().any(|mark| text.contains(mark)) { 2 } else { 3 })
 }

@@ -2,7 +2,7 @@
 
 use super::style::{BAD, BOLD, CAUTION, GOOD, paint};
 use super::table::{Align, Table};
-use crate::doctor::{Examination, Finding, State};
+use crate::doctor::{Check, Examination, State};
 
 pub(crate) fn render(examination: &Examination) -> String {
     let Examination { kernel, landlock_abi, guards, languages, .. } = examination;
@@ -20,9 +20,9 @@ pub(crate) fn render(examination: &Examination) -> String {
     )
 }
 
-fn table(heading: &str, findings: &[Finding]) -> String {
+fn table(heading: &str, checks: &[Check]) -> String {
     let mut table = Table::new([(heading, Align::Left), ("state", Align::Left), ("", Align::Left)]);
-    for Finding { name, state, detail } in findings {
+    for Check { name, state, detail } in checks {
         let state = match state {
             State::Ok => paint(GOOD, "ok"),
             State::Missing => paint(CAUTION, "missing"),

@@ -40,7 +40,7 @@ impl Compiler<'_> {
                 }
                 return Err(self
                     .toolbox
-                    .vouch_for(self, worker)
+                    .require_working(self, worker)
                     .map_or_else(Failure::Judge, |()| Failure::Source(message)));
             }
             built => built?,

@@ -9,7 +9,7 @@ use super::java;
 use super::language::{Family, Language, Languages};
 use crate::error::{Context, Error, Result};
 use crate::problem::{Problem, Source, SourceFile};
-use crate::text::decode;
+use crate::text::{decode, has_byte_order_mark};
 
 /// Stems that mark the file of a grader that holds its entry point.
 const ENTRY_STEMS: [&str; 3] = ["grader", "stub", "main"];
@@ -161,6 +161,23 @@ fn read(file: &SourceFile, language: &Language, languages: &Languages) -> Result
     let is_code = is_header || languages.of_file(&file.name).is_some();
     let bytes = if is_code { decode(&bytes).into_bytes() } else { bytes.into_owned() };
     Ok(File { name: file.name.clone(), bytes, is_source: language.owns(&file.name) })
+}
+
+/// Code without its byte-order mark and with LF line ends. Unless the mark says UTF-16, every other
+/// byte stays as it is.
+pub(super) fn plain_lines(code: &[u8]) -> Vec<u8> {
+    let code = code.strip_prefix(b"\xef\xbb\xbf").unwrap_or(code);
+    if has_byte_order_mark(code) {
+        return decode(code).into_bytes();
+    }
+    let mut plain = Vec::with_capacity(code.len());
+    let mut from = 0;
+    for line_end in memchr::memmem::find_iter(code, b"\r\n") {
+        plain.extend_from_slice(&code[from..line_end]);
+        from = line_end + 1;
+    }
+    plain.extend_from_slice(&code[from..]);
+    plain
 }
 
 /// Gives the main file a name that its compiler accepts, whatever it was sent as. Builds are then

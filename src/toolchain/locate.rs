@@ -81,7 +81,11 @@ impl Installed {
             (file.len() < 1 << 18).then(|| Digest::of(&fs::read(&real).unwrap_or_default()));
         let identity = Digest::of_value(&(
             content,
-            path.as_os_str(),
+            // Whether PATH names /bin or /usr/bin first makes no difference.
+            path.parent()
+                .and_then(|folder| folder.canonicalize().ok())
+                .map(PathBuf::into_os_string),
+            path.file_name(),
             real.as_os_str(),
             version,
             file.len(),

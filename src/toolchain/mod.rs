@@ -2,9 +2,11 @@
 
 mod build;
 mod compiler;
+mod confined;
 mod elf;
 mod header;
 mod hidden;
+mod identity;
 mod java;
 mod language;
 mod layout;
@@ -13,6 +15,7 @@ mod memo;
 mod preamble;
 mod program;
 mod ready;
+mod scripted;
 mod worker;
 
 use std::fs;
@@ -63,7 +66,11 @@ pub(crate) struct Toolbox {
     compile_budget: Budget,
     commands: Memo<String, Result<Option<Installed>>>,
     /// Whether a compiler, by its identity, can compile anything at all.
-    sound: Memo<Digest, Result<()>>,
+    sample_builds: Memo<Digest, Result<()>>,
+    /// The table of languages, by the digest of a problem's changes to it.
+    tables: Memo<Digest, Result<Arc<Languages>>>,
+    /// The digest of a language's tools and flags, by those changes and its name.
+    toolchains: Memo<(Digest, String), Result<Digest>>,
     headers: Memo<Digest, Option<PathBuf>>,
     /// How many of the sources now being graded could use a precompiled header.
     header_users: AtomicUsize,
@@ -88,9 +95,11 @@ impl Toolbox {
                 .collect::<Result<_>>()?,
             hidden: Mutex::default(),
             interrupted,
-            compile_budget: compiler::BUDGET,
+            compile_budget: confined::BUDGET,
             commands: Memo::default(),
-            sound: Memo::default(),
+            sample_builds: Memo::default(),
+            tables: Memo::default(),
+            toolchains: Memo::default(),
             headers: Memo::default(),
             header_users: AtomicUsize::new(0),
             building_header: AtomicBool::new(false),
@@ -139,9 +148,14 @@ impl Toolbox {
         role: &str,
         memory_bytes: u64,
     ) -> Result<Program> {
-        let built = self.build(worker, source, problem, memory_bytes, |language, languages| {
-            Ok(Layout::alone(source, language, languages)?)
-        });
+        let built = if scripted::is_scripted(source) {
+            self.require_sandbox()?;
+            self.scripted(worker, source)
+        } else {
+            self.build(worker, source, problem, memory_bytes, |language, languages| {
+                Ok(Layout::alone(source, language, languages)?)
+            })
+        };
         built.map_err(|failure| failure.of_jury(&format!("the {role} {}", source.files[0].name)))
     }
 
@@ -154,7 +168,7 @@ impl Toolbox {
         layout: impl FnOnce(&Language, &Languages) -> Result<Layout, Failure>,
     ) -> Result<Program, Failure> {
         self.require_sandbox()?;
-        let languages = Languages::with(&problem.languages)?;
+        let languages = self.languages(problem)?;
         match languages.of_source(source)? {
             Some(language) => {
                 let layout = layout(language, &languages)?;
@@ -162,6 +176,11 @@ impl Toolbox {
             }
             None => self.executable(&source.files[0], &languages),
         }
+    }
+
+    fn languages(&self, problem: &Problem) -> Result<Arc<Languages>> {
+        let table = self.tables.entry(Digest::of_value(&problem.languages));
+        table.get_or_init(|| Languages::with(&problem.languages).map(Arc::new)).clone()
     }
 
     /// The compiler or interpreter of `language`.
@@ -224,7 +243,7 @@ impl Toolbox {
     }
 
     /// Before a source is blamed, shows that the compiler can compile one that is right.
-    fn vouch_for(&self, compiler: &Compiler, worker: &mut Worker) -> Result<()> {
+    fn require_working(&self, compiler: &Compiler, worker: &mut Worker) -> Result<()> {
         let language = compiler.language;
         let Some(sample) = sample_of(language) else { return Ok(()) };
         let attempt = || {
@@ -236,7 +255,7 @@ impl Toolbox {
                     .remedy("run `gavel doctor`")
             })
         };
-        self.sound.entry(compiler.identity()).get_or_init(attempt).clone()
+        self.sample_builds.entry(compiler.identity()).get_or_init(attempt).clone()
     }
 
     /// The system's libraries, `more` and what the user allowed, without anything hidden.
@@ -306,15 +325,15 @@ mod tests {
     fn a_source_that_exhausts_the_compiler_is_its_own_fault() {
         let endless = "#if __INCLUDE_LEVEL__ < 50\n#include __FILE__\n#include __FILE__\n#endif\n";
         let message =
-            message_within(Budget { cpu: Duration::from_secs(1), ..compiler::BUDGET }, endless);
+            message_within(Budget { cpu: Duration::from_secs(1), ..confined::BUDGET }, endless);
         assert_eq!(message, "the compiler exceeded its time limit of 1 s");
         let message = message_within(
-            Budget { memory_bytes: 128 * MIB, ..compiler::BUDGET },
+            Budget { memory_bytes: 128 * MIB, ..confined::BUDGET },
             "#include \"/dev/zero\"\n",
         );
         assert_eq!(message, "the compiler exceeded its memory limit of 128 MiB");
         let large = "char a[50000000] = {1}; int main(int n, char **v) { return a[n]; }";
-        let message = message_within(Budget { output_bytes: 8 * MIB, ..compiler::BUDGET }, large);
+        let message = message_within(Budget { output_bytes: 8 * MIB, ..confined::BUDGET }, large);
         assert_eq!(message, "the compiler exceeded its file size limit of 8 MiB");
     }
 }

@@ -1,11 +1,11 @@
 //! Something that can be run.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 use crate::cache::Digest;
 use crate::problem::MIB;
-use crate::sandbox::{self, Budget, Process};
+use crate::sandbox::{self, Budget, Confinement, Process};
 
 /// A built program, with all that it takes to start it and to read its failures.
 #[derive(Clone, Debug)]
@@ -27,6 +27,8 @@ pub(crate) struct Program {
     pub makes_own_stack: bool,
     /// It has no runtime to find, and so no need to follow links.
     pub stands_alone: bool,
+    /// It may start other programs, as a package's `run` script does.
+    pub starts_processes: bool,
 }
 
 impl Program {
@@ -42,11 +44,21 @@ impl Program {
             crashed: Vec::new(),
             makes_own_stack: false,
             stands_alone: false,
+            starts_processes: false,
         }
     }
 
     pub(super) fn is_confined(&self, sandbox: bool) -> bool {
         sandbox && !(self.trusted && sandbox::landlock_abi() == 0)
+    }
+
+    /// The launcher that it needs, with a ruleset or without.
+    pub(crate) fn confinement(&self, has_ruleset: bool) -> Confinement {
+        match (has_ruleset, self.starts_processes) {
+            (false, _) => Confinement::None,
+            (true, false) => Confinement::Solo,
+            (true, true) => Confinement::Family,
+        }
     }
 
     pub(crate) fn executable(&self) -> &Path {
@@ -60,15 +72,32 @@ impl Program {
         folder: &Path,
         budget: Budget,
     ) -> Process {
-        let env = ["PATH=/usr/bin:/bin", "LANG=C.UTF-8"].map(OsString::from);
+        let mut env = self.env.clone();
+        let mut usual = vec!["PATH=/usr/bin:/bin".into(), "LANG=C.UTF-8".into()];
+        if self.starts_processes {
+            usual.push(variable("TMPDIR", folder));
+        }
+        usual.retain(|usual| env.iter().all(|own| name_of(own) != name_of(usual)));
+        env.extend(usual);
         Process {
             args: self.args.iter().cloned().chain(args).collect(),
-            env: self.env.iter().cloned().chain(env).collect(),
+            env,
             folder: folder.to_owned(),
             budget,
             reads_links: true,
         }
     }
+}
+
+/// An entry of an environment.
+pub(super) fn variable(name: &str, value: impl AsRef<OsStr>) -> OsString {
+    let mut entry = OsString::from(format!("{name}="));
+    entry.push(value);
+    entry
+}
+
+fn name_of(variable: &OsStr) -> Option<&[u8]> {
+    variable.as_encoded_bytes().split(|&byte| byte == b'=').next()
 }
 
 /// The placeholders that tell a runtime about the memory limit.

@@ -7,8 +7,8 @@ use std::path::Path;
 
 use super::compiler::OUTPUT;
 use super::language::{self, Languages};
-use super::locate::SYSTEM;
-use super::{Failure, Program, Toolbox, elf, hidden};
+use super::locate::{Installed, SYSTEM};
+use super::{Failure, Program, Toolbox, elf, hidden, layout};
 use crate::cache::Digest;
 use crate::error::{Context, Error, Result};
 use crate::problem::{Blob, Problem, SourceFile};
@@ -42,11 +42,8 @@ impl Toolbox {
                 .remedy(remedy)
                 .into());
         }
-        let bytes = if bytes.starts_with(b"#!") {
-            crate::text::decode(&bytes).into_bytes().into()
-        } else {
-            bytes
-        };
+        let bytes =
+            if bytes.starts_with(b"#!") { layout::plain_lines(&bytes).into() } else { bytes };
         let key = Digest::of_value(&(OUTPUT, Digest::of(&bytes)));
         let folder = self.cached(key, |folder| {
             let copy = folder.join(OUTPUT);
@@ -76,11 +73,19 @@ impl Toolbox {
 
     /// The interpreter that a script asks for, and its identity.
     pub(crate) fn interpreter(&self, script: &[u8]) -> Result<Option<(Program, Digest)>> {
-        let words = interpreter_of(script);
-        let Some((name, args)) = words.split_first() else { return Ok(None) };
-        let tool = self.command_named(name)?;
+        let Some((tool, args)) = self.interpreter_for(script)? else { return Ok(None) };
         let args = [tool.path.into()].into_iter().chain(args.iter().map(OsString::from)).collect();
         Ok(Some((Program::new(args, self.readable(&tool.read)), tool.identity)))
+    }
+
+    /// The tool that the `#!` line of `script` names, and its arguments.
+    pub(super) fn interpreter_for(
+        &self,
+        script: &[u8],
+    ) -> Result<Option<(Installed, Vec<String>)>> {
+        let words = interpreter_of(script);
+        let Some((name, args)) = words.split_first() else { return Ok(None) };
+        Ok(Some((self.command_named(name)?, args.to_vec())))
     }
 
     /// A command line, split as a shell would but run without one. The files that it names can be
@@ -142,7 +147,7 @@ impl Toolbox {
 }
 
 /// `program`, with the signs of failure of every language, since its own is not known.
-fn of_any_language(program: Program) -> Program {
+pub(super) fn of_any_language(program: Program) -> Program {
     let known = language::known().iter();
     Program {
         out_of_memory: known.clone().flat_map(|language| language.out_of_memory.clone()).collect(),

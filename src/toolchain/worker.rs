@@ -118,13 +118,7 @@ impl Worker {
         access: &Access,
     ) -> Result<(&mut Launcher, Option<Ruleset>)> {
         let ruleset = self.confined.then(|| Ruleset::new(access)).transpose()?;
-        Ok((
-            self.launchers.get(if self.confined {
-                Confinement::Family
-            } else {
-                Confinement::None
-            })?,
-            ruleset,
-        ))
+        let confinement = if self.confined { Confinement::Family } else { Confinement::None };
+        Ok((self.launchers.get(confinement)?, ruleset))
     }
 }

@@ -12,9 +12,6 @@ use crate::problem::{
 };
 use crate::text::decode;
 
-/// The language, and the extension, of a program that its own `build` script makes.
-const SCRIPTED: &str = "kattis-build";
-
 pub(super) struct Validator {
     /// Its file's or folder's name.
     name: String,
@@ -129,21 +126,11 @@ pub(super) fn programs_in(folder: &Place) -> Result<Vec<Place>> {
 
 fn tool(package: &Package, place: &Place) -> Result<Source> {
     let mut source = sources::tool(place)?;
-    let run = source.files.iter().position(|file| file.name == "run");
-    if let Some(run) = run {
-        // A script would have to start other programs, which no confined one may.
-        if !source.files[run].blob.read()?.starts_with(b"\x7fELF") {
-            return Err(lacks(place, "programs that a `run` script starts"));
-        }
-    }
-    if place.join("build").is_file() {
-        let script = format!("(\n{}\n) && mv run \"$1\"\n", place.join("build").text()?);
-        let blob = Blob::Bytes(script.into_bytes().into());
-        source.files.retain(|file| file.name != "run" && file.name != "build");
-        source.files.insert(0, SourceFile { name: format!("build.{SCRIPTED}"), blob });
+    let position = |name| source.files.iter().position(|file| file.name == name);
+    // The toolchain knows a program with these scripts by its first file.
+    if let Some(script) = position("build").or_else(|| position("run")) {
+        source.files[..=script].rotate_right(1);
         source.language = None;
-    } else if let Some(run) = run {
-        source = Source::single(source.files.swap_remove(run));
     }
     // These start once for each test and do little, which CPython is quicker at.
     if source.files[0].name.ends_with(".py") {
@@ -153,7 +140,7 @@ fn tool(package: &Package, place: &Place) -> Result<Source> {
     Ok(source)
 }
 
-/// Runs Python solutions as Kattis does, and `build` scripts if a program of the problem has one.
+/// Runs Python solutions as Kattis does.
 pub(super) fn add_languages(problem: &mut Problem) {
     let words = |line: &str| Some(line.split(' ').map(String::from).collect());
     // The labels of the jury's solutions, and so the time limit, assume PyPy's speed.
@@ -163,15 +150,6 @@ pub(super) fn add_languages(problem: &mut Problem) {
         problem.languages.push(LanguageRule {
             name: "pypy".into(),
             extensions,
-            ..LanguageRule::default()
-        });
-    }
-    if problem.tools().any(|tool| tool.source.files[0].name.ends_with(SCRIPTED)) {
-        problem.languages.push(LanguageRule {
-            name: SCRIPTED.into(),
-            extensions: words(SCRIPTED),
-            compile: words("bash {main} {output}"),
-            run: words("{dir}/{output}"),
             ..LanguageRule::default()
         });
     }

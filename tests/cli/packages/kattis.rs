@@ -156,7 +156,6 @@ fn an_output_validator_may_have_several_files_constants_and_a_build_script() {
     let script = "#!/bin/sh\r\necho 'int fits(int n) { return 1; }' > c.c\r\ncc -o run b.c c.c\r\n";
     desk.write("p/output_validator/build", script);
     assert_eq!(desk.scores(&echo("n++")), "AC 100/100: sample 0, secret 100");
-    desk.write("p/output_validator/run", "#!/bin/sh").refuses(&["`run` script"]);
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod kattis;
 mod manifest;
 mod plain;
 mod polygon;
+mod scripts;
 mod untrusted;
 
 use std::fs::{self, File};

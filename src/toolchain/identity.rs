@@ -1,0 +1,71 @@
+//! What a submission would be built and run with, told without building it.
+
+use std::io::Read;
+
+use super::compiler::Compiler;
+use super::language::Family;
+use super::{Toolbox, layout};
+use crate::cache::Digest;
+use crate::error::{Context, Result};
+use crate::problem::{Problem, Source};
+
+/// No `#!` line is longer.
+const FIRST_LINE_BYTES: u64 = 4096;
+
+impl Toolbox {
+    /// The digest of the tools and flags for `source`. It fails if they are not installed.
+    pub(crate) fn toolchain_identity(&self, source: &Source, problem: &Problem) -> Result<Digest> {
+        let main = &source.files[0];
+        let languages = self.languages(problem)?;
+        let Some(language) = languages.of_source(source)? else {
+            let mut start = Vec::new();
+            let mut file = main.blob.open()?.take(FIRST_LINE_BYTES);
+            file.read_to_end(&mut start).cannot_on("read", &main.name)?;
+            let interpreter = self.interpreter_for(&start)?;
+            return Ok(Digest::of_value(&interpreter.map(|(tool, _)| tool.identity)));
+        };
+        let identify = || {
+            let tools = Compiler::new(self, language)?.tool_identities();
+            Ok(Digest::of_value(&(language, tools)))
+        };
+        let key = (Digest::of_value(&problem.languages), language.name.clone());
+        let toolchain = self.toolchains.entry(key).get_or_init(identify).clone()?;
+        // Of several classes with a `main`, the file's name chooses one.
+        let class = (language.family == Family::Java).then(|| layout::stem(&main.name));
+        Ok(Digest::of_value(&(toolchain, class)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+    use std::time::Duration;
+
+    use super::*;
+    use crate::cache::Cache;
+    use crate::problem::{Blob, LanguageRule, Limits, MIB, SourceFile};
+
+    /// Each call has a cache of its own.
+    fn identity(name: &str, text: &'static str, compile: Option<&str>) -> Result<Digest> {
+        let root = tempfile::tempdir().unwrap();
+        let toolbox = Toolbox::new(Cache::open(root.path())?, true, &[], Arc::default())?;
+        let mut problem = Problem::new("p", Limits::new(Duration::from_secs(1), 64 * MIB));
+        let compile = compile.map(|line| line.split(' ').map(String::from).collect());
+        problem.languages.push(LanguageRule { name: "c".into(), compile, ..Default::default() });
+        let file = SourceFile { name: name.into(), blob: Blob::Bytes(text.as_bytes().into()) };
+        toolbox.toolchain_identity(&Source::single(file), &problem)
+    }
+
+    #[test]
+    fn it_follows_the_tools_and_flags_and_nothing_else() {
+        let usual = identity("a.c", "one", None).unwrap();
+        assert_eq!(identity("b.c", "two", None).unwrap(), usual);
+        assert_ne!(identity("a.c", "one", Some("{tool} -O0 {sources}")).unwrap(), usual);
+        assert!(identity("a.c", "one", Some("no-such-compiler {sources}")).is_err());
+
+        let script = identity("a", "#!/bin/sh\none", None).unwrap();
+        assert_eq!(identity("b", "#!/bin/sh\ntwo", None).unwrap(), script);
+        assert_ne!(identity("a", "#!/bin/cat\none", None).unwrap(), script);
+        assert_ne!(identity("a", "\x7fELF", None).unwrap(), script);
+    }
+}

@@ -1,0 +1,139 @@
+//! A program of the problem's own that a `build` script makes, or that a `run` script starts.
+
+use std::ffi::OsString;
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use super::confined::Command;
+use super::layout::{self, File};
+use super::program::variable;
+use super::ready::{is_runnable, of_any_language};
+use super::{Failure, Program, Toolbox, Worker};
+use crate::cache::Digest;
+use crate::error::{Context, Result};
+use crate::problem::Source;
+
+const BUILD: &str = "build";
+const RUN: &str = "run";
+
+/// What such a script may call wherever it is installed. The system's own folders come after.
+const TOOLS: [&str; 4] = ["python3", "cc", "c++", "javac"];
+
+/// Whether `source` is a folder with these scripts.
+pub(super) fn is_scripted(source: &Source) -> bool {
+    source.language.is_none() && [BUILD, RUN].contains(&&*source.files[0].name)
+}
+
+/// What the scripts are given.
+struct Tools {
+    /// `PATH=…`
+    path: OsString,
+    read: Vec<PathBuf>,
+    identities: Vec<Digest>,
+}
+
+impl Toolbox {
+    /// Runs `build`, if there is one, in a copy of the folder. The program is the `run` that it leaves.
+    pub(super) fn scripted(
+        &self,
+        worker: &mut Worker,
+        source: &Source,
+    ) -> Result<Program, Failure> {
+        let mut files = Vec::new();
+        for file in &source.files {
+            let mut bytes = file.blob.read()?.into_owned();
+            if bytes.starts_with(b"#!") || [BUILD, RUN].contains(&&*file.name) && is_text(&bytes) {
+                bytes = layout::plain_lines(&bytes);
+            }
+            files.push(File { name: file.name.clone(), bytes, is_source: false });
+        }
+        let tools = self.tools_for_scripts();
+        let key = Digest::of_value(&(BUILD, &files, &tools.identities, self.reach()));
+        let folder = self.cached(key, |folder| {
+            layout::write(&files, folder)?;
+            mark_executable(folder)?;
+            // An executable that is merely named `build` is the program itself.
+            if files[0].name == BUILD && is_text(&files[0].bytes) {
+                self.run_build_script(worker, folder, &tools)?;
+            } else {
+                fs::rename(folder.join(&files[0].name), folder.join(RUN))
+                    .cannot_on("write", folder)?;
+            }
+            if !folder.join(RUN).is_file() {
+                return Err(Failure::Source("the script left no file named `run`".into()));
+            }
+            // A confined `chmod` does nothing.
+            Ok(mark_executable(folder)?)
+        })?;
+        let (mut program, interpreter) = self.script(&folder.join(RUN))?;
+        program.read.extend(tools.read);
+        program.read.push(folder);
+        Ok(Program {
+            env: vec![tools.path],
+            identity: Some(Digest::of_value(&(key, interpreter))),
+            starts_processes: true,
+            ..of_any_language(program)
+        })
+    }
+
+    fn run_build_script(
+        &self,
+        worker: &mut Worker,
+        folder: &Path,
+        tools: &Tools,
+    ) -> Result<(), Failure> {
+        let (script, _) = self.script(&folder.join(BUILD))?;
+        let command = Command {
+            title: "the script",
+            args: script.args,
+            env: vec![tools.path.clone()],
+            folder,
+            // To be read is to be executed, which a folder that is only written to cannot be.
+            read: [script.read, tools.read.clone(), vec![folder.to_owned()]].concat(),
+            budget: self.compile_budget.clone(),
+        };
+        self.run(worker, command).map(drop)
+    }
+
+    /// The way to start `file`, and its interpreter's identity. Without a `#!` line it is a shell's.
+    fn script(&self, file: &Path) -> Result<(Program, Option<Digest>)> {
+        let bytes = fs::read(file).cannot_on("read", file)?;
+        let start: &[u8] = if is_runnable(&bytes) { &bytes } else { b"#!bash" };
+        let (mut program, identity) = match self.interpreter(start)? {
+            Some((program, identity)) => (program, Some(identity)),
+            None => (Program::new(Vec::new(), self.readable([])), None),
+        };
+        program.args.push(file.into());
+        Ok((program, identity))
+    }
+
+    fn tools_for_scripts(&self) -> Tools {
+        // If a script needs one that is absent or broken, its shell says so.
+        let found: Vec<_> = TOOLS.iter().filter_map(|name| self.find(name).ok()?).collect();
+        let own_folders = found.iter().filter_map(|tool| tool.path.parent());
+        let system_folders = ["/usr/bin", "/bin"].map(Path::new);
+        let folders = own_folders.filter(|folder| !system_folders.contains(folder));
+        let path = std::env::join_paths(folders.chain(system_folders));
+        Tools {
+            path: variable("PATH", path.unwrap_or_else(|_| "/usr/bin:/bin".into())),
+            read: self.readable(found.iter().flat_map(|tool| &tool.read)),
+            identities: found.iter().map(|tool| tool.identity).collect(),
+        }
+    }
+}
+
+fn is_text(bytes: &[u8]) -> bool {
+    !bytes.starts_with(b"\x7fELF")
+}
+
+fn mark_executable(folder: &Path) -> Result<()> {
+    for entry in walkdir::WalkDir::new(folder) {
+        let entry = entry.cannot_on("read", folder)?;
+        if entry.file_type().is_file() {
+            fs::set_permissions(entry.path(), fs::Permissions::from_mode(0o755))
+                .cannot_on("write", entry.path())?;
+        }
+    }
+    Ok(())
+}
