@@ -47,6 +47,7 @@ mod cache;
 mod sandbox;
 
 mod builtin;
+mod checktestdata;
 
 mod package;
 

@@ -1,11 +1,12 @@
-//! What this executable becomes when gavel starts it again: a launcher, a built-in solver or a probe.
+//! What this executable becomes when gavel starts it again: a launcher, a built-in solver, a probe
+//! or the interpreter of a Checktestdata script.
 
 use std::io::{Write, stderr, stdin, stdout};
 
 use crate::doctor::probe::{self, PROBE};
 use crate::error::Context;
 use crate::sandbox::{self, LAUNCHER, ROLE};
-use crate::{builtin, toolchain};
+use crate::{builtin, checktestdata, toolchain};
 
 sandbox::before_main!(take_role);
 
@@ -15,6 +16,8 @@ extern "C" fn take_role() {
         sandbox::serve()
     } else if let Some(solver) = role.strip_prefix(toolchain::SOLVER).and_then(builtin::find) {
         solver.solve(&mut stdin().lock(), &mut stdout().lock())
+    } else if role == checktestdata::ROLE_NAME {
+        checktestdata::validate_stdin().map(|code| std::process::exit(code))
     } else if let Some(position) = role.strip_prefix(PROBE) {
         probe::run(position).cannot("probe")
     } else {

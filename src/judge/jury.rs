@@ -11,6 +11,7 @@ use super::ending::{self, Bounds};
 use super::files::Case;
 use super::protocol::{self, FEEDBACK, Ruling, Said, Scale};
 use crate::cache::Digest;
+use crate::checktestdata;
 use crate::error::{Context, Error, Result};
 use crate::problem::{MIB, Problem, Protocol, Source, Test, Tool, Verdict};
 use crate::sandbox::{self, Budget, Excerpt, Exit, Finished, Process, Run, Stop};
@@ -24,6 +25,8 @@ pub(super) const OUTPUT: &str = "output.txt";
 /// The time that a checker or interactor has, unless solutions get more than a fifth of it.
 const CHECKING_TIME: Duration = Duration::from_secs(10);
 const MAKING_TIME: Duration = Duration::from_secs(60);
+
+const VALIDATOR: &str = "validator";
 
 /// A built program of the problem's own.
 pub(crate) struct JuryProgram {
@@ -43,7 +46,11 @@ impl JuryProgram {
         time: Duration,
     ) -> Result<Self> {
         let memory_bytes = problem.limits.memory_bytes.max(2048 * MIB);
-        let program = toolbox.jury_program(worker, source, problem, role, memory_bytes)?;
+        let program = if role == VALIDATOR && checktestdata::is_script(&source.files[0].name) {
+            toolbox.checktestdata(&source.files[0])?
+        } else {
+            toolbox.jury_program(worker, source, problem, role, memory_bytes)?
+        };
         let bounds = Bounds {
             time: time.max(5 * problem.limits.time).mul_f64(program.time_factor),
             memory_bytes,
@@ -190,7 +197,7 @@ impl<'a> JuryTool<'a> {
                 worker,
                 problem,
                 &tool.source,
-                "validator",
+                VALIDATOR,
                 MAKING_TIME,
             )?,
         })
@@ -204,7 +211,12 @@ impl<'a> JuryTool<'a> {
 
     /// Whether a validator's objection can depend on the subtask.
     pub(crate) fn is_told_the_subtask(&self) -> bool {
-        self.tool.protocol != Protocol::Kattis || !self.tool.subtasks.is_empty()
+        let gets_name = self.tool.protocol != Protocol::Kattis && !self.is_checktestdata();
+        gets_name || !self.tool.subtasks.is_empty()
+    }
+
+    fn is_checktestdata(&self) -> bool {
+        checktestdata::is_script(&self.tool.source.files[0].name)
     }
 
     /// A validator's objection to the input of `test`, as a test of `subtask`, if it has one.
@@ -234,6 +246,15 @@ impl<'a> JuryTool<'a> {
         let (stdin, mut stdout) =
             (Case::of(test, problem.verbatim)?.stdin(worker)?, Excerpt::default());
         let finished = self.built.run(worker, &process, stdin, &mut stdout, wanted)?;
+        if self.is_checktestdata() {
+            let said =
+                |how| ending::with_tail(format!("{} {how}", self.built.name), &finished.stderr);
+            return match self.built.exit_code(&finished)? {
+                checktestdata::VALID => Ok(None),
+                checktestdata::INVALID => Ok(Some(said("rejects it"))),
+                _ => Err(Error::new(said("is at fault"))),
+            };
+        }
         // Validators commonly object by a failed assertion, so a crash is an objection too.
         let objection = match ending::fault(&finished, &self.built.program, &self.built.bounds)? {
             _ if finished.usage.exit == Exit::Code(valid) && finished.usage.stop.is_none() => {

@@ -1,6 +1,7 @@
 //! From source to runnable program.
 
 mod build;
+mod checktestdata;
 mod compiler;
 mod confined;
 mod elf;

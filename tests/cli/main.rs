@@ -3,6 +3,7 @@
 mod builtins;
 mod check;
 mod checkers;
+mod checktestdata;
 mod cluster;
 mod confinement;
 mod contest;

@@ -2,6 +2,7 @@
 
 use super::Package;
 use super::data::ValidatorArgs;
+use crate::checktestdata;
 use crate::error::Result;
 use crate::package::place::Place;
 use crate::package::shapes::Either;
@@ -88,15 +89,13 @@ pub(super) fn input_validators(package: &Package, loader: &mut Loader) -> Result
     for folder in
         ["input_validators", "input_format_validators"].map(|name| package.folder.join(name))
     {
-        let mut left_out: Vec<_> = folder.children()?;
-        left_out.retain(|file| ["ctd", "viva"].contains(&&*file.extension()));
-        for place in programs_in(&folder)? {
+        let mut left_out = folder.children_that(|file| file.extension() == "viva")?;
+        let scripts = folder.children_that(|file| file.extension() == "ctd")?;
+        for place in programs_in(&folder)?.into_iter().chain(scripts) {
             // Grading does not need it, so what is wrong with it must not stop that.
             match tool(package, &place) {
                 Ok(source)
-                    if ![".ctd", ".viva", ".sh"]
-                        .iter()
-                        .any(|end| source.files[0].name.ends_with(end)) =>
+                    if ![".viva", ".sh"].iter().any(|end| source.files[0].name.ends_with(end)) =>
                 {
                     validators.push(Validator { name: place.name(), source });
                 }
@@ -127,8 +126,12 @@ pub(super) fn programs_in(folder: &Place) -> Result<Vec<Place>> {
 fn tool(package: &Package, place: &Place) -> Result<Source> {
     let mut source = sources::tool(place)?;
     let position = |name| source.files.iter().position(|file| file.name == name);
+    let checktestdata = || {
+        let has_code = sources::is_code(&place.join(&source.files[0].name));
+        source.files.iter().position(|file| !has_code && checktestdata::is_script(&file.name))
+    };
     // The toolchain knows a program with these scripts by its first file.
-    if let Some(script) = position("build").or_else(|| position("run")) {
+    if let Some(script) = position("build").or_else(|| position("run")).or_else(checktestdata) {
         source.files[..=script].rotate_right(1);
         source.language = None;
     }

@@ -1,0 +1,51 @@
+//! Checktestdata, the language of `.ctd` validators. It follows DOMjudge's implementation.
+//!
+//! Parsing takes time in proportion to the script. Running one need not end, so it is done in a
+//! confined process.
+
+mod input;
+mod interpreter;
+mod lexer;
+mod parser;
+mod pattern;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod value;
+mod variable;
+
+use std::io::{Read, stdin};
+use std::path::Path;
+
+pub(crate) use parser::parse;
+
+use crate::error::{Context, Result};
+
+/// The role in which this executable runs a script.
+pub(crate) const ROLE_NAME: &str = "checktestdata";
+/// The environment variable that then has the script's path.
+pub(crate) const SCRIPT_VARIABLE: &str = "GAVEL_SCRIPT";
+
+/// The exit codes of the process that runs a script, as in the Kattis protocol. Any other means
+/// that the script is at fault.
+pub(crate) const VALID: i32 = 42;
+pub(crate) const INVALID: i32 = 43;
+
+/// How deep blocks, parentheses and indices may nest, in a script and in a pattern.
+const DEEPEST: usize = 100;
+
+/// Whether a validator whose main file has this name is a script.
+pub(crate) fn is_script(name: &str) -> bool {
+    Path::new(name).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ctd"))
+}
+
+/// Holds standard input to the script in [`SCRIPT_VARIABLE`], and gives the code to exit with.
+pub(crate) fn validate_stdin() -> Result<i32> {
+    let path = std::env::var_os(SCRIPT_VARIABLE).unwrap_or_default();
+    let script = parse(&std::fs::read(&path).cannot_on("read", &path)?)?;
+    let mut input = Vec::new();
+    stdin().read_to_end(&mut input).cannot("read the input")?;
+    let Some(objection) = interpreter::objection(&script, &input)? else { return Ok(VALID) };
+    eprintln!("{objection}");
+    Ok(INVALID)
+}
