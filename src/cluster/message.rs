@@ -16,7 +16,7 @@ use crate::text::{escape, shorten};
 
 /// Two releases may judge differently, so both ends must be the same one. The number after it tells
 /// apart the formats between releases.
-const VERSION: &str = concat!("gavel-", env!("CARGO_PKG_VERSION"), "/1");
+const VERSION: &str = concat!("gavel-", env!("CARGO_PKG_VERSION"), "/2");
 
 /// The subject of [`Notice`]s.
 pub(super) const CONTESTS: &str = "gavel.contests";

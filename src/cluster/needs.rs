@@ -6,12 +6,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::grade::Harness;
-use crate::problem::{Checking, LanguageRule, Problem, Source};
+use crate::problem::{LanguageRule, Problem, Source};
 use crate::toolchain::Languages;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Needs {
-    /// The languages of the submission, the checker and the interactor, by name.
+    /// The languages of the submission, and of the programs that judge it, by name.
     pub languages: Vec<String>,
     /// The problem's changes to the table of languages.
     rules: Vec<LanguageRule>,
@@ -21,12 +21,8 @@ impl Needs {
     /// A source in no known language needs nothing: any worker can say what is wrong with it.
     pub(super) fn of(problem: &Problem, source: Option<&Source>) -> Result<Self> {
         let table = Languages::with(&problem.languages)?;
-        let checker = match &problem.checking {
-            Checking::Checker(tool) => Some(&tool.source),
-            Checking::Compare(_) => None,
-        };
-        let interactor = problem.interactor.as_ref().map(|interactor| &interactor.tool.source);
-        let sources = [source, checker, interactor].into_iter().flatten();
+        let tools = problem.judging_tools().map(|tool| &tool.source);
+        let sources = tools.chain(&problem.group_grader).chain(source);
         let languages = sources.filter_map(|source| table.of_source(source).ok().flatten());
         let mut languages: Vec<_> = languages.map(|language| language.name.clone()).collect();
         languages.sort();

@@ -7,13 +7,9 @@ use super::message::{decode, encode};
 use crate::cache::Digest;
 use crate::error::{Error, Result};
 use crate::problem::{
-    Blob, Checking, Grader, Interactor, Problem, Source, SourceFile, SubmissionResult, Test,
-    TestData, Tool,
+    Blob, Grader, Problem, Source, SourceFile, SubmissionResult, Task, Test, TestData, Tool,
 };
 use crate::text::escape_lines;
-
-/// More than any package may ask for.
-const MOST_PROCESSES: usize = 256;
 
 /// A prepared problem as files. The one under `digest` is the problem itself, with a digest in place
 /// of each of the others.
@@ -40,12 +36,12 @@ pub(super) fn unpack<E: From<Error>>(
     mut fetch: impl FnMut(Digest) -> Result<Blob, E>,
 ) -> Result<Problem, E> {
     let mut problem: Problem = decode(&fetch(digest)?.read()?)?;
-    let mut names =
-        problem.input_file.iter().chain(&problem.output_file).chain(&problem.grader.module);
-    names.try_for_each(|name| require_inside(name))?;
-    if problem.interactor.as_ref().is_some_and(|interactor| interactor.processes > MOST_PROCESSES) {
-        Err(Error::new("the interactor has too many processes"))?;
+    problem.task.validate().map_err(Error::new)?;
+    let mut names = Vec::from_iter(&problem.grader.module);
+    if let Task::Batch(files) = &problem.task {
+        names.extend(files.input.iter().chain(&files.output));
     }
+    names.into_iter().try_for_each(|name| require_inside(name))?;
     for blob in blobs_for_grading(&mut problem)? {
         *blob = fetch(decode(bytes_of(blob)?)?)?;
     }
@@ -88,7 +84,8 @@ fn blobs_for_grading(problem: &mut Problem) -> Result<Vec<&mut Blob>> {
     let Problem {
         tests,
         checking,
-        interactor,
+        task,
+        group_grader,
         grader: Grader { files, optional: _, library: _, module: _ },
         validators,
         generators,
@@ -98,8 +95,7 @@ fn blobs_for_grading(problem: &mut Problem) -> Result<Vec<&mut Blob>> {
         limits: _,
         time_rule: _,
         subtasks: _,
-        input_file: _,
-        output_file: _,
+        minimised: _,
         verbatim: _,
         unbounded: _,
         builtin: _,
@@ -107,13 +103,9 @@ fn blobs_for_grading(problem: &mut Problem) -> Result<Vec<&mut Blob>> {
     } = problem;
     (*validators, *generators, *solutions) = Default::default();
     let mut blobs = blobs_of_files(files)?;
-    let checker = match checking {
-        Checking::Checker(tool) => Some(tool),
-        Checking::Compare(_) => None,
-    };
-    let interactor = interactor.as_mut().map(|Interactor { tool, processes: _, channel: _ }| tool);
-    for Tool { source, protocol: _, args: _, subtasks: _ } in checker.into_iter().chain(interactor)
-    {
+    let tools = checking.checkers_mut().iter_mut().chain(task.interactor_mut());
+    let sources = tools.map(|Tool { source, protocol: _, args: _, subtasks: _ }| source);
+    for source in sources.chain(group_grader) {
         blobs.extend(blobs_of_source(source)?);
     }
     for test in tests {
@@ -126,7 +118,12 @@ fn blobs_for_grading(problem: &mut Problem) -> Result<Vec<&mut Blob>> {
             comparison: _,
             checker_args: _,
             validator_args: _,
+            args: _,
+            files,
+            outputs: _,
+            output_name: _,
         } = test;
+        blobs.extend(blobs_of_files(files)?);
         match data {
             TestData::Files { input, answer } => blobs.extend([input].into_iter().chain(answer)),
             TestData::Recipe(_) => Err(Error::new(format!("test {name} has not been generated")))?,
@@ -174,7 +171,7 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
-    use crate::problem::{Channel, Limits, MIB, Protocol, Subtask, Tally};
+    use crate::problem::{Checking, Limits, MIB, NamedFiles, Protocol, Subtask, Tally};
 
     /// A problem with a file in every place that can hold one. Each holds its own name.
     fn problem_in(folder: &Path) -> Problem {
@@ -188,11 +185,7 @@ mod tests {
             tests: vec![Test::new("1", data)],
             subtasks: vec![Subtask::new("all", 100.0, vec![0])],
             checking: Checking::Checker(tool("check.c")),
-            interactor: Some(Interactor {
-                tool: tool("talk.c"),
-                processes: 1,
-                channel: Channel::Stdio,
-            }),
+            task: Task::Interactive(tool("talk.c")),
             validators: vec![tool("valid.c")],
             grader: Grader { files: vec![file("grader.c")], ..Grader::default() },
             ..Problem::new("p", Limits::new(Duration::from_secs(1), 64 * MIB))
@@ -223,7 +216,8 @@ mod tests {
         let error = arrived(&Packed { digest, files: [(digest, raw)].into() }).unwrap_err();
         assert_eq!(error.to_string(), "a job names a file by its path");
         for name in ["../x", "/x"] {
-            let packed = pack(&Problem { output_file: Some(name.into()), ..problem.clone() });
+            let task = Task::Batch(NamedFiles { input: None, output: Some(name.into()) });
+            let packed = pack(&Problem { task, ..problem.clone() });
             assert!(arrived(&packed.unwrap()).unwrap_err().to_string().contains("leads out"));
         }
         let mut source = problem.validators[0].source.clone();
@@ -235,7 +229,7 @@ mod tests {
     fn a_result_must_fit_its_problem_and_is_made_safe_to_print() {
         let folder = tempfile::tempdir().unwrap();
         let problem = problem_in(folder.path());
-        let mut result = Tally::new(&problem, false).finish("", true);
+        let mut result = Tally::new(problem.clone().into(), false).finish("", true);
         result.subtasks[0].tests[0].message = "\x1b[2J \\x07".into();
         assert_eq!(vet(&mut result, &problem), Ok(()));
         assert_eq!(result.subtasks[0].tests[0].message, r"\x1b[2J \x07");

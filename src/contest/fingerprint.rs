@@ -8,7 +8,7 @@ use super::Entry;
 use crate::cache::Digest;
 use crate::error::Result;
 use crate::grade::Harness;
-use crate::problem::{Checking, Problem, SourceFile, Test, TestData, Tool};
+use crate::problem::{Problem, SourceFile, Test, TestData, Tool};
 
 /// Equal sources in one language have equal fingerprints, whoever sent them.
 pub(super) fn of_entry(entry: &Entry, problem: Digest) -> Digest {
@@ -25,9 +25,9 @@ pub(super) fn of_problem(problem: &Problem, harness: &Harness) -> Result<Digest>
         tests,
         subtasks,
         checking,
-        interactor,
-        input_file,
-        output_file,
+        task,
+        group_grader,
+        minimised,
         verbatim,
         grader,
         languages,
@@ -39,26 +39,25 @@ pub(super) fn of_problem(problem: &Problem, harness: &Harness) -> Result<Digest>
         solutions: _,
         builtin: _,
     } = problem;
-    let checking = match checking {
-        Checking::Compare(comparison) => Digest::of_value(comparison),
-        Checking::Checker(checker) => of_tool(checker)?,
-    };
-    let interactor = match interactor {
-        Some(one) => Some((of_tool(&one.tool)?, one.processes, one.channel)),
-        None => None,
-    };
+    let tools = problem.judging_tools().map(of_tool).collect::<Result<Vec<_>>>()?;
+    let group_grader = group_grader.as_ref().map(|source| of_files(&source.files)).transpose()?;
+    let mut task = task.clone();
+    if let Some(interactor) = task.interactor_mut() {
+        interactor.source.files.clear();
+    }
     Ok(Digest::of_value(&(
-        (name, limits, subtasks, input_file, output_file, verbatim, languages),
+        (name, limits, subtasks, task, group_grader, minimised, verbatim, languages),
         (time_rule, unbounded, grader.library),
         tests.par_iter().map(of_test).collect::<Result<Vec<_>>>()?,
-        (checking, interactor, of_files(&grader.files)?, grader.optional, &grader.module),
+        (checking.comparison(), tools, of_files(&grader.files)?, grader.optional, &grader.module),
         (harness.toolbox.reach(), harness.settings.all_tests),
     )))
 }
 
 fn of_test(test: &Test) -> Result<Digest> {
-    let Test { name, data, weight, worth, comparison, checker_args, threshold, validator_args: _ } =
-        test;
+    let Test {
+        name, data, weight, worth, comparison, checker_args, threshold, args, outputs, ..
+    } = test;
     let content = match data {
         TestData::Files { input, answer } => {
             let answer = answer.as_ref().map(|answer| answer.digest()).transpose()?;
@@ -66,7 +65,17 @@ fn of_test(test: &Test) -> Result<Digest> {
         }
         TestData::Recipe(recipe) => [recipe.input_pin.clone(), recipe.answer_pin.clone()],
     };
-    Ok(Digest::of_value(&(name, content, weight, worth, comparison, checker_args, threshold)))
+    Ok(Digest::of_value(&(
+        name,
+        content,
+        weight,
+        worth,
+        comparison,
+        checker_args,
+        threshold,
+        args,
+        outputs,
+    )))
 }
 
 fn of_tool(Tool { source, protocol, args, subtasks: _ }: &Tool) -> Result<Digest> {

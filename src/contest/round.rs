@@ -216,7 +216,7 @@ fn submission(entry: &Entry) -> Submission {
 
 /// The result of any submission to a problem whose tests cannot be made.
 fn unjudged(problem: &Problem, error: &Error, harness: &Harness) -> SubmissionResult {
-    let skipped = Tally::new(problem, false).finish("", harness.settings.sandbox);
+    let skipped = Tally::new(problem.clone().into(), false).finish("", harness.settings.sandbox);
     SubmissionResult {
         verdict: Verdict::JudgeError,
         message: escape_lines(error.to_string()),

@@ -126,9 +126,9 @@ fn try_guard(
         let problem =
             problem_of(file.clone().into_os_string().into_encoded_bytes(), answer, limits);
         let program = harness.toolbox.own_executable(&format!("{PROBE}{position}"), false)?;
-        Ok(Judge::new(&harness.toolbox, worker, &problem)?.run(
+        Ok(Judge::new(&harness.toolbox, worker, problem.clone().into())?.run(
             worker,
-            &program,
+            &crate::judge::Built { program: Some(program), outputs: Default::default() },
             &problem.tests[0],
             1.0,
             &|| !harness.is_interrupted(),

@@ -8,7 +8,7 @@ use crate::builtin::{self, Builtin};
 use crate::cache::{Digest, Ledger};
 use crate::error::{Error, Result};
 use crate::judge::{Judge, JuryProgram};
-use crate::problem::{Blob, Problem, Recipe, Test, TestData};
+use crate::problem::{Blob, Problem, Recipe, Task, Test, TestData};
 use crate::toolchain::{Memo, Program, Worker, lock};
 
 /// Makes inputs and answers for one problem, building each program that it takes once.
@@ -16,7 +16,7 @@ pub(crate) struct Maker<'a> {
     harness: &'a Harness,
     problem: &'a Problem,
     generators: Memo<String, Result<Arc<JuryProgram>>>,
-    model: OnceLock<Result<(Judge<'a>, Program)>>,
+    model: OnceLock<Result<(Judge, Program)>>,
     builtin_identity: OnceLock<Result<Digest>>,
     /// For each program, by its identity, the digests of what it has made.
     made: Memo<Digest, Mutex<Ledger>>,
@@ -85,11 +85,16 @@ impl<'a> Maker<'a> {
 
     /// The same for [`Maker::answer`].
     pub(crate) fn model_identity(&self, worker: &mut Worker) -> Result<Digest> {
-        let Problem { input_file, output_file, verbatim, .. } = self.problem;
+        let Problem { task, verbatim, .. } = self.problem;
+        let files = if let Task::Batch(files) = task { Some(files) } else { None };
         match self.model(worker)? {
-            Some((_, model)) => {
-                Ok(Digest::of_value(&(model.identity, input_file, output_file, verbatim)))
-            }
+            Some((judge, model)) => Ok(Digest::of_value(&(
+                model.identity,
+                judge.builds(),
+                task.kind(),
+                files,
+                verbatim,
+            ))),
             None => self.builtin_identity().ok_or_else(no_model)?,
         }
     }
@@ -152,7 +157,7 @@ impl<'a> Maker<'a> {
         self.generators.entry(name.to_owned()).get_or_init(build).clone()
     }
 
-    fn model(&self, worker: &mut Worker) -> Result<Option<&(Judge<'a>, Program)>> {
+    fn model(&self, worker: &mut Worker) -> Result<Option<&(Judge, Program)>> {
         let Self { harness, problem, .. } = *self;
         let Some(model) = problem.model() else { return Ok(None) };
         let built = self.model.get_or_init(|| {
@@ -160,7 +165,7 @@ impl<'a> Maker<'a> {
             let program = harness.build(worker, problem, &submission).map_err(|failure| {
                 failure.of_jury(&format!("the model solution {}", model.name))
             })?;
-            Ok((Judge::for_answers(problem), program))
+            Ok((Judge::for_answers(&harness.toolbox, worker, problem.clone().into())?, program))
         });
         built.as_ref().map(Some).map_err(Clone::clone)
     }
@@ -184,7 +189,7 @@ impl<'a> Maker<'a> {
         let input = self.pinned("input", input_pin, |to| {
             self.input(worker, generator.as_deref(), args, *seed, to)
         })?;
-        if self.problem.interactor.is_some() {
+        if !self.problem.needs_answers() {
             return Ok(TestData::Files { input, answer: None });
         }
         let answer =

@@ -74,6 +74,7 @@ impl<'a> Saved<'a> {
     /// There are none for a command line, which could depend on anything.
     pub(super) fn open(
         harness: &'a Harness,
+        problem: &Problem,
         judge: &Judge,
         program: &Program,
         keys: &'a TestKeys<'a>,
@@ -82,7 +83,15 @@ impl<'a> Saved<'a> {
             (&harness.settings, program.identity.filter(|_| harness.settings.reuse != Reuse::Off)?);
         let conditions =
             (harness.toolbox.reach(), settings.overrun, crate::sandbox::stack_ceiling());
-        let key = Digest::of_value(&(identity, program.time_factor, judge.identity(), conditions));
+        let mut task = problem.task.clone();
+        if let Some(interactor) = task.interactor_mut() {
+            interactor.source.files.clear();
+        }
+        let Problem { limits, checking, verbatim, unbounded, .. } = problem;
+        let rules =
+            (crate::judge::RULES_VERSION, limits, checking.comparison(), task, verbatim, unbounded);
+        let key =
+            Digest::of_value(&(identity, program.time_factor, judge.builds(), rules, conditions));
         let cache = &harness.cache;
         Some(Self { keys, cache, ledger: Mutex::new(cache.ledger(key)), reuse: settings.reuse })
     }

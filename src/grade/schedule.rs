@@ -12,7 +12,7 @@ use super::reuse::{Saved, TestKeys};
 use super::settings::NEAR_MISS;
 use super::{Event, Harness, How, Job, Listener, Resident, Reuse, Stage, Submission};
 use crate::error::Result;
-use crate::judge::Judge;
+use crate::judge::{Built, Judge};
 use crate::problem::{Problem, SubmissionResult, Tally, TestResult, Verdict};
 use crate::text::escape_lines;
 use crate::toolchain::{Failure, Program, lock};
@@ -73,7 +73,7 @@ struct Batch<'a> {
 
 /// What the submissions to one problem share.
 struct Shared<'a> {
-    judge: OnceLock<Result<Judge<'a>>>,
+    judge: OnceLock<Result<Judge>>,
     keys: TestKeys<'a>,
     lengths: Lengths<'a>,
 }
@@ -102,13 +102,14 @@ struct Grading<'a> {
     group: usize,
     problem: &'a Problem,
     program: Program,
-    judge: &'a Judge<'a>,
+    built: Built,
+    judge: &'a Judge,
     saved: Option<Saved<'a>>,
-    progress: Mutex<Progress<'a>>,
+    progress: Mutex<Progress>,
 }
 
-struct Progress<'a> {
-    tally: Tally<'a>,
+struct Progress {
+    tally: Tally,
     /// The tests that have been neither handed out nor passed over, last first.
     waiting: Vec<usize>,
     running: usize,
@@ -164,15 +165,16 @@ impl Batch<'_> {
         let (built, _) = harness.crowd.among_others(|| {
             harness.with_worker(|worker| {
                 let program = harness.build(worker, problem, submission)?;
-                let judge =
-                    shared.judge.get_or_init(|| Judge::new(&harness.toolbox, worker, problem));
+                let judge = shared
+                    .judge
+                    .get_or_init(|| Judge::new(&harness.toolbox, worker, problem.clone().into()));
                 Ok((program, judge.as_ref().map_err(Clone::clone)?))
             })
         });
-        let mut tally = Tally::new(problem, harness.settings.all_tests);
+        let mut tally = Tally::new(problem.clone().into(), harness.settings.all_tests);
         let (verdict, message) = match built {
             Ok((program, judge)) => {
-                let saved = Saved::open(harness, judge, &program, &shared.keys);
+                let saved = Saved::open(harness, problem, judge, &program, &shared.keys);
                 // All at once, so that no thread begins a test that a saved failure makes needless.
                 let mut waiting: Vec<_> = (0..problem.tests.len())
                     .filter(|&test| !self.recall(saved.as_ref(), &mut tally, test))
@@ -185,7 +187,8 @@ impl Batch<'_> {
                     threads: 0,
                     reported: false,
                 });
-                return Some(Grading { group, problem, program, judge, saved, progress });
+                let built = Built { program: Some(program.clone()), outputs: Default::default() };
+                return Some(Grading { group, problem, program, built, judge, saved, progress });
             }
             Err(_) if harness.is_interrupted() => return None,
             Err(Failure::Source(message)) => (Verdict::CompileError, message),
@@ -253,8 +256,9 @@ impl Batch<'_> {
         let wanted = || !harness.is_interrupted() && lock(&grading.progress).tally.needs(test);
         let once = || {
             let (test, overrun) = (&problem.tests[test], harness.settings.overrun.max(NEAR_MISS));
-            let judged: Result<_> = harness
-                .with_worker(|worker| Ok(judge.run(worker, program, test, overrun, &wanted)));
+            let judged: Result<_> = harness.with_worker(|worker| {
+                Ok(judge.run(worker, &grading.built, test, overrun, &wanted))
+            });
             judged.unwrap_or_else(|error| {
                 Some(TestResult::new(
                     &test.name,

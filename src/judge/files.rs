@@ -1,6 +1,6 @@
 //! A test's files, as programs get them.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::fs::FileExt;
@@ -8,7 +8,7 @@ use std::path::Path;
 
 use super::compare::Answer;
 use crate::error::{Context, Error, Result};
-use crate::problem::{Blob, Test, TestData};
+use crate::problem::{Blob, SourceFile, Test, TestData};
 use crate::text;
 use crate::toolchain::Worker;
 
@@ -25,13 +25,15 @@ pub(super) struct Case<'a> {
     pub input: &'a Blob,
     pub answer: Option<&'a Blob>,
     pub verbatim: bool,
+    /// The input came of an earlier run, so every byte of it is meant.
+    is_passed_on: bool,
 }
 
 impl<'a> Case<'a> {
     pub(super) fn of(test: &'a Test, verbatim: bool) -> Result<Self> {
         match &test.data {
             TestData::Files { input, answer } => {
-                Ok(Self { test, input, answer: answer.as_ref(), verbatim })
+                Ok(Self { test, input, answer: answer.as_ref(), verbatim, is_passed_on: false })
             }
             TestData::Recipe(recipe) => {
                 Err(Error::new("this test has not been generated").in_file(&recipe.file))
@@ -39,9 +41,19 @@ impl<'a> Case<'a> {
         }
     }
 
+    /// The same test, with what an earlier run led to as its input.
+    pub(super) fn passed_on(self, input: &'a Blob) -> Self {
+        Self { input, is_passed_on: true, ..self }
+    }
+
+    fn is_input_verbatim(&self) -> bool {
+        self.verbatim || self.is_passed_on
+    }
+
     /// The input as a file without a path.
     pub(super) fn stdin(&self, worker: &mut Worker) -> Result<OwnedFd> {
-        worker.input.fill(|file| self.copy(self.input, file, &mut worker.buffers[0]))
+        let verbatim = self.is_input_verbatim();
+        worker.input.fill(|file| self.copy(self.input, verbatim, file, &mut worker.buffers[0]))
     }
 
     /// The input's own file, if it is too large to copy lightly and needs no cleaning.
@@ -51,7 +63,7 @@ impl<'a> Case<'a> {
             return Ok(None);
         }
         let mut file = File::open(path).cannot_on("read", path)?;
-        let as_it_is = self.verbatim
+        let as_it_is = self.is_input_verbatim()
             || worker
                 .plain_files
                 .includes(&mut file, &mut worker.buffers[0])
@@ -59,15 +71,40 @@ impl<'a> Case<'a> {
         Ok(as_it_is.then(|| (file.into(), path)))
     }
 
-    /// Writes the input or the answer to `path`. No answer is an empty one.
-    pub(super) fn save(&self, blob: Option<&Blob>, path: &Path, worker: &mut Worker) -> Result<()> {
+    pub(super) fn save_input(&self, path: &Path, worker: &mut Worker) -> Result<()> {
         let mut file = File::create(path).cannot_on("write", path)?;
-        blob.map_or(Ok(()), |blob| self.copy(blob, &mut file, &mut worker.buffers[0]))
+        self.copy(self.input, self.is_input_verbatim(), &mut file, &mut worker.buffers[0])
     }
 
-    fn copy(&self, blob: &Blob, to: &mut dyn Write, buffer: &mut [u8]) -> Result<()> {
+    /// Writes the answer, or an output that was handed in, to `path`. None is an empty one.
+    pub(super) fn save(&self, blob: Option<&Blob>, path: &Path, worker: &mut Worker) -> Result<()> {
+        let mut file = File::create(path).cannot_on("write", path)?;
+        blob.map_or(Ok(()), |blob| {
+            self.copy(blob, self.verbatim, &mut file, &mut worker.buffers[0])
+        })
+    }
+
+    /// Puts the files that the test brings into `folder`. They are data, and are never cleaned.
+    pub(super) fn save_files(&self, folder: &Path) -> Result<()> {
+        for SourceFile { name, blob } in &self.test.files {
+            let path = folder.join(name);
+            let mut from = blob.open()?;
+            fs::create_dir_all(path.parent().unwrap_or(folder))
+                .and_then(|()| io::copy(&mut from, &mut File::create(&path)?))
+                .cannot_on("write", &path)?;
+        }
+        Ok(())
+    }
+
+    fn copy(
+        &self,
+        blob: &Blob,
+        verbatim: bool,
+        to: &mut dyn Write,
+        buffer: &mut [u8],
+    ) -> Result<()> {
         let mut from = blob.open()?;
-        let copied = if self.verbatim {
+        let copied = if verbatim {
             io::copy(&mut from, to).map(drop)
         } else {
             text::copy_clean(from, to, buffer)

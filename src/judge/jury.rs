@@ -10,7 +10,7 @@ use super::RULES_VERSION;
 use super::ending::{self, Bounds};
 use super::files::Case;
 use super::protocol::{self, FEEDBACK, Ruling, Said, Scale};
-use crate::cache::Digest;
+use crate::cache::{Digest, remove_tree};
 use crate::checktestdata;
 use crate::error::{Context, Error, Result};
 use crate::problem::{MIB, Problem, Protocol, Source, Test, Tool, Verdict};
@@ -23,7 +23,7 @@ pub(super) const ANSWER: &str = "answer.txt";
 pub(super) const OUTPUT: &str = "output.txt";
 
 /// The time that a checker or interactor has, unless solutions get more than a fifth of it.
-const CHECKING_TIME: Duration = Duration::from_secs(10);
+pub(super) const CHECKING_TIME: Duration = Duration::from_secs(10);
 const MAKING_TIME: Duration = Duration::from_secs(60);
 
 const VALIDATOR: &str = "validator";
@@ -37,7 +37,7 @@ pub(crate) struct JuryProgram {
 }
 
 impl JuryProgram {
-    fn build(
+    pub(super) fn build(
         toolbox: &Toolbox,
         worker: &mut Worker,
         problem: &Problem,
@@ -105,7 +105,7 @@ impl JuryProgram {
         self.program.process(args, folder, budget)
     }
 
-    fn run(
+    pub(super) fn run(
         &self,
         worker: &mut Worker,
         process: &Process,
@@ -126,7 +126,7 @@ impl JuryProgram {
     }
 
     /// The code that it chose to exit with. Any other ending is the problem's fault.
-    fn exit_code(&self, finished: &Finished) -> Result<i32> {
+    pub(super) fn exit_code(&self, finished: &Finished) -> Result<i32> {
         let lines = || {
             finished
                 .stderr
@@ -154,29 +154,29 @@ impl JuryProgram {
         }
     }
 
-    fn broke(&self, how: &str, finished: &Finished) -> Error {
+    pub(super) fn broke(&self, how: &str, finished: &Finished) -> Error {
         Error::new(ending::with_tail(format!("{} {how}", self.name), &finished.stderr))
     }
 }
 
 /// A built checker, interactor or validator.
-pub(crate) struct JuryTool<'a> {
-    pub(super) tool: &'a Tool,
+pub(crate) struct JuryTool {
+    pub(super) tool: Tool,
     pub(super) built: JuryProgram,
     pub(super) unbounded: bool,
 }
 
-impl<'a> JuryTool<'a> {
+impl JuryTool {
     /// Builds a checker or an interactor.
     pub(super) fn for_judging(
         toolbox: &Toolbox,
         worker: &mut Worker,
         problem: &Problem,
-        tool: &'a Tool,
+        tool: &Tool,
         role: &str,
     ) -> Result<Self> {
         Ok(Self {
-            tool,
+            tool: tool.clone(),
             unbounded: problem.unbounded,
             built: JuryProgram::build(toolbox, worker, problem, &tool.source, role, CHECKING_TIME)?,
         })
@@ -187,10 +187,10 @@ impl<'a> JuryTool<'a> {
         toolbox: &Toolbox,
         worker: &mut Worker,
         problem: &Problem,
-        tool: &'a Tool,
+        tool: &Tool,
     ) -> Result<Self> {
         Ok(Self {
-            tool,
+            tool: tool.clone(),
             unbounded: problem.unbounded,
             built: JuryProgram::build(
                 toolbox,
@@ -205,7 +205,7 @@ impl<'a> JuryTool<'a> {
 
     /// The digest of the program and of how it is called.
     pub(crate) fn identity(&self) -> Digest {
-        let Tool { protocol, args, subtasks, .. } = self.tool;
+        let Tool { protocol, args, subtasks, .. } = &self.tool;
         Digest::of_value(&(self.built.identity(), &self.built.name, protocol, args, subtasks))
     }
 
@@ -238,13 +238,14 @@ impl<'a> JuryTool<'a> {
             Protocol::Cms => (&[], 0),
             Protocol::Kattis => (&[], 42),
         };
-        let args = args
-            .iter()
-            .copied()
-            .chain(self.tool.args.iter().chain(&test.validator_args).map(String::as_str));
-        let process = self.built.process(args.map(OsString::from), &worker.folder("jury")?);
-        let (stdin, mut stdout) =
-            (Case::of(test, problem.verbatim)?.stdin(worker)?, Excerpt::default());
+        let own_args = self.tool.args.iter().chain(&test.validator_args).chain(&test.args);
+        let args = args.iter().copied().chain(own_args.map(String::as_str));
+        let case = Case::of(test, problem.verbatim)?;
+        let folder = worker.folder("jury")?;
+        case.save_files(&folder)?;
+        let process = self.built.process(args.map(OsString::from), &folder);
+        let stdin = case.stdin(worker)?;
+        let mut stdout = Excerpt::default();
         let finished = self.built.run(worker, &process, stdin, &mut stdout, wanted)?;
         if self.is_checktestdata() {
             let said =
@@ -346,9 +347,14 @@ pub(super) const KATTIS_ARGUMENTS: [&str; 3] = [INPUT, ANSWER, "feedback/"];
 /// A folder with copies of the test's files and an empty [`OUTPUT`], for a checker or interactor.
 pub(super) fn lay_out(worker: &mut Worker, case: Case) -> Result<PathBuf> {
     let folder = worker.folder("jury")?;
-    for (blob, name) in [(Some(case.input), INPUT), (case.answer, ANSWER), (None, OUTPUT)] {
-        case.save(blob, &folder.join(name), worker)?;
-    }
+    case.save_input(&folder.join(INPUT), worker)?;
+    case.save(case.answer, &folder.join(ANSWER), worker)?;
+    case.save(None, &folder.join(OUTPUT), worker)?;
     std::fs::create_dir(folder.join(FEEDBACK)).cannot_on("write", &folder)?;
     Ok(folder)
+}
+
+pub(super) fn clear_feedback(folder: &Path) -> Result<()> {
+    let feedback = folder.join(FEEDBACK);
+    remove_tree(&feedback).and_then(|()| std::fs::create_dir(&feedback)).cannot_on("write", folder)
 }

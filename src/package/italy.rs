@@ -11,8 +11,8 @@ use super::units::{Mebibytes, Number, Scalar, Seconds, check_points, parse_point
 use super::{Loader, description, lacks, put_in_running_order, sources, verdicts};
 use crate::error::Result;
 use crate::problem::{
-    Channel, Checking, CompareMode, Comparison, Limits, Problem, Protocol, Scoring, Solution,
-    Source, Subtask, Test, Tool,
+    Channel, Checking, CompareMode, Comparison, Limits, NamedFiles, Problem, Protocol, Scoring,
+    Solution, Source, Subtask, Test, Tool,
 };
 use crate::text::decode;
 
@@ -112,7 +112,7 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
     };
     for index in 0..count {
         let answer = folder.join("output").child(&format!("output{index}.txt"));
-        let data = loader.test_data(&input(index), &answer, problem.interactor.is_some())?;
+        let data = loader.test_data(&input(index), &answer, !problem.needs_answers())?;
         problem.tests.push(Test::new(format!("{index:03}"), data));
     }
     match (&task.score_type, &task.score_type_parameters, listed) {
@@ -166,8 +166,8 @@ fn read_judging(folder: &Place, file: &Place, task: &Task, problem: &mut Problem
             _ if has_stub => fifo_channel(problem)?,
             _ => Channel::Stdio,
         };
-        let interactor = super::manager(source, task.num_processes.unwrap_or(1), channel);
-        problem.interactor = Some(interactor.map_err(|cause| file.error(cause))?);
+        let communication = super::manager(source, task.num_processes.unwrap_or(1), channel);
+        problem.task = communication.map_err(|cause| file.error(cause))?;
         return Ok(());
     }
     problem.grader.files.retain(|file| !file.name.starts_with("stub."));
@@ -177,7 +177,8 @@ fn read_judging(folder: &Place, file: &Place, task: &Task, problem: &mut Problem
     };
     let named =
         |name: &Option<Scalar>| super::stream_file(file, name.as_ref().map_or("", |name| &name.0));
-    (problem.input_file, problem.output_file) = (named(&task.infile)?, named(&task.outfile)?);
+    let files = NamedFiles { input: named(&task.infile)?, output: named(&task.outfile)? };
+    problem.task = crate::problem::Task::Batch(files);
     Ok(())
 }
 

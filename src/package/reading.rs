@@ -5,11 +5,8 @@ use super::place::Place;
 use crate::cache::Cache;
 use crate::error::{Error, Result};
 use crate::problem::{
-    Channel, Interactor, Problem, Protocol, Scoring, Source, Subtask, TestData, Tool,
+    Channel, Communication, Problem, Protocol, Scoring, Source, Subtask, Task, TestData, Tool,
 };
-
-/// The most copies of a solution that one interactor talks to.
-pub(super) const MOST_PROCESSES: usize = 64;
 
 /// The state of loading one set of problems.
 pub(super) struct Loader<'a> {
@@ -30,7 +27,7 @@ impl Loader<'_> {
         &self,
         input: &Place,
         answer: &Place,
-        interactive: bool,
+        is_answer_optional: bool,
     ) -> Result<TestData> {
         let read = |file: &Place, what: &str| match file.blob() {
             Err(_) if file.is_absent() => {
@@ -38,7 +35,7 @@ impl Loader<'_> {
             }
             blob => blob,
         };
-        let may_lack = interactive || self.answers == Answers::Optional;
+        let may_lack = is_answer_optional || self.answers == Answers::Optional;
         Ok(TestData::Files {
             input: read(input, "input")?,
             answer: if may_lack && !answer.exists() { None } else { Some(read(answer, "answer")?) },
@@ -65,15 +62,10 @@ pub(super) fn summed(points: f64, tests: usize) -> Subtask {
 }
 
 /// A CMS manager.
-pub(super) fn manager(
-    source: Source,
-    processes: usize,
-    channel: Channel,
-) -> Result<Interactor, String> {
-    if !(1..=MOST_PROCESSES).contains(&processes) {
-        return Err(format!("a manager talks to 1 to {MOST_PROCESSES} processes, not {processes}"));
-    }
-    Ok(Interactor { tool: Tool::new(source, Protocol::Cms), processes, channel })
+pub(super) fn manager(source: Source, processes: usize, channel: Channel) -> Result<Task, String> {
+    let manager = Tool::new(source, Protocol::Cms);
+    let task = Task::Communication(Communication { manager, processes, channel });
+    task.validate().map(|()| task)
 }
 
 /// The file that `description` names in place of a standard stream. An empty name is the stream.

@@ -11,8 +11,8 @@ use super::verdicts::{self, CRASH, FAILING, RIGHT, SLOW, WRONG};
 use super::{Loader, description, italy, lacks, never_generated, sources};
 use crate::error::Result;
 use crate::problem::{
-    Channel, Checking, Claim, Expectation, Limits, Problem, Protocol, Scope, Solution, Subtask,
-    Test, Tool, Verdict,
+    Channel, Checking, Claim, Expectation, Limits, NamedFiles, Problem, Protocol, Scope, Solution,
+    Subtask, Test, Tool, Verdict,
 };
 
 #[derive(Deserialize)]
@@ -132,12 +132,12 @@ fn read_judging(folder: &Place, file: &Place, task: &Task, problem: &mut Problem
             parameter("num_processes", "/0").and_then(Value::as_u64).map(|count| count as usize);
         let channel =
             if text("user_io", "/2") == "fifo_io" { Channel::Fifo } else { Channel::Stdio };
-        let interactor = super::manager(
+        let communication = super::manager(
             sources::tool(&manager)?,
             processes.or(task.num_processes).unwrap_or(1),
             channel,
         );
-        problem.interactor = Some(interactor.map_err(|cause| file.error(cause))?);
+        problem.task = communication.map_err(|cause| file.error(cause))?;
         return Ok(());
     }
     problem.checking = match sources::named(&folder.join("checker/checker"))? {
@@ -146,8 +146,10 @@ fn read_judging(folder: &Place, file: &Place, task: &Task, problem: &mut Problem
         }
         _ => italy::white_diff(),
     };
-    problem.input_file = super::stream_file(file, text("io_0_inputfile", "/1/0"))?;
-    problem.output_file = super::stream_file(file, text("io_1_outputfile", "/1/1"))?;
+    problem.task = crate::problem::Task::Batch(NamedFiles {
+        input: super::stream_file(file, text("io_0_inputfile", "/1/0"))?,
+        output: super::stream_file(file, text("io_1_outputfile", "/1/1"))?,
+    });
     Ok(())
 }
 
@@ -225,7 +227,7 @@ fn read_tests(
     loader: &Loader,
 ) -> Result<()> {
     let tests = folder.join("tests");
-    let interactive = problem.interactor.is_some();
+    let interactive = !problem.needs_answers();
     let test = |name: &str| {
         let [input, answer] =
             ["in", "out"].map(|extension| tests.child(&format!("{name}.{extension}")));

@@ -8,6 +8,39 @@ use super::Source;
 pub(crate) enum Checking {
     Compare(Comparison),
     Checker(Tool),
+    /// Each must accept the output, and the least score counts.
+    Checkers(Vec<Tool>),
+}
+
+impl Checking {
+    /// By these `checkers`, of which there is one at least.
+    pub(crate) fn by(mut checkers: Vec<Tool>) -> Self {
+        if checkers.len() == 1 {
+            Self::Checker(checkers.remove(0))
+        } else {
+            Self::Checkers(checkers)
+        }
+    }
+
+    pub(crate) fn checkers(&self) -> &[Tool] {
+        match self {
+            Self::Compare(_) => &[],
+            Self::Checker(tool) => std::slice::from_ref(tool),
+            Self::Checkers(tools) => tools,
+        }
+    }
+
+    pub(crate) fn checkers_mut(&mut self) -> &mut [Tool] {
+        match self {
+            Self::Compare(_) => &mut [],
+            Self::Checker(tool) => std::slice::from_mut(tool),
+            Self::Checkers(tools) => tools,
+        }
+    }
+
+    pub(crate) fn comparison(&self) -> Option<Comparison> {
+        if let Self::Compare(comparison) = self { Some(*comparison) } else { None }
+    }
 }
 
 /// Gavel's own comparing of an output with the answer.
@@ -62,26 +95,4 @@ impl Tool {
     pub(crate) fn new(source: Source, protocol: Protocol) -> Self {
         Self { source, protocol, args: Vec::new(), subtasks: Vec::new() }
     }
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Interactor {
-    pub tool: Tool,
-    /// How many copies of the solution run at once. More than one needs the CMS protocol.
-    pub processes: usize,
-    pub channel: Channel,
-}
-
-/// How the solution reaches its interactor.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Channel {
-    /// Its standard input and output.
-    #[default]
-    Stdio,
-    /// Two FIFOs, named in its arguments: the one to read, then the one to write.
-    Fifo,
-    /// Two FIFOs, which both sides use the other way round, as older CMS tasks do.
-    #[serde(rename = "reversed-fifo")]
-    ReversedFifo,
 }

@@ -20,7 +20,10 @@ pub struct Limits {
 }
 
 impl Limits {
-    pub(crate) fn new(time: Duration, memory_bytes: u64) -> Self {
+    /// For the jury's programs in an output-only task that states no limits.
+    pub(crate) const FOR_MAKING_OUTPUTS: Self = Self::new(Duration::from_secs(60), 2048 * MIB);
+
+    pub(crate) const fn new(time: Duration, memory_bytes: u64) -> Self {
         Self { time, memory_bytes, output_bytes: None }
     }
 

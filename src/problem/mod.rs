@@ -6,22 +6,22 @@ mod limits;
 mod result;
 mod scoring;
 mod source;
+mod task;
 mod verdict;
 
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use group::{Acceptance, Aggregate, Group, Member};
-pub(crate) use judging::{
-    Channel, Checking, CompareMode, Comparison, Interactor, Protocol, Tolerance, Tool,
-};
+pub(crate) use group::{Acceptance, Aggregate, GraderCall, Group, Mark, Member};
+pub(crate) use judging::{Checking, CompareMode, Comparison, Protocol, Tolerance, Tool};
 pub use limits::Limits;
 pub(crate) use limits::{MIB, Size, TimeRule};
 pub(crate) use result::{Difference, Points, Speaker};
 pub use result::{SubmissionResult, SubtaskResult, TestResult};
 pub(crate) use scoring::{Scoring, Tally};
 pub(crate) use source::{Blob, Grader, LanguageRule, Source, SourceFile};
+pub(crate) use task::{Channel, Communication, MultiPass, NamedFiles, Outputs, Task};
 pub use verdict::Verdict;
 
 /// A problem: its tests, how they are judged, and what they are worth.
@@ -39,21 +39,21 @@ pub struct Problem {
     /// Every test once, in the order to run them.
     pub(crate) tests: Vec<Test>,
     pub(crate) subtasks: Vec<Subtask>,
+    pub(crate) task: Task,
+    /// Judges the solution's output, or what a testlib interactor wrote.
     pub(crate) checking: Checking,
-    /// With the testlib protocol, `checking` then judges what the interactor wrote, if it is a checker.
-    pub(crate) interactor: Option<Interactor>,
+    /// Gives the verdict and score of each [`Group`] that has arguments for it.
+    pub(crate) group_grader: Option<Source>,
     /// An input must pass them all.
     pub(crate) validators: Vec<Tool>,
     /// The programs that recipes name.
     pub(crate) generators: Vec<Generator>,
-    /// A file in the working folder, in place of standard input.
-    pub(crate) input_file: Option<String>,
-    /// A file in the working folder, in place of standard output.
-    pub(crate) output_file: Option<String>,
     /// Take inputs and answers byte for byte, without undoing CRLF, byte-order marks or UTF-16.
     pub(crate) verbatim: bool,
     /// A checker may give a test more than it is worth, and a submission more than the maximum.
     pub(crate) unbounded: bool,
+    /// A score is a cost: of two accepted submissions, the one with less is the better.
+    pub(crate) minimised: bool,
     pub(crate) grader: Grader,
     pub(crate) solutions: Vec<Solution>,
     /// The built-in problem whose solver, validator and generator serve this one.
@@ -72,14 +72,14 @@ impl Problem {
             time_rule: None,
             tests: Vec::new(),
             subtasks: Vec::new(),
+            task: Task::default(),
             checking: Checking::Compare(Comparison::default()),
-            interactor: None,
+            group_grader: None,
             validators: Vec::new(),
             generators: Vec::new(),
-            input_file: None,
-            output_file: None,
             verbatim: false,
             unbounded: false,
+            minimised: false,
             grader: Grader::default(),
             solutions: Vec::new(),
             builtin: None,
@@ -99,11 +99,40 @@ impl Problem {
         self.limits.memory_bytes = memory_bytes.unwrap_or(self.limits.memory_bytes);
     }
 
-    /// The checker, the interactor and the validators.
+    /// The checkers and the interactor.
+    pub(crate) fn judging_tools(&self) -> impl Iterator<Item = &Tool> {
+        self.checking.checkers().iter().chain(self.task.interactor())
+    }
+
+    /// Those, and the validators.
     pub(crate) fn tools(&self) -> impl Iterator<Item = &Tool> {
-        let checker = if let Checking::Checker(tool) = &self.checking { Some(tool) } else { None };
-        let interactor = self.interactor.as_ref().map(|interactor| &interactor.tool);
-        checker.into_iter().chain(interactor).chain(&self.validators)
+        self.judging_tools().chain(&self.validators)
+    }
+
+    /// Whether a test is incomplete without an answer. A dialogue or a Kattis validator's passes
+    /// lead to no output that could be one.
+    pub(crate) fn needs_answers(&self) -> bool {
+        match &self.task {
+            Task::Batch(_) | Task::TwoSteps | Task::OutputOnly { .. } => true,
+            Task::Interactive(_) | Task::Communication(_) => false,
+            Task::MultiPass(task) => task.interactor.is_none() && !self.is_led_by_kattis(),
+        }
+    }
+
+    /// Whether the program that has the say on each run speaks the Kattis protocol.
+    pub(crate) fn is_led_by_kattis(&self) -> bool {
+        let leader = self.task.interactor().or(self.checking.checkers().first());
+        leader.is_some_and(|tool| tool.protocol == Protocol::Kattis)
+    }
+
+    /// Whether a submitted output counts for `test`.
+    pub(crate) fn takes_output_for(&self, test: &Test) -> bool {
+        self.task.is_output_only() || test.outputs != Outputs::No
+    }
+
+    /// Whether one counts for any test.
+    pub(crate) fn takes_outputs(&self) -> bool {
+        self.tests.iter().any(|test| self.takes_output_for(test))
     }
 
     /// The solution whose output is the answer, where a test has none.
@@ -160,6 +189,14 @@ pub(crate) struct Test {
     pub checker_args: Vec<String>,
     /// Arguments for the validators, after their own.
     pub validator_args: Vec<String>,
+    /// Arguments for the solution. The validators get them last.
+    pub args: Vec<String>,
+    /// They lie in the working folder of the solution, and of the validators.
+    pub files: Vec<SourceFile>,
+    /// An output-only task takes a file for every test, whatever this says.
+    pub outputs: Outputs,
+    /// What the package's own judge calls the submitted output.
+    pub output_name: Option<String>,
 }
 
 impl Test {
@@ -173,6 +210,10 @@ impl Test {
             comparison: None,
             checker_args: Vec::new(),
             validator_args: Vec::new(),
+            args: Vec::new(),
+            files: Vec::new(),
+            outputs: Outputs::No,
+            output_name: None,
         }
     }
 }

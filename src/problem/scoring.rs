@@ -5,10 +5,13 @@
 //! test turned out not to be needed is dropped, and every schedule ends in the same report.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Problem, SubmissionResult, Subtask, SubtaskResult, TestResult, Verdict};
+use super::{
+    GraderCall, Group, Mark, Problem, SubmissionResult, Subtask, SubtaskResult, TestResult, Verdict,
+};
 
 /// How the outcomes of its tests, each from 0 to 1, make the fraction that a subtask earns.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -53,13 +56,15 @@ pub(super) fn total(points: impl IntoIterator<Item = f64>) -> f64 {
 }
 
 /// The results of one submission, as they come in.
-pub(crate) struct Tally<'a> {
-    problem: &'a Problem,
+pub(crate) struct Tally {
+    problem: Arc<Problem>,
     all_tests: bool,
     results: Vec<Option<TestResult>>,
     /// For each test, the subtasks that count it and its position in each.
     places: Vec<Vec<(usize, usize)>>,
     standings: Vec<Standing>,
+    /// What the group grader has said. It is an input here, so that scoring runs no program.
+    rulings: Vec<(GraderCall, Mark)>,
 }
 
 #[derive(Clone, Default)]
@@ -72,9 +77,9 @@ struct Standing {
     barred: bool,
 }
 
-impl<'a> Tally<'a> {
+impl Tally {
     /// With `all_tests`, every test is needed whatever the others give.
-    pub(crate) fn new(problem: &'a Problem, all_tests: bool) -> Self {
+    pub(crate) fn new(problem: Arc<Problem>, all_tests: bool) -> Self {
         let mut places = vec![Vec::new(); problem.tests.len()];
         for (subtask, Subtask { tests, .. }) in problem.subtasks.iter().enumerate() {
             for (position, &test) in tests.iter().enumerate() {
@@ -82,11 +87,12 @@ impl<'a> Tally<'a> {
             }
         }
         Self {
-            problem,
             all_tests,
             results: vec![None; problem.tests.len()],
             places,
             standings: vec![Standing::default(); problem.subtasks.len()],
+            rulings: Vec::new(),
+            problem,
         }
     }
 
@@ -100,6 +106,10 @@ impl<'a> Tally<'a> {
                 result.message = format!("{} is over the threshold of {threshold}", result.outcome);
                 (Verdict::WrongAnswer, 0.0)
             };
+        }
+        // A cost has no full score to fall short of.
+        if self.problem.minimised && result.verdict == Verdict::Partial {
+            result.verdict = Verdict::Accepted;
         }
         // A judge error settles nothing: the contestant may well have been right.
         if result.verdict.is_failure() && result.verdict != Verdict::JudgeError {
@@ -129,6 +139,21 @@ impl<'a> Tally<'a> {
         })
     }
 
+    /// What the group grader must be asked next, once every test has its result.
+    pub(crate) fn next_grader_call(&self) -> Option<GraderCall> {
+        (0..self.standings.len()).filter(|&index| !self.standings[index].barred).find_map(|index| {
+            let group = self.problem.subtasks[index].group.as_ref()?;
+            let tests = self.results_in(index);
+            let is_judged =
+                |test: &TestResult| !matches!(test.verdict, Verdict::Skipped | Verdict::JudgeError);
+            tests.iter().all(is_judged).then(|| self.mark(group, &tests).err())?
+        })
+    }
+
+    pub(crate) fn record_ruling(&mut self, call: GraderCall, mark: Mark) {
+        self.rulings.push((call, mark));
+    }
+
     /// The report. A needed test with no result, as after Ctrl-C, is skipped and earns nothing.
     pub(crate) fn finish(&self, submission: &str, sandboxed: bool) -> SubmissionResult {
         let subtasks: Vec<_> =
@@ -146,37 +171,66 @@ impl<'a> Tally<'a> {
         }
     }
 
-    fn score(&self, index: usize) -> SubtaskResult {
-        let subtask = &self.problem.subtasks[index];
+    fn results_in(&self, subtask: usize) -> Vec<TestResult> {
         let result = |&test: &usize| match &self.results[test] {
             Some(result) if self.needs(test) => result.clone(),
             _ => TestResult::new(&self.problem.tests[test].name, Verdict::Skipped, ""),
         };
-        let tests: Vec<_> = subtask.tests.iter().map(result).collect();
+        self.problem.subtasks[subtask].tests.iter().map(result).collect()
+    }
+
+    fn score(&self, index: usize) -> SubtaskResult {
+        let subtask = &self.problem.subtasks[index];
+        let tests = self.results_in(index);
         let Standing { barred, lost_at, .. } = self.standings[index];
         let counted = &tests[..lost_at.map_or(tests.len(), |at| at + 1)];
+        let of_tests = overall(counted.iter().map(|test| test.verdict));
+        let Mark { verdict, score } = match &subtask.group {
+            _ if barred => Mark { verdict: Verdict::Skipped, score: 0.0 },
+            Some(group) => self.score_group(subtask, group, &tests, of_tests),
+            None => Mark { verdict: of_tests, score: self.earned(subtask, &tests) },
+        };
         SubtaskResult {
             name: subtask.name.clone(),
-            verdict: if barred {
-                Verdict::Skipped
-            } else {
-                overall(counted.iter().map(|test| test.verdict))
-            },
-            score: if barred { 0.0 } else { total([self.earned(subtask, &tests)]) },
+            verdict,
+            score: total([score]),
             max_score: subtask.points,
             tests,
         }
     }
 
+    fn score_group(
+        &self,
+        subtask: &Subtask,
+        group: &Group,
+        tests: &[TestResult],
+        of_tests: Verdict,
+    ) -> Mark {
+        let is_cut_short = tests.iter().any(|test| test.verdict == Verdict::Skipped);
+        let is_unjudged = is_cut_short || of_tests == Verdict::JudgeError;
+        let Ok(Mark { verdict, score }) = self.mark(group, tests) else {
+            // Without the grader's ruling there is no score.
+            let verdict = if is_unjudged { of_tests } else { Verdict::JudgeError };
+            return Mark { verdict, score: 0.0 };
+        };
+        let is_full = self.problem.minimised || total([score]) >= total([subtask.points]);
+        let verdict = match verdict {
+            // Where no grader has a say, the first failure is what the contestant needs to know.
+            _ if is_unjudged || group.full_score().is_some() => of_tests,
+            Verdict::Accepted if !is_full => Verdict::Partial,
+            ruled => ruled,
+        };
+        Mark { verdict, score }
+    }
+
+    fn mark(&self, group: &Group, tests: &[TestResult]) -> Result<Mark, GraderCall> {
+        let by_name: HashMap<_, _> =
+            tests.iter().map(|test| (&*test.name, (test.verdict, test.outcome))).collect();
+        let test = |name: &str| by_name.get(name).copied().unwrap_or((Verdict::Skipped, 0.0));
+        group.mark(&test, &self.rulings)
+    }
+
     fn earned(&self, subtask: &Subtask, tests: &[TestResult]) -> f64 {
-        if let Some(group) = &subtask.group {
-            let accepted = tests
-                .iter()
-                .filter(|test| matches!(test.verdict, Verdict::Accepted | Verdict::Partial));
-            let outcomes: HashMap<_, _> =
-                accepted.map(|test| (&*test.name, test.outcome)).collect();
-            return group.score(&|name| outcomes.get(name).copied());
-        }
         let mut outcomes = tests.iter().map(|test| test.outcome);
         let fraction = match subtask.scoring {
             Scoring::Min => outcomes.reduce(f64::min).unwrap_or(0.0),
@@ -191,6 +245,23 @@ impl<'a> Tally<'a> {
             }
         };
         subtask.points * fraction
+    }
+}
+
+impl SubmissionResult {
+    /// The result of a submission that got `verdict` before any test was run.
+    pub(crate) fn untested(
+        problem: &Arc<Problem>,
+        verdict: Verdict,
+        message: String,
+        sandboxed: bool,
+    ) -> Self {
+        let skipped = Tally::new(problem.clone(), false).finish("", sandboxed);
+        let mut result = Self { verdict, message, ..skipped };
+        for subtask in &mut result.subtasks {
+            subtask.verdict = verdict;
+        }
+        result
     }
 }
 
@@ -210,7 +281,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::problem::{Blob, Group, Limits, Member, Test, TestData};
+    use crate::problem::{Blob, Limits, Member, Test, TestData};
     use crate::testing::seeded;
 
     fn problem(tests: usize, subtasks: Vec<Subtask>) -> Problem {
@@ -240,7 +311,7 @@ mod tests {
         order: &[usize],
         all_tests: bool,
     ) -> SubmissionResult {
-        let mut tally = Tally::new(problem, all_tests);
+        let mut tally = Tally::new(Arc::new(problem.clone()), all_tests);
         for &test in order {
             if tally.needs(test) {
                 tally.record(test, result(test, outcomes[test]));

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::style::{BOLD, DIM, paint};
 use super::table::{Align, Table};
 use crate::problem::{
-    Checking, CompareMode, Comparison, MIB, Points, Problem, Size, Subtask, Tolerance, Tool,
+    CompareMode, Comparison, MIB, Outputs, Points, Problem, Size, Subtask, Task, Tolerance, Tool,
 };
 use crate::text::{count, escape};
 
@@ -64,14 +64,32 @@ fn block(problem: &Problem, verbose: bool) -> String {
 fn judging(problem: &Problem) -> Vec<String> {
     let main = |tool: &Tool| tool.source.files[0].name.clone();
     let mut phrases = Vec::new();
-    phrases.extend(problem.interactor.iter().map(|it| format!("interactor {}", main(&it.tool))));
-    match &problem.checking {
-        Checking::Checker(tool) => phrases.push(format!("checker {}", main(tool))),
-        Checking::Compare(_) if problem.interactor.is_some() => {}
-        Checking::Compare(comparison) => phrases.push(comparing(comparison)),
+    match &problem.task {
+        Task::Batch(files) => {
+            phrases.extend(files.input.iter().map(|file| format!("reads {file}")));
+            phrases.extend(files.output.iter().map(|file| format!("writes {file}")));
+        }
+        Task::MultiPass(task) => phrases.push(format!("multi-pass, {} passes", task.passes)),
+        Task::Interactive(_) | Task::Communication(_) => {}
+        other => phrases.push(other.kind().to_owned()),
     }
-    phrases.extend(problem.input_file.iter().map(|file| format!("reads {file}")));
-    phrases.extend(problem.output_file.iter().map(|file| format!("writes {file}")));
+    let with_outputs = problem.tests.iter().filter(|test| test.outputs != Outputs::No).count();
+    if with_outputs > 0 && !problem.task.is_output_only() {
+        phrases.push(format!("output files count for {}", count(with_outputs, "test")));
+    }
+    let interactor = problem.task.interactor();
+    phrases.extend(interactor.map(|tool| format!("interactor {}", main(tool))));
+    phrases
+        .extend(problem.checking.checkers().iter().map(|tool| format!("checker {}", main(tool))));
+    if let Some(comparison) = problem.checking.comparison().filter(|_| interactor.is_none()) {
+        phrases.push(comparing(&comparison));
+    }
+    if let Some(source) = &problem.group_grader {
+        phrases.push(format!("groups scored by {}", source.files[0].name));
+    }
+    if problem.minimised {
+        phrases.push("a lower score is better".to_owned());
+    }
     if !problem.grader.files.is_empty() {
         phrases.push(if problem.grader.optional { "optional grader" } else { "grader" }.to_owned());
     }
@@ -119,7 +137,8 @@ pub(crate) fn json(problems: &[Problem]) -> Value {
             "max_score": Points(problem.max_score()),
             "time_limit": problem.time_rule.is_none().then_some(problem.limits.time.as_secs_f64()),
             "memory_limit": Points(problem.limits.memory_bytes as f64 / MIB as f64),
-            "interactive": problem.interactor.is_some(),
+            "kind": problem.task.kind(),
+            "interactive": problem.task.interactor().is_some(),
             "test_count": problem.tests.len(),
             "subtasks": problem.subtasks.iter().map(subtask).collect::<Vec<_>>(),
         })

@@ -13,14 +13,14 @@ use crate::problem::{Blob, Problem, Test, TestData};
 use crate::text;
 use crate::toolchain::{Worker, lock};
 
-enum Rules<'a> {
+enum Rules {
     Builtin(&'static dyn Builtin),
-    Own(Box<JuryTool<'a>>),
+    Own(Box<JuryTool>),
 }
 
 /// A validator, and what it has said before.
-struct Validator<'a> {
-    rules: Rules<'a>,
+struct Validator {
+    rules: Rules,
     said: Mutex<Ledger>,
 }
 
@@ -83,7 +83,7 @@ impl Check<'_> {
         Ok(())
     }
 
-    fn validators<'a>(&self, problem: &'a Problem) -> Vec<Result<Validator<'a>>> {
+    fn validators(&self, problem: &Problem) -> Vec<Result<Validator>> {
         let toolbox = &self.harness.toolbox;
         let builtin = problem.builtin.iter().filter_map(|name| {
             let rules = Rules::Builtin(builtin::find(name)?);

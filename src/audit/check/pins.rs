@@ -30,7 +30,7 @@ impl Check<'_> {
         let Audit { problem, recipes, .. } = audit;
         *recipes =
             problem.tests.iter().filter(|test| matches!(test.data, TestData::Recipe(_))).count();
-        let owes_answers = self.bless && problem.interactor.is_none();
+        let owes_answers = self.bless && problem.needs_answers();
         let wanting = (0..problem.tests.len()).filter(|&test| match &problem.tests[test].data {
             TestData::Files { answer, .. } => answer.is_none() && owes_answers,
             TestData::Recipe(_) => true,
@@ -62,7 +62,7 @@ impl Check<'_> {
             about.any(|finding| finding.severity() > Severity::Warning)
         };
         audit.incomplete |= drafts.extract_if(.., is_suspect).count() > 0;
-        let is_interactive = audit.problem.interactor.is_some();
+        let needs_answers = audit.problem.needs_answers();
         let finished = self.make_each(audit, &drafts, |maker, worker, tests, draft| {
             let test = &tests[draft.test];
             let mut solve = || {
@@ -71,7 +71,7 @@ impl Check<'_> {
                 let answer = maker.current_answer(worker, model, &test.name, &draft.input);
                 answer.map_err(|error| failed(error).on_test(&test.name))
             };
-            let answer = (!is_interactive).then(&mut solve).transpose()?;
+            let answer = needs_answers.then(&mut solve).transpose()?;
             let change = self.settle(test, draft, answer.as_ref())?;
             let (input, answer) = (draft.input.blob.clone(), answer.map(|made| made.blob));
             Ok((draft.test, TestData::Files { input, answer }, change))

@@ -31,7 +31,7 @@ fn check(verdicts: &str, scope: Scope, claim: Claim) -> (String, Vec<String>) {
     };
     let run = Mutex::new(String::new());
     let look_up = |job: &Job| {
-        let mut tally = Tally::new(job.problem, false);
+        let mut tally = Tally::new(Problem::clone(job.problem).into(), false);
         for (index, Test { name, .. }) in job.problem.tests.iter().enumerate() {
             if tally.needs(index) {
                 run.lock().unwrap().push_str(name);

@@ -4,7 +4,7 @@ use super::race::Wanted;
 use crate::builtin::{self, Builtin};
 use crate::error::{Error, Result};
 use crate::grade::{Harness, Maker};
-use crate::judge::{Judge, JuryTool};
+use crate::judge::{Built, Judge, JuryTool};
 use crate::problem::{Blob, Problem, Test, TestData, TestResult, Verdict};
 use crate::toolchain::{Program, Worker};
 
@@ -61,8 +61,8 @@ pub(super) struct Bench<'a> {
     problem: &'a Problem,
     pub generator: Generator<'a>,
     maker: Maker<'a>,
-    validators: Vec<JuryTool<'a>>,
-    judge: Judge<'a>,
+    validators: Vec<JuryTool>,
+    judge: Judge,
     program: Program,
 }
 
@@ -77,7 +77,8 @@ impl<'a> Bench<'a> {
         let toolbox = &harness.toolbox;
         let validator = |tool| JuryTool::validator(toolbox, worker, problem, tool);
         let validators = problem.validators.iter().map(validator).collect::<Result<_>>()?;
-        let (maker, judge) = (Maker::new(harness, problem), Judge::new(toolbox, worker, problem)?);
+        let (maker, judge) =
+            (Maker::new(harness, problem), Judge::new(toolbox, worker, problem.clone().into())?);
         Ok(Self { problem, generator, maker, validators, judge, program })
     }
 
@@ -132,12 +133,13 @@ impl<'a> Bench<'a> {
         input: Vec<u8>,
         wanted: Wanted,
     ) -> Result<Option<Failed>> {
-        let mut answer = self.problem.interactor.is_none().then(Vec::new);
+        let mut answer = self.problem.needs_answers().then(Vec::new);
         if let Some(answer) = &mut answer {
             self.maker.answer(worker, NAME, &blob(&input), answer)?;
         }
         let test = test(&input, answer.as_deref());
-        match self.judge.run(worker, &self.program, &test, 1.0, wanted) {
+        let built = Built { program: Some(self.program.clone()), outputs: Default::default() };
+        match self.judge.run(worker, &built, &test, 1.0, wanted) {
             Some(result) if result.verdict == Verdict::JudgeError => {
                 Err(Error::new(result.message))
             }

@@ -10,7 +10,7 @@ use crate::cache::Digest;
 use crate::cluster::message::{MOST_TRIES, Outcome, QueueId};
 use crate::cluster::travel;
 use crate::grade::{Event, How, Listener};
-use crate::problem::{Problem, SubmissionResult, Tally, Verdict};
+use crate::problem::{Problem, SubmissionResult, Verdict};
 use crate::text::escape_lines;
 use crate::toolchain::lock;
 
@@ -142,9 +142,10 @@ impl<'a> Results<'a> {
 }
 
 fn unjudged(problem: &Problem, cause: &str) -> SubmissionResult {
-    let (verdict, message) = (Verdict::JudgeError, escape_lines(cause));
-    let mut result =
-        SubmissionResult { verdict, message, ..Tally::new(problem, false).finish("", true) };
-    result.subtasks.iter_mut().for_each(|subtask| subtask.verdict = verdict);
-    result
+    SubmissionResult::untested(
+        &problem.clone().into(),
+        Verdict::JudgeError,
+        escape_lines(cause),
+        true,
+    )
 }

@@ -44,7 +44,7 @@ impl Tree {
     fn subtasks(self, folder: &Folder) -> Vec<Plan<'_>> {
         self.split(folder).unwrap_or_else(|| {
             let group = self.group(folder);
-            let points = group.full_score();
+            let points = group.full_score().unwrap_or_default();
             let plan =
                 |scoring| Plan::new(folder, points, scoring, |inner| self.accept_score(inner));
             match self.flat_rule(folder) {
@@ -111,6 +111,8 @@ impl Tree {
             aggregate: aggregate(folder),
             stop_at_rejection: stops(folder),
             accept: acceptance(folder),
+            worst_error: false,
+            grader_args: None,
             accept_score: self.accept_score(folder),
             reject_score: reject_score(folder),
             members: folder.entries.iter().map(member).collect(),

@@ -53,7 +53,7 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
     problem.title = metadata.title();
     programs::read_judging(&package, &mut problem)?;
     let validators = programs::input_validators(&package, loader)?;
-    let data = data::read(&package, problem.interactor.is_some(), loader)?;
+    let data = data::read(&package, !problem.needs_answers(), loader)?;
     let names = subtasks::build(&package, &data, &validators, &mut problem, loader)?;
     programs::add_languages(&mut problem);
     let timed = submissions::read(&package, &data, &names, &mut problem, loader)?;

@@ -8,8 +8,8 @@ use crate::package::place::Place;
 use crate::package::shapes::Either;
 use crate::package::{Loader, lacks, sources};
 use crate::problem::{
-    Blob, Channel, Checking, CompareMode, Comparison, Interactor, LanguageRule, Problem, Protocol,
-    Source, SourceFile, Tolerance, Tool,
+    Blob, Checking, CompareMode, Comparison, LanguageRule, Problem, Protocol, Source, SourceFile,
+    Task, Tolerance, Tool,
 };
 use crate::text::decode;
 
@@ -40,7 +40,7 @@ pub(super) fn read_judging(package: &Package, problem: &mut Problem) -> Result<(
     if let Some(place) = output_validator(package)? {
         let tool = Tool::new(tool(package, &place)?, Protocol::Kattis);
         if package.metadata.is("interactive") {
-            problem.interactor = Some(Interactor { tool, processes: 1, channel: Channel::Stdio });
+            problem.task = Task::Interactive(tool);
         } else {
             problem.checking = Checking::Checker(tool);
         }

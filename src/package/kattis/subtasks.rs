@@ -48,8 +48,7 @@ pub(super) fn build<'a>(
     loader: &mut Loader,
 ) -> Result<TestsByName<'a>> {
     let metadata = &package.metadata;
-    let is_custom =
-        problem.interactor.is_some() || matches!(problem.checking, Checking::Checker(_));
+    let is_custom = problem.judging_tools().next().is_some();
     let scored =
         is_custom && (metadata.is("score") || !metadata.is_legacy() && metadata.is("scoring"));
     let (plans, has_maximum) = if !metadata.is("scoring") {
@@ -288,5 +287,5 @@ fn least_of<'a>(groups: Vec<Plan<'a>>, whole: Plan<'a>) -> Result<Plan<'a>> {
         }));
     }
     let cases = groups.into_iter().flat_map(|plan| plan.cases).collect();
-    Ok(Plan { points: least.full_score(), cases, group: Some(least), ..whole })
+    Ok(Plan { points: least.full_score().unwrap_or_default(), cases, group: Some(least), ..whole })
 }

@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 
 use super::document::Document;
+use super::programs;
 use super::schema::TestEntry;
 use crate::error::Result;
 use crate::package::place::Place;
 use crate::package::units::check_points;
-use crate::package::{Answers, Loader, is_file_name};
-use crate::problem::{Checking, Comparison, Problem, Test, TestData};
+use crate::package::{Answers, Loader, is_file_name, sources};
+use crate::problem::{Comparison, Problem, Test, TestData};
 
 /// The tests of the entries that say where their files lie.
 pub(super) fn read(
@@ -53,7 +54,7 @@ pub(super) fn read(
                     "name it like `small/1`",
                 ));
             }
-            let may_lack = problem.interactor.is_some() || loader.answers == Answers::Optional;
+            let may_lack = !problem.needs_answers() || loader.answers == Answers::Optional;
             let answer = match answer.map(|answer| root.join(answer)) {
                 Some(answer) if answer.exists() || !may_lack => Some(answer.blob()?),
                 None if !may_lack => {
@@ -107,10 +108,10 @@ pub(super) fn apply_settings(
         }
         let is_compared =
             entry.compare.is_some() || entry.ignore_case.is_some() || entry.tolerance.is_some();
-        let usual = match problem.checking {
-            Checking::Compare(usual) => usual,
-            Checking::Checker(_) if !is_compared => Comparison::default(),
-            Checking::Checker(_) => {
+        let usual = match problem.checking.comparison() {
+            Some(usual) => usual,
+            None if !is_compared => Comparison::default(),
+            None => {
                 let error = document
                     .error(&entry.name, "a checker judges this test, so it is not compared");
                 return Err(error.remedy("remove `compare`, `ignore_case` and `tolerance`"));
@@ -125,6 +126,12 @@ pub(super) fn apply_settings(
             entry.tolerance.as_ref(),
             usual,
         )?;
+        let mut files = Vec::new();
+        if let Some(paths) = &entry.files {
+            for place in programs::places(document, paths)? {
+                files.extend(sources::files(&place)?);
+            }
+        }
         for index in chosen {
             let test = &mut tests[index];
             test.weight = entry.weight.unwrap_or(test.weight);
@@ -133,6 +140,10 @@ pub(super) fn apply_settings(
             test.comparison = is_compared.then_some(comparison).or(test.comparison);
             test.checker_args.extend(entry.checker_args.iter().map(|arg| arg.0.clone()));
             test.validator_args.extend(entry.validator_args.iter().map(|arg| arg.0.clone()));
+            test.args.extend(entry.args.iter().map(|arg| arg.0.clone()));
+            test.files.extend(files.iter().cloned());
+            test.outputs = entry.outputs.unwrap_or(test.outputs);
+            test.output_name = entry.output_name.clone().or(test.output_name.take());
         }
     }
     Ok(())

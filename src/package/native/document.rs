@@ -42,6 +42,16 @@ impl Document {
         self.place.error(cause).at_line(self.line(value.span().start))
     }
 
+    /// A name that is used as a file's or a folder's.
+    pub(super) fn file_name(&self, name: &Spanned<String>) -> Result<String> {
+        let text = name.get_ref();
+        if crate::package::is_file_name(text) {
+            return Ok(text.clone());
+        }
+        let error = self.error(name, format!("`{text}` cannot be the name of a file or folder"));
+        Err(error.remedy("use a plain name, with no slash and no dot at its start"))
+    }
+
     fn line(&self, offset: usize) -> usize {
         1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
     }

@@ -9,7 +9,7 @@ use crate::cache::Cache;
 use crate::error::Result;
 use crate::package::place::Place;
 use crate::package::{Answers, Loader, discover, plain};
-use crate::problem::{Blob, Checking, MIB, Points, Problem, Scoring, Subtask, TestData};
+use crate::problem::{Blob, MIB, Points, Problem, Scoring, Subtask, TestData};
 
 const HEADING: &str = "\
 # The problems in this folder, as gavel found them. Paths are relative to this file.
@@ -88,14 +88,14 @@ impl Draft<'_> {
         self.lines.limits(&problem.limits);
         self.lines.unless("builtin", crate::builtin::find(&problem.name).is_none(), true);
         self.lines.line(OPTIONS);
-        match &problem.checking {
-            Checking::Checker(checker) => {
+        match problem.checking.checkers().first() {
+            Some(checker) => {
                 let source = inline(self.path(&checker.source.files[0].blob));
                 self.lines.line(format_args!(
                     "checker = {{ source = {source}, protocol = \"testlib\" }}"
                 ));
             }
-            Checking::Compare(_) => self.lines.line(CHECKER),
+            None => self.lines.line(CHECKER),
         }
         for (position, subtask) in problem.subtasks.iter().enumerate() {
             self.lines.table("problem.subtask");

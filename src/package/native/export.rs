@@ -9,8 +9,8 @@ use crate::builtin;
 use crate::error::{Error, Result};
 use crate::package::{ContestInfo, is_file_name};
 use crate::problem::{
-    Blob, Channel, Checking, Claim, CompareMode, Comparison, Expectation, Points, Problem, Scope,
-    Scoring, Solution, Source, Subtask, Test, TestData, Tool,
+    Blob, Channel, Checking, Claim, CompareMode, Comparison, Expectation, Outputs, Points, Problem,
+    Scope, Scoring, Solution, Source, Subtask, Task, Test, TestData, Tool,
 };
 use crate::text::natural_order;
 
@@ -56,8 +56,10 @@ impl Writer<'_> {
             self.lines.unless("compare", comparison.mode, CompareMode::Tokens);
             self.leniency(comparison);
         }
-        self.lines.unless("input_file", &problem.input_file, &None);
-        self.lines.unless("output_file", &problem.output_file, &None);
+        self.task();
+        if problem.minimised {
+            self.lines.key("objective", "min");
+        }
         self.lines.unless("verbatim", problem.verbatim, false);
         self.lines.unless("unbounded", problem.unbounded, false);
         match &problem.builtin {
@@ -76,6 +78,24 @@ impl Writer<'_> {
         Ok(())
     }
 
+    /// The keys of the task itself. Its interactor has a table of its own.
+    fn task(&mut self) {
+        let task = &self.problem.task;
+        match task {
+            Task::Batch(files) => {
+                self.lines.unless("input_file", &files.input, &None);
+                self.lines.unless("output_file", &files.output, &None);
+            }
+            Task::Interactive(_) | Task::Communication(_) => {}
+            Task::MultiPass(task) => self.lines.key("passes", task.passes),
+            Task::TwoSteps => self.lines.key("kind", task.kind()),
+            Task::OutputOnly { carries_over } => {
+                self.lines.key("kind", task.kind());
+                self.lines.unless("carry_over", *carries_over, false);
+            }
+        }
+    }
+
     fn leniency(&mut self, comparison: &Comparison) {
         self.lines.unless("ignore_case", comparison.ignore_case, false);
         match comparison.tolerance {
@@ -88,7 +108,7 @@ impl Writer<'_> {
     }
 
     fn programs(&mut self) {
-        let Problem { name, grader, checking, interactor, validators, generators, .. } =
+        let Problem { name, grader, checking, task, group_grader, validators, generators, .. } =
             self.problem;
         if !grader.files.is_empty() {
             let folder = format!("testdata/{name}/grader");
@@ -103,15 +123,35 @@ impl Writer<'_> {
             self.lines.unless("grader_library", grader.library, false);
             self.lines.unless("grader_module", &grader.module, &None);
         }
-        if let Checking::Checker(checker) = checking {
-            self.lines.line("\n[problem.checker]");
-            self.tool("checker", checker);
+        match checking.checkers() {
+            [checker] => {
+                self.lines.line("\n[problem.checker]");
+                self.tool("checker", checker);
+            }
+            checkers => {
+                for (position, checker) in checkers.iter().enumerate() {
+                    self.lines.table("problem.checker");
+                    self.tool(&format!("checker{}", position + 1), checker);
+                }
+            }
         }
-        if let Some(interactor) = interactor {
+        if let Some(interactor) = task.interactor() {
             self.lines.line("\n[problem.interactor]");
-            self.tool("interactor", &interactor.tool);
-            self.lines.unless("processes", interactor.processes, 1);
-            self.lines.unless("channel", interactor.channel, Channel::Stdio);
+            self.tool("interactor", interactor);
+        }
+        match task {
+            Task::Communication(task) => {
+                self.lines.unless("processes", task.processes, 1);
+                self.lines.unless("channel", task.channel, Channel::Stdio);
+            }
+            Task::MultiPass(task) => {
+                self.lines.unless("first_pass_only", task.interacts_once, false)
+            }
+            _ => {}
+        }
+        if let Some(source) = group_grader {
+            self.lines.line("\n[problem.group_grader]");
+            self.source(&format!("programs/{name}/group_grader"), source);
         }
         for validator in validators {
             self.lines.table("problem.validator");
@@ -195,9 +235,7 @@ impl Writer<'_> {
         }
         self.lines.unless("weight", test.weight, 1.0);
         // Only a program can give a score for the worth to scale.
-        if self.problem.interactor.is_some()
-            || matches!(self.problem.checking, Checking::Checker(_))
-        {
+        if self.problem.judging_tools().next().is_some() {
             self.lines.unless("worth", test.worth, 1.0);
         }
         self.lines.unless("threshold", test.threshold, None);
@@ -207,6 +245,17 @@ impl Writer<'_> {
         }
         self.lines.unless("checker_args", &test.checker_args[..], &[]);
         self.lines.unless("validator_args", &test.validator_args[..], &[]);
+        self.lines.unless("args", &test.args[..], &[]);
+        if !test.files.is_empty() {
+            // Outside testdata/, where a name such as x.in would be taken for a test.
+            let folder = format!("files/{}/{}", self.problem.name, test.name);
+            for file in &test.files {
+                self.files.insert(format!("{folder}/{}", file.name), file.blob.clone());
+            }
+            self.lines.key("files", folder);
+        }
+        self.lines.unless("outputs", test.outputs, Outputs::No);
+        self.lines.unless("output_name", &test.output_name, &None);
         let Lines(settings) = std::mem::replace(self.lines, before);
         if !settings.is_empty() {
             self.lines.table("problem.test");

@@ -9,12 +9,13 @@ mod programs;
 mod schema;
 mod solutions;
 mod subtasks;
+mod task;
 mod testdata;
 
 use document::Document;
 pub(crate) use draft::draft;
 pub(crate) use export::export;
-use schema::{Bounds, Manifest, ProblemEntry, Text};
+use schema::{Bounds, Kind, Manifest, Objective, ProblemEntry, Text};
 use toml::Spanned;
 
 use super::place::Place;
@@ -63,6 +64,7 @@ fn read_problem(
     };
     apply_keys(document, entry, &mut problem)?;
     programs::read_tools(document, entry, &mut problem)?;
+    task::read(document, table, &mut problem)?;
     if entry.package.is_none() {
         problem.builtin = builtin(document, entry, &problem.name)?;
         let tests = testdata::read(document, entry, &problem, loader)?;
@@ -78,7 +80,7 @@ fn read_problem(
         subtasks::index(document, &names, name, &name.get_ref().0)?;
     }
     for solution in solutions {
-        problem.solutions.push(solutions::read(document, solution, &problem)?);
+        problem.solutions.push(solutions::read(document, solution, &problem, loader)?);
     }
     Ok(problem)
 }
@@ -90,6 +92,11 @@ fn blank(document: &Document, table: &Spanned<ProblemEntry>) -> Result<Problem> 
         error.remedy(format!("add a line such as `{key} = {example}`"))
     };
     let name = entry.name.as_ref().ok_or_else(|| lacks("name", "\"sum\""))?;
+    let is_output_only =
+        entry.kind.as_ref().is_some_and(|kind| *kind.get_ref() == Kind::OutputOnly);
+    if is_output_only {
+        return Ok(Problem::new(name.get_ref(), Limits::FOR_MAKING_OUTPUTS));
+    }
     let time = entry.time_limit.ok_or_else(|| lacks("time_limit", "1.0"))?;
     let memory = entry.memory_limit.ok_or_else(|| lacks("memory_limit", "256"))?;
     Ok(Problem::new(name.get_ref(), Limits::new(time.0, memory.0)))
@@ -123,7 +130,7 @@ fn from_package(
 
 /// Sets what the entry says in plain values, and leaves the rest of `problem` as it is.
 fn apply_keys(document: &Document, entry: &ProblemEntry, problem: &mut Problem) -> Result<()> {
-    let named = |key: &Option<Text>| key.as_ref().map(|name| file_name(document, name)).transpose();
+    let named = |key: &Option<Text>| key.as_ref().map(|name| document.file_name(name)).transpose();
     problem.name = named(&entry.name)?.unwrap_or_else(|| problem.name.clone());
     problem.title = entry.title.clone().unwrap_or_else(|| problem.title.clone());
     problem.override_limits(
@@ -134,14 +141,14 @@ fn apply_keys(document: &Document, entry: &ProblemEntry, problem: &mut Problem) 
         entry.output_limit.map(|size| size.0).or(problem.limits.output_bytes);
     problem.verbatim = entry.verbatim.unwrap_or(problem.verbatim);
     problem.unbounded = entry.unbounded.unwrap_or(problem.unbounded);
-    problem.input_file = named(&entry.input_file)?.or(problem.input_file.take());
-    problem.output_file = named(&entry.output_file)?.or(problem.output_file.take());
+    if let Some(objective) = entry.objective {
+        problem.minimised = objective == Objective::Min;
+        // A cost has no maximum.
+        problem.unbounded |= problem.minimised;
+    }
     problem.grader.module = named(&entry.grader_module)?.or(problem.grader.module.take());
     if entry.compare.is_some() || entry.ignore_case.is_some() || entry.tolerance.is_some() {
-        let usual = match problem.checking {
-            Checking::Compare(usual) => usual,
-            Checking::Checker(_) => Comparison::default(),
-        };
+        let usual = problem.checking.comparison().unwrap_or_default();
         let compared = comparison(
             document,
             entry.compare,
@@ -152,16 +159,6 @@ fn apply_keys(document: &Document, entry: &ProblemEntry, problem: &mut Problem) 
         problem.checking = Checking::Compare(compared);
     }
     Ok(())
-}
-
-/// A name that is used as a file's or a folder's.
-fn file_name(document: &Document, name: &Text) -> Result<String> {
-    let text = name.get_ref();
-    if super::is_file_name(text) {
-        return Ok(text.clone());
-    }
-    let error = document.error(name, format!("`{text}` cannot be the name of a file or folder"));
-    Err(error.remedy("use a plain name, with no slash and no dot at its start"))
 }
 
 fn builtin(document: &Document, entry: &ProblemEntry, name: &str) -> Result<Option<String>> {

@@ -4,9 +4,8 @@ use super::document::Document;
 use super::schema::{Paths, ProblemEntry, ToolEntry};
 use crate::error::Result;
 use crate::package::place::Place;
-use crate::package::reading::MOST_PROCESSES;
 use crate::package::sources;
-use crate::problem::{Channel, Checking, Generator, Interactor, Problem, Protocol, Source, Tool};
+use crate::problem::{Checking, Generator, Problem, Protocol, Source, Tool};
 
 pub(super) fn read_tools(
     document: &Document,
@@ -21,17 +20,21 @@ pub(super) fn read_tools(
     }
     problem.grader.optional = entry.grader_optional.unwrap_or(problem.grader.optional);
     problem.grader.library = entry.grader_library.unwrap_or(problem.grader.library);
-    let mut judges = entry.checker.iter().chain(&entry.interactor);
+    let checkers = entry.checker.iter().flat_map(|checkers| &checkers.0);
+    let mut judges = checkers.clone().chain(&entry.interactor);
     if let Some(name) = judges.find_map(|tool| tool.subtasks.first()) {
         return Err(document
             .error(name, "only a validator has `subtasks`")
             .remedy("remove the key"));
     }
-    if let Some(checker) = &entry.checker {
-        problem.checking = Checking::Checker(lone_tool(document, checker)?);
+    let checkers = checkers.map(|checker| lone_tool(document, checker));
+    let checkers = checkers.collect::<Result<Vec<_>>>()?;
+    if !checkers.is_empty() {
+        problem.checking = Checking::by(checkers);
     }
-    if let Some(entry) = &entry.interactor {
-        problem.interactor = Some(interactor(document, entry)?);
+    if let Some(grader) = &entry.group_grader {
+        problem.group_grader =
+            Some(source(document, &grader.source, &grader.language, sources::tool)?);
     }
     for validator in entry.validator.iter().flat_map(|validators| &validators.0) {
         problem.validators.push(lone_tool(document, validator)?);
@@ -49,7 +52,7 @@ pub(super) fn read_tools(
     Ok(())
 }
 
-fn tool(document: &Document, entry: &ToolEntry) -> Result<Tool> {
+pub(super) fn tool(document: &Document, entry: &ToolEntry) -> Result<Tool> {
     Ok(Tool {
         source: source(document, &entry.source, &entry.language, sources::tool)?,
         protocol: entry.protocol.unwrap_or(Protocol::Testlib),
@@ -60,28 +63,14 @@ fn tool(document: &Document, entry: &ToolEntry) -> Result<Tool> {
 
 /// A tool that does not talk to the solution.
 fn lone_tool(document: &Document, entry: &ToolEntry) -> Result<Tool> {
-    if entry.processes.is_some() || entry.channel.is_some() {
-        let error =
-            document.error(&entry.source, "only an interactor has `processes` and `channel`");
+    if entry.processes.is_some() || entry.channel.is_some() || entry.first_pass_only.is_some() {
+        let error = document.error(
+            &entry.source,
+            "only an interactor has `processes`, `channel` and `first_pass_only`",
+        );
         return Err(error.remedy("remove the key"));
     }
     tool(document, entry)
-}
-
-fn interactor(document: &Document, entry: &ToolEntry) -> Result<Interactor> {
-    let tool = tool(document, entry)?;
-    let (processes, channel) = (entry.processes.unwrap_or(1), entry.channel.unwrap_or_default());
-    if !(1..=MOST_PROCESSES).contains(&processes) {
-        let error = document
-            .error(&entry.source, format!("an interactor cannot have {processes} processes"));
-        return Err(error.remedy(format!("use a number from 1 to {MOST_PROCESSES}")));
-    }
-    if (processes > 1 || channel != Channel::Stdio) && tool.protocol != Protocol::Cms {
-        let error =
-            document.error(&entry.source, "only the CMS protocol has several processes or FIFOs");
-        return Err(error.remedy("set `protocol = \"cms\"`, or remove `processes` and `channel`"));
-    }
-    Ok(Interactor { tool, processes, channel })
 }
 
 /// `first` reads the first path, which has the main file.
@@ -110,7 +99,7 @@ pub(super) fn source(
     Ok(source)
 }
 
-fn places(document: &Document, paths: &Paths) -> Result<Vec<Place>> {
+pub(super) fn places(document: &Document, paths: &Paths) -> Result<Vec<Place>> {
     let place = |path: &String| {
         let place = document.place.parent().join(path);
         if place.exists() {

@@ -8,7 +8,9 @@ use toml::Spanned;
 use crate::package::ContestInfo;
 use crate::package::shapes::{Either, OneOrMany};
 use crate::package::units::{Mebibytes, Scalar, Seconds};
-use crate::problem::{Channel, CompareMode, Group, LanguageRule, Protocol, Scoring, Verdict};
+use crate::problem::{
+    Channel, CompareMode, Group, LanguageRule, Outputs, Protocol, Scoring, Verdict,
+};
 
 pub(super) type Text = Spanned<String>;
 
@@ -29,6 +31,10 @@ pub(super) struct ProblemEntry {
     pub name: Option<Text>,
     pub package: Option<Text>,
     pub title: Option<String>,
+    pub kind: Option<Spanned<Kind>>,
+    pub passes: Option<Spanned<usize>>,
+    pub carry_over: Option<Spanned<bool>>,
+    pub objective: Option<Objective>,
     pub time_limit: Option<Seconds>,
     pub memory_limit: Option<Mebibytes>,
     pub output_limit: Option<Mebibytes>,
@@ -44,7 +50,8 @@ pub(super) struct ProblemEntry {
     pub grader_library: Option<bool>,
     pub grader_module: Option<Text>,
     pub builtin: Option<Spanned<Scalar>>,
-    pub checker: Option<ToolEntry>,
+    pub checker: Option<OneOrMany<ToolEntry>>,
+    pub group_grader: Option<ProgramEntry>,
     pub interactor: Option<ToolEntry>,
     pub validator: Option<OneOrMany<ToolEntry>>,
     pub language: Vec<LanguageRule>,
@@ -52,6 +59,31 @@ pub(super) struct ProblemEntry {
     pub subtask: Vec<SubtaskEntry>,
     pub test: Vec<TestEntry>,
     pub solution: Vec<SolutionEntry>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Kind {
+    Batch,
+    Interactive,
+    Communication,
+    MultiPass,
+    TwoSteps,
+    OutputOnly,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Objective {
+    Max,
+    Min,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ProgramEntry {
+    pub source: Paths,
+    pub language: Option<String>,
 }
 
 #[derive(Default, Deserialize)]
@@ -73,6 +105,7 @@ pub(super) struct ToolEntry {
     pub subtasks: Vec<Spanned<Scalar>>,
     pub processes: Option<usize>,
     pub channel: Option<Channel>,
+    pub first_pass_only: Option<bool>,
 }
 
 #[derive(Deserialize)]
@@ -96,6 +129,7 @@ pub(super) struct SubtaskEntry {
     pub scoring: Scoring,
     pub tests: Option<Vec<Text>>,
     pub group: Option<Spanned<Group>>,
+    pub outputs: Option<Spanned<Outputs>>,
 }
 
 #[derive(Deserialize)]
@@ -114,6 +148,11 @@ pub(super) struct TestEntry {
     pub checker_args: Vec<Scalar>,
     #[serde(default)]
     pub validator_args: Vec<Scalar>,
+    #[serde(default)]
+    pub args: Vec<Scalar>,
+    pub files: Option<Paths>,
+    pub outputs: Option<Outputs>,
+    pub output_name: Option<String>,
 }
 
 #[derive(Deserialize)]

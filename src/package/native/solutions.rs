@@ -5,13 +5,14 @@ use super::programs;
 use super::schema::{Claims, SolutionEntry};
 use super::subtasks::{self, Catalogue};
 use crate::error::Result;
-use crate::package::sources;
+use crate::package::{Loader, archive, sources};
 use crate::problem::{Claim, Expectation, Problem, Scope, Solution};
 
 pub(super) fn read(
     document: &Document,
     entry: SolutionEntry,
     problem: &Problem,
+    loader: &Loader,
 ) -> Result<Solution> {
     let SolutionEntry {
         source: paths,
@@ -24,7 +25,14 @@ pub(super) fn read(
         expect,
         on,
     } = entry;
-    let source = programs::source(document, &paths, &language, sources::program)?;
+    let mut source = programs::source(document, &paths, &language, sources::program)?;
+    if let [zip] = &source.files[..]
+        && let Some(path) = zip.blob.path()
+        && zip.name.to_ascii_lowercase().ends_with(".zip")
+        && problem.takes_outputs()
+    {
+        source = sources::program(&archive::open(path, path, loader.cache)?)?;
+    }
     if model && problem.model().is_some() {
         let error = document.error(&paths, "a second solution is the model");
         return Err(error.remedy("keep `model = true` on one of them"));

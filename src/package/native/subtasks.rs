@@ -11,13 +11,13 @@ use crate::error::Result;
 use crate::package::place::Place;
 use crate::package::units::check_points;
 use crate::package::{Loader, put_in_running_order};
-use crate::problem::{Group, Problem, Subtask, Test};
+use crate::problem::{Group, Outputs, Problem, Subtask, Task, Test};
 
 /// Gives `problem` its subtasks, and `tests` in the order in which those need them.
 pub(super) fn read(
     document: &Document,
     table: &Spanned<ProblemEntry>,
-    tests: Vec<Test>,
+    mut tests: Vec<Test>,
     problem: &mut Problem,
     loader: &mut Loader,
 ) -> Result<()> {
@@ -40,12 +40,14 @@ pub(super) fn read(
         }
         subtasks.push(subtask);
     }
+    // Before `includes` has its say: a test that another subtask lends stays as that one has it.
+    take_outputs(document, entries, &subtasks, &mut tests, problem)?;
     include(document, entries, &mut subtasks)?;
     for (entry, subtask) in entries.iter().zip(&mut subtasks) {
         subtask.group = entry
             .group
             .as_ref()
-            .map(|group| checked_group(document, group, subtask, &tests))
+            .map(|group| checked_group(document, group, subtask, &tests, problem))
             .transpose()?;
     }
     let counted: HashSet<_> = subtasks.iter().flat_map(|subtask| &subtask.tests).collect();
@@ -103,6 +105,7 @@ fn checked_group(
     entry: &Spanned<Group>,
     subtask: &Subtask,
     tests: &[Test],
+    problem: &Problem,
 ) -> Result<Group> {
     let group = entry.get_ref();
     let own: HashSet<_> = subtask.tests.iter().map(|&test| &*tests[test].name).collect();
@@ -112,14 +115,41 @@ fn checked_group(
             .error(entry, format!("test `{name}` is in only one of the subtask and its group"));
         return Err(error.remedy("make the group's members the subtask's tests"));
     }
-    if !(-1e-6..=1e-6).contains(&(group.full_score() - subtask.points)) {
-        let error = document.error(
-            entry,
-            format!("the group's full score is {}, not the subtask's points", group.full_score()),
-        );
-        return Err(error.remedy("make them equal"));
+    match group.full_score() {
+        Some(full) if !(-1e-6..=1e-6).contains(&(full - subtask.points)) => {
+            let cause = format!("the group's full score is {full}, not the subtask's points");
+            Err(document.error(entry, cause).remedy("make them equal"))
+        }
+        None if problem.group_grader.is_none() => {
+            let error = document.error(entry, "a group has `grader_args`, and there is no grader");
+            Err(error.remedy("add a [problem.group_grader] with its `source`"))
+        }
+        _ => Ok(group.clone()),
     }
-    Ok(group.clone())
+}
+
+/// Lets files count for the tests of each subtask that has `outputs`.
+fn take_outputs(
+    document: &Document,
+    entries: &[SubtaskEntry],
+    subtasks: &[Subtask],
+    tests: &mut [Test],
+    problem: &Problem,
+) -> Result<()> {
+    for (entry, subtask) in entries.iter().zip(subtasks) {
+        let Some(outputs) = &entry.outputs else { continue };
+        if !matches!(problem.task, Task::Batch(_) | Task::OutputOnly { .. }) {
+            let cause = format!("a task of the kind {} takes no output files", problem.task.kind());
+            return Err(document.error(outputs, cause).remedy("remove `outputs`"));
+        }
+        for &test in &subtask.tests {
+            // A test's own entry goes first.
+            if tests[test].outputs == Outputs::No {
+                tests[test].outputs = *outputs.get_ref();
+            }
+        }
+    }
+    Ok(())
 }
 
 /// A subtask with no tests of its own may be the union of others. Any other has lost its tests,

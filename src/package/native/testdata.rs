@@ -100,7 +100,7 @@ fn data(files: Namesakes, problem: &Problem, loader: &Loader) -> Result<TestData
     match (&*input.extension(), &files.answers[..]) {
         ("gen", []) => recipe(input, problem).map(TestData::Recipe),
         ("gen", [answer, ..]) => Err(twins(input, answer, "answer")),
-        (_, []) if problem.interactor.is_none() && loader.answers == Answers::Required => {
+        (_, []) if problem.needs_answers() && loader.answers == Answers::Required => {
             let remedy = format!(
                 "add {}.ans, or let `gavel check --bless` write it from the model solution",
                 input.stem()

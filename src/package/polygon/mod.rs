@@ -10,8 +10,8 @@ use super::verdicts::{self, CRASH, FAILING, RIGHT, SLOW, WRONG};
 use super::{Loader, description, lacks, parse_size, parse_time, sources};
 use crate::error::Result;
 use crate::problem::{
-    Channel, Checking, Claim, CompareMode, Comparison, Interactor, Limits, Problem, Protocol,
-    Solution, Source, Tolerance, Tool, Verdict,
+    Checking, Claim, CompareMode, Comparison, Limits, NamedFiles, Problem, Protocol, Solution,
+    Source, Task, Tolerance, Tool, Verdict,
 };
 
 pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Problem> {
@@ -40,8 +40,10 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
         name if name == usual => Ok(None),
         name => super::stream_file(&file, name),
     };
-    (problem.input_file, problem.output_file) =
-        (stream("input-file", "stdin")?, stream("output-file", "stdout")?);
+    problem.task = Task::Batch(NamedFiles {
+        input: stream("input-file", "stdin")?,
+        output: stream("output-file", "stdout")?,
+    });
     read_judging(root, &mut problem)?;
     testset::read(testset, &mut problem, loader)?;
     let has_groups =
@@ -96,12 +98,7 @@ fn read_judging(root: Element, problem: &mut Problem) -> Result<()> {
         if interactor.all("runs/run").len() > 1 {
             return Err(lacks(root.file, "multi-pass problems"));
         }
-        problem.interactor = Some(Interactor {
-            tool: tool(root, interactor)?,
-            processes: 1,
-            channel: Channel::Stdio,
-        });
-        (problem.input_file, problem.output_file) = (None, None);
+        problem.task = Task::Interactive(tool(root, interactor)?);
     }
     for resource in root.all("files/resources/file") {
         if resource.all("assets/asset").iter().any(|asset| asset.attribute("name") == "solution") {

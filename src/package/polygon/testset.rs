@@ -91,7 +91,7 @@ fn read_tests(
             path.map(|path| pattern.place(&path))
                 .ok_or_else(|| pattern.error("the pattern has no %d or %02d"))
         });
-        let data = loader.test_data(&input?, &answer?, problem.interactor.is_some())?;
+        let data = loader.test_data(&input?, &answer?, !problem.needs_answers())?;
         let entry = entries.get(number - 1);
         let points = entry.map(|entry| points(*entry)).transpose()?.unwrap_or(0.0);
         let mut test =

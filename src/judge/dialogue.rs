@@ -9,151 +9,27 @@ use std::ffi::OsString;
 use std::fs::File;
 use std::os::fd::{AsFd, OwnedFd};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Instant;
 
 use rustix::event::PollFlags;
 
-use super::compare::compare;
-use super::files::Case;
-use super::jury::{self, ANSWER, INPUT, JuryTool, KATTIS_ARGUMENTS, OUTPUT};
+use super::attempt::{Attempt, Judged};
+use super::ending;
+use super::jury::JuryTool;
 use super::link::{Link, Outlet, Transcript, fifo_from};
 use super::protocol::Ruling;
-use super::{Attempt, Judge, Judged, ending};
 use crate::error::{Context, Error, Result};
-use crate::problem::{Blob, Channel, Interactor, Protocol, Speaker, Verdict};
+use crate::problem::{Speaker, Verdict};
 use crate::sandbox::{
-    self, Excerpt, Finished, Launcher, PATROL, Report, Stop, Usage, pipe_from_child, pipe_to_child,
+    self, Excerpt, Finished, Launcher, PATROL, Process, Report, Ruleset, Stop, Usage,
+    pipe_from_child, pipe_to_child,
 };
 use crate::text::escape_lines;
 use crate::toolchain::{Rights, Worker};
 
-impl Judge<'_> {
-    pub(super) fn interactive(
-        &self,
-        worker: &mut Worker,
-        attempt: &Attempt,
-        setup: &Interactor,
-        interactor: &JuryTool,
-    ) -> Result<Judged> {
-        let Attempt { case, program, bounds, overrun, wanted, .. } = *attempt;
-        let protocol = interactor.tool.protocol;
-        if setup.processes == 0 || setup.processes > 1 && protocol != Protocol::Cms {
-            return Err(Error::new(
-                "an interactor talks to one process, or in the CMS protocol to more",
-            ));
-        }
-        let folder = jury::lay_out(worker, case)?;
-        let mut talk = Talk {
-            attempt,
-            interactor,
-            folder: &folder,
-            solutions: Vec::new(),
-            asides: Vec::new(),
-            transcript: Transcript::default(),
-        };
-        let (mut starts, mut fifos, mut jury_streams) = (Vec::new(), Vec::new(), None);
-        for index in 0..setup.processes {
-            // A folder each, or the processes could talk through each other's FIFOs.
-            let own_folder = worker.folder(&format!("process-{index}"))?;
-            let own_fifos = (setup.channel != Channel::Stdio)
-                .then(|| ["in", "out"].map(|name| own_folder.join(name)));
-            let jury_fifos = (protocol == Protocol::Cms)
-                .then(|| ["from", "to"].map(|name| folder.join(format!("{name}-{index}"))));
-            let (own, jury) = (Ends::new(own_fifos.clone())?, Ends::new(jury_fifos.clone())?);
-            talk.solutions.push(Solution {
-                says: Link::new(Speaker::Solution(index), own.from, jury.to, bounds.output_bytes),
-                hears: Link::new(Speaker::Interactor(index), jury.from, own.to, u64::MAX),
-                ended: None,
-                fell_silent: false,
-            });
-            let ordered = |mut pair: [PathBuf; 2]| {
-                pair.rotate_left(usize::from(setup.channel == Channel::ReversedFifo));
-                pair
-            };
-            let args = own_fifos
-                .map(ordered)
-                .into_iter()
-                .flatten()
-                .map(OsString::from)
-                .chain((setup.processes > 1).then(|| index.to_string().into()));
-            let ruleset = worker.ruleset(program, &own_folder, Rights::Edit)?;
-            starts.push((
-                program.process(args, &own_folder, bounds.budget(overrun)),
-                own.streams,
-                talk.aside()?,
-                ruleset,
-            ));
-            fifos.extend(jury_fifos.map(ordered).into_iter().flatten());
-            jury_streams = Some(jury.streams);
-        }
-        let (stderr, stdout) = (talk.aside()?, talk.aside()?);
-        let (mut process, streams) = match (protocol, jury_streams) {
-            (Protocol::Testlib, Some(streams)) => {
-                (interactor.process(&[INPUT, OUTPUT, ANSWER], case, &folder), streams)
-            }
-            (Protocol::Kattis, Some(streams)) => {
-                (interactor.process(&KATTIS_ARGUMENTS, case, &folder), streams)
-            }
-            _ => (interactor.process(&fifos, case, &folder), [case.stdin(worker)?, stdout]),
-        };
-        // It must outlast a solution that sleeps, or the blame would fall on the problem.
-        process.budget.wall += bounds.budget(overrun).wall;
-        starts.push((
-            process,
-            streams,
-            stderr,
-            worker.ruleset(&interactor.built.program, &folder, Rights::Write)?,
-        ));
-
-        let launcher = worker.launchers.solo(starts[0].3.is_some())?;
-        for (slot, (process, [stdin, stdout], stderr, ruleset)) in starts.into_iter().enumerate() {
-            launcher.start(
-                slot,
-                &process,
-                [stdin.as_fd(), stdout.as_fd(), stderr.as_fd()],
-                ruleset.as_deref(),
-            )?;
-        }
-        let ruling = talk.relay(launcher, &mut worker.buffers[0])?;
-        let mut judged = talk.judge(ruling)?;
-        // A testlib interactor may only take notes, which are then judged as the output.
-        let passed = judged.fault.is_none() && judged.ruling.verdict == Verdict::Accepted;
-        if passed && protocol == Protocol::Testlib {
-            match &self.checker {
-                Some(checker) => judged.ruling = checker.check(worker, case, &folder, wanted)?,
-                None => self.compare_notes(worker, case, folder.join(OUTPUT), &mut judged)?,
-            }
-        }
-        Ok(judged)
-    }
-
-    /// Without notes, or without an answer, the interactor's word is the last.
-    fn compare_notes(
-        &self,
-        worker: &mut Worker,
-        case: Case,
-        notes: PathBuf,
-        judged: &mut Judged,
-    ) -> Result<()> {
-        let notes = Blob::File(notes);
-        let answer_bytes = case.answer.map_or(Ok(0), Blob::size)?;
-        if notes.size()? == 0 || answer_bytes == 0 {
-            return Ok(());
-        }
-        let (answer, mut notes, rules) =
-            (case.answer(answer_bytes)?, notes.open()?, self.comparison(case));
-        let compared = compare(answer, &mut notes, rules, case.verbatim, &mut worker.buffers);
-        if let Some(mismatch) = compared.cannot("compare an interactor's output")? {
-            let message = format!("in the interactor's output, {}", mismatch.message);
-            (judged.ruling, judged.difference) =
-                (Ruling::new(0.0, message), Some(mismatch.difference));
-        }
-        Ok(())
-    }
-}
-
 /// Gavel's ends of the line to one process, and that process's standard input and output.
-struct Ends {
+pub(super) struct Ends {
     to: Outlet,
     from: File,
     streams: [OwnedFd; 2],
@@ -161,7 +37,7 @@ struct Ends {
 
 impl Ends {
     /// Through the FIFOs that the process reads and writes, or else through its standard streams.
-    fn new(fifos: Option<[PathBuf; 2]>) -> Result<Self> {
+    pub(super) fn new(fifos: Option<[PathBuf; 2]>) -> Result<Self> {
         if let Some([read, written]) = fifos {
             return Ok(Self {
                 to: Outlet::fifo(read)?,
@@ -183,18 +59,102 @@ struct Solution {
     fell_silent: bool,
 }
 
-/// A dialogue under way. The launcher knows each solution by its index, and the interactor as the next.
-struct Talk<'a> {
+/// A process that is yet to be started.
+struct Start {
+    process: Process,
+    streams: [OwnedFd; 2],
+    stderr: OwnedFd,
+    ruleset: Option<Arc<Ruleset>>,
+}
+
+/// The launcher knows each process of the solution by its index, and the interactor as the next.
+pub(super) struct Dialogue<'a> {
     attempt: &'a Attempt<'a>,
-    interactor: &'a JuryTool<'a>,
+    interactor: &'a JuryTool,
+    /// The interactor's working folder.
     folder: &'a Path,
+    starts: Vec<Start>,
     solutions: Vec<Solution>,
     /// Each process's standard error, by slot, and then the interactor's standard output.
     asides: Vec<(Option<File>, Excerpt)>,
     transcript: Transcript,
 }
 
-impl Talk<'_> {
+impl<'a> Dialogue<'a> {
+    pub(super) fn new(attempt: &'a Attempt, interactor: &'a JuryTool, folder: &'a Path) -> Self {
+        Self {
+            attempt,
+            interactor,
+            folder,
+            starts: Vec::new(),
+            solutions: Vec::new(),
+            asides: Vec::new(),
+            transcript: Transcript::default(),
+        }
+    }
+
+    /// The working folder of the solution's next process. Each has its own, or they could talk
+    /// through each other's FIFOs.
+    pub(super) fn next_folder(&self, worker: &Worker) -> Result<PathBuf> {
+        let folder = worker.folder(&format!("process-{}", self.solutions.len()))?;
+        self.attempt.check.case.save_files(&folder)?;
+        Ok(folder)
+    }
+
+    /// Adds a process of the solution, and relays between its `own` ends and the `jury`'s. Gives the
+    /// standard streams that go with the latter.
+    pub(super) fn add_solution(
+        &mut self,
+        worker: &mut Worker,
+        folder: &Path,
+        args: Vec<OsString>,
+        own: Ends,
+        jury: Ends,
+    ) -> Result<[OwnedFd; 2]> {
+        let Attempt { program, bounds, .. } = *self.attempt;
+        let index = self.solutions.len();
+        self.solutions.push(Solution {
+            says: Link::new(Speaker::Solution(index), own.from, jury.to, bounds.output_bytes),
+            hears: Link::new(Speaker::Interactor(index), jury.from, own.to, u64::MAX),
+            ended: None,
+            fell_silent: false,
+        });
+        let start = Start {
+            process: self.attempt.process(args, folder),
+            streams: own.streams,
+            stderr: self.aside()?,
+            ruleset: worker.ruleset(program, folder, Rights::Edit)?,
+        };
+        self.starts.push(start);
+        Ok(jury.streams)
+    }
+
+    /// Starts the interactor as `process`, and all the rest. Without `stdout`, what it prints there
+    /// is its ruling.
+    pub(super) fn run(
+        mut self,
+        worker: &mut Worker,
+        mut process: Process,
+        stdin: OwnedFd,
+        stdout: Option<OwnedFd>,
+    ) -> Result<Judged> {
+        // It must outlast a solution that sleeps, or the blame would fall on the problem.
+        process.budget.wall += self.attempt.bounds.budget(self.attempt.overrun).wall;
+        let stderr = self.aside()?;
+        let stdout = stdout.unwrap_or(self.aside()?);
+        let ruleset = worker.ruleset(&self.interactor.built.program, self.folder, Rights::Write)?;
+        self.starts.push(Start { process, streams: [stdin, stdout], stderr, ruleset });
+
+        let launcher = worker.launchers.solo(self.starts[0].ruleset.is_some())?;
+        for (slot, start) in std::mem::take(&mut self.starts).into_iter().enumerate() {
+            let Start { process, streams: [stdin, stdout], stderr, ruleset } = start;
+            let streams = [stdin.as_fd(), stdout.as_fd(), stderr.as_fd()];
+            launcher.start(slot, &process, streams, ruleset.as_deref())?;
+        }
+        let ruling = self.relay(launcher, &mut worker.buffers[0])?;
+        self.judge(ruling)
+    }
+
     fn aside(&mut self) -> Result<OwnedFd> {
         let (ours, theirs) = pipe_from_child()?;
         self.asides.push((Some(ours), Excerpt::default()));
@@ -220,7 +180,7 @@ impl Talk<'_> {
                         let ruled = self.interactor.ruling(
                             &finished,
                             &stdout,
-                            self.attempt.case,
+                            self.attempt.check.case,
                             self.folder,
                         );
                         let ruled = ruling.insert(ruled.unwrap_or_else(|error| Ruling {
@@ -242,9 +202,9 @@ impl Talk<'_> {
                     Report::Ended { slot, usage } => self.solution_ended(slot, usage, buffer)?,
                     _ => {
                         awaiting_idle = false;
-                        self.solutions.iter_mut().for_each(|solution| {
-                            solution.says.passes_end |= solution.says.withholds_end()
-                        });
+                        for solution in &mut self.solutions {
+                            solution.says.passes_end |= solution.says.withholds_end();
+                        }
                     }
                 }
             }
@@ -265,7 +225,7 @@ impl Talk<'_> {
             }
             if patrolled.elapsed() >= PATROL {
                 patrolled = Instant::now();
-                if !(self.attempt.wanted)() {
+                if !(self.attempt.check.wanted)() {
                     // The launcher is dropped as unfinished, and takes the processes with it.
                     return Err(Error::interrupted());
                 }
@@ -352,7 +312,9 @@ impl Talk<'_> {
         if settled {
             ended.retain(|(_, came_before_the_ruling)| *came_before_the_ruling);
         } else {
-            ended.iter_mut().for_each(|(finished, _)| finished.usage.cpu = usage.cpu);
+            for (finished, _) in &mut ended {
+                finished.usage.cpu = usage.cpu;
+            }
         }
         // A process that fails leaves the others waiting, so their sleep is not the cause.
         ended.sort_by_key(|(finished, _)| finished.usage.stop == Some(Stop::Asleep));
@@ -363,7 +325,7 @@ impl Talk<'_> {
                 "\nthe solution had failed first ({verdict}); an interactor must reject an early end"
             );
         }
-        Ok(Judged { usage, fault, ruling, difference: None, dialogue: self.transcript.lines() })
+        Ok(Judged { usage, fault, assessment: ruling.into(), dialogue: self.transcript.lines() })
     }
 }
 

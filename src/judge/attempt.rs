@@ -1,0 +1,85 @@
+//! A program about to meet a test, and what comes of that.
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use super::checking::{Assessment, OutputCheck};
+use super::ending::Bounds;
+use crate::problem::{Speaker, TestResult, Verdict};
+use crate::sandbox::{Process, Usage};
+use crate::toolchain::Program;
+
+#[derive(Clone, Copy)]
+pub(super) struct Attempt<'a> {
+    /// The test, and how to judge an output for it.
+    pub check: OutputCheck<'a>,
+    pub program: &'a Program,
+    pub bounds: Bounds,
+    /// The run is killed at this multiple of the time limit.
+    pub overrun: f64,
+}
+
+impl Attempt<'_> {
+    /// The program in `folder`, given the task's `args` and then the test's.
+    pub(super) fn process(
+        &self,
+        args: impl IntoIterator<Item = OsString>,
+        folder: &Path,
+    ) -> Process {
+        let args = args.into_iter().chain(self.check.case.test.args.iter().map(OsString::from));
+        self.program.process(args, folder, self.bounds.budget(self.overrun))
+    }
+}
+
+/// What a run came to. A fault of the run outweighs the assessment of its output.
+pub(super) struct Judged {
+    pub usage: Usage,
+    pub fault: Option<(Verdict, String)>,
+    pub assessment: Assessment,
+    pub dialogue: Vec<(Speaker, String)>,
+}
+
+impl Judged {
+    pub(super) fn verdict(&self) -> Verdict {
+        self.fault.as_ref().map_or(self.assessment.ruling.verdict, |(verdict, _)| *verdict)
+    }
+
+    /// Whether the run ended by itself, and nothing was found wrong with it.
+    pub(super) fn has_passed(&self) -> bool {
+        self.usage.stop.is_none() && self.verdict() == Verdict::Accepted
+    }
+
+    /// Makes it the result of several runs in turn, of which it is the last, called `name`. The
+    /// limits hold for each, so the most that any used is what counts.
+    pub(super) fn after(mut self, earlier: Option<Usage>, name: &str) -> Self {
+        if let Some(earlier) = earlier {
+            self.usage.cpu = self.usage.cpu.max(earlier.cpu);
+            self.usage.wall = self.usage.wall.max(earlier.wall);
+            self.usage.memory_bytes = self.usage.memory_bytes.max(earlier.memory_bytes);
+        }
+        if self.verdict().is_failure() {
+            let message = match &mut self.fault {
+                Some((_, message)) => message,
+                None => &mut self.assessment.ruling.message,
+            };
+            let colon = if message.is_empty() { "" } else { ": " };
+            *message = format!("{name}{colon}{message}");
+        }
+        self
+    }
+
+    pub(super) fn into_result(self, test: &str) -> TestResult {
+        let Self { usage, fault, assessment, dialogue } = self;
+        let result = match fault {
+            Some((verdict, message)) => TestResult::new(test, verdict, message),
+            None => assessment.into_result(test),
+        };
+        TestResult {
+            cpu: usage.cpu,
+            wall: usage.wall,
+            memory_bytes: usage.memory_bytes,
+            dialogue: if result.verdict.is_failure() { dialogue } else { Vec::new() },
+            ..result
+        }
+    }
+}

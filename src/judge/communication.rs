@@ -1,0 +1,48 @@
+//! Copies of the solution, each talking to one CMS manager through a pair of FIFOs.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use super::attempt::{Attempt, Judged};
+use super::dialogue::{Dialogue, Ends};
+use super::jury::{self, JuryTool};
+use crate::error::Result;
+use crate::problem::{Channel, Communication};
+use crate::toolchain::Worker;
+
+pub(super) fn judge(
+    worker: &mut Worker,
+    attempt: &Attempt,
+    &Communication { processes, channel, .. }: &Communication,
+    manager: &JuryTool,
+) -> Result<Judged> {
+    let case = attempt.check.case;
+    let folder = jury::lay_out(worker, case)?;
+    let as_arguments = |[read, written]: [PathBuf; 2]| match channel {
+        Channel::ReversedFifo => [written, read],
+        Channel::Fifo | Channel::Stdio => [read, written],
+    };
+    let mut dialogue = Dialogue::new(attempt, manager, &folder);
+    let mut manager_args = Vec::new();
+    for index in 0..processes {
+        let own_folder = dialogue.next_folder(worker)?;
+        let own_fifos =
+            (channel != Channel::Stdio).then(|| ["in", "out"].map(|name| own_folder.join(name)));
+        let manager_fifos = ["from", "to"].map(|name| folder.join(format!("{name}-{index}")));
+        manager_args.extend(as_arguments(manager_fifos.clone()));
+
+        let mut args = Vec::new();
+        if let Some(fifos) = own_fifos.clone() {
+            args.extend(as_arguments(fifos).map(OsString::from));
+        }
+        if processes > 1 {
+            args.push(index.to_string().into());
+        }
+        let own_ends = Ends::new(own_fifos)?;
+        let manager_ends = Ends::new(Some(manager_fifos))?;
+        dialogue.add_solution(worker, &own_folder, args, own_ends, manager_ends)?;
+    }
+    let process = manager.process(&manager_args, case, &folder);
+    let input = case.stdin(worker)?;
+    dialogue.run(worker, process, input, None)
+}

@@ -1,0 +1,230 @@
+//! Hands each test to the file of its kind of task.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::io::{self, Read, Write};
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::attempt::{Attempt, Judged};
+use super::checking::{Method, OutputCheck};
+use super::ending::Bounds;
+use super::files::Case;
+use super::group_grader::GroupGrader;
+use super::jury::JuryTool;
+use super::{batch, communication, interactive, multi_pass, output_only, two_steps};
+use crate::cache::Digest;
+use crate::error::{Error, Result};
+use crate::problem::{
+    Blob, GraderCall, MIB, Mark, NamedFiles, Outputs, Problem, SourceFile, Task, Test, TestResult,
+    Verdict,
+};
+use crate::sandbox::Stop;
+use crate::text::escape_lines;
+use crate::toolchain::{Program, Toolbox, Worker};
+
+/// A problem with the programs that judge it built.
+pub(crate) struct Judge {
+    problem: Arc<Problem>,
+    checkers: Vec<JuryTool>,
+    interactor: Option<JuryTool>,
+    group_grader: Option<GroupGrader>,
+}
+
+/// A submission that is ready to meet the tests: a program, outputs, or both.
+#[derive(Clone, Debug)]
+pub(crate) struct Built {
+    pub program: Option<Program>,
+    /// By the name of their test.
+    pub outputs: BTreeMap<String, SourceFile>,
+}
+
+impl Judge {
+    pub(crate) fn new(
+        toolbox: &Toolbox,
+        worker: &mut Worker,
+        problem: Arc<Problem>,
+    ) -> Result<Self> {
+        let mut judge = Self::for_answers(toolbox, worker, problem.clone())?;
+        for tool in problem.checking.checkers() {
+            judge.checkers.push(JuryTool::for_judging(toolbox, worker, &problem, tool, "checker")?);
+        }
+        if let Some(source) = &problem.group_grader {
+            judge.group_grader = Some(GroupGrader::build(toolbox, worker, &problem, source)?);
+        }
+        Ok(judge)
+    }
+
+    /// One that is good for [`Judge::answer`] alone, which needs no checker.
+    pub(crate) fn for_answers(
+        toolbox: &Toolbox,
+        worker: &mut Worker,
+        problem: Arc<Problem>,
+    ) -> Result<Self> {
+        problem.task.validate().map_err(Error::new)?;
+        let build = |tool| JuryTool::for_judging(toolbox, worker, &problem, tool, "interactor");
+        let interactor = problem.task.interactor().map(build).transpose()?;
+        Ok(Self { problem, checkers: Vec::new(), interactor, group_grader: None })
+    }
+
+    /// The digest of its programs as they were built, which covers the headers that they read.
+    pub(crate) fn builds(&self) -> Digest {
+        let tools = self.checkers.iter().chain(&self.interactor);
+        Digest::of_value(&tools.map(JuryTool::identity).collect::<Vec<_>>())
+    }
+
+    /// The CPU time that `program` may use.
+    pub(crate) fn time_limit(&self, program: &Program) -> Duration {
+        self.problem.limits.time.mul_f64(program.time_factor)
+    }
+
+    /// Judges `built` on `test`, letting a run go on to `overrun` times the time limit. Gives nothing
+    /// if it was stopped because `wanted` turned false. A failure of gavel's or the problem's is a JE.
+    pub(crate) fn run(
+        &self,
+        worker: &mut Worker,
+        built: &Built,
+        test: &Test,
+        overrun: f64,
+        wanted: &dyn Fn() -> bool,
+    ) -> Option<TestResult> {
+        self.try_run(worker, built, test, overrun, wanted).unwrap_or_else(|error| {
+            let message = escape_lines(error.to_string());
+            wanted().then(|| TestResult::new(&test.name, Verdict::JudgeError, message))
+        })
+    }
+
+    fn try_run(
+        &self,
+        worker: &mut Worker,
+        built: &Built,
+        test: &Test,
+        overrun: f64,
+        wanted: &dyn Fn() -> bool,
+    ) -> Result<Option<TestResult>> {
+        let problem = &self.problem;
+        let method = match problem.checking.comparison() {
+            Some(usual) => Method::Compare(test.comparison.unwrap_or(usual)),
+            None => Method::Checkers(&self.checkers),
+        };
+        let check = self.check(test, method, wanted)?;
+        if let Some(output) =
+            built.outputs.get(&test.name).filter(|_| problem.takes_output_for(test))
+        {
+            let limit = problem.limits.output_for(check.answer_bytes);
+            return output_only::judge(worker, &check, output, limit).map(Some);
+        }
+        // In an output-only task, a program is the jury's way to make the outputs.
+        let may_run = problem.task.is_output_only() || test.outputs != Outputs::Only;
+        let result = match &built.program {
+            Some(program) if may_run => {
+                let judged = self.run_task(worker, &self.attempt(check, program, overrun))?;
+                if judged.usage.stop == Some(Stop::Cancelled) {
+                    return Ok(None);
+                }
+                judged.into_result(&test.name)
+            }
+            _ if problem.takes_output_for(test) => output_only::missing(test),
+            _ => {
+                let message = "this test takes a program, and only output files were submitted";
+                TestResult::new(&test.name, Verdict::WrongAnswer, message)
+            }
+        };
+        Ok(Some(result))
+    }
+
+    fn run_task(&self, worker: &mut Worker, attempt: &Attempt) -> Result<Judged> {
+        let interactor = || self.interactor.as_ref().expect("the task's interactor is built");
+        match &self.problem.task {
+            Task::Batch(files) => batch::judge(worker, attempt, files),
+            Task::Interactive(_) => interactive::judge(worker, attempt, interactor()),
+            Task::Communication(task) => communication::judge(worker, attempt, task, interactor()),
+            Task::MultiPass(task) => {
+                let is_led_by_kattis = self.problem.is_led_by_kattis();
+                multi_pass::judge(worker, attempt, task, self.interactor.as_ref(), is_led_by_kattis)
+            }
+            Task::TwoSteps => two_steps::judge(worker, attempt),
+            Task::OutputOnly { .. } => batch::judge(worker, attempt, &NamedFiles::default()),
+        }
+    }
+
+    /// What the problem's group grader makes of `call`.
+    pub(crate) fn ask_grader(
+        &self,
+        worker: &mut Worker,
+        call: &GraderCall,
+        wanted: &dyn Fn() -> bool,
+    ) -> Result<Mark> {
+        let lacking = || Error::new("a group asks for a grader, and the problem has none");
+        self.group_grader.as_ref().ok_or_else(lacking)?.rule(worker, call, wanted)
+    }
+
+    /// Writes what a checker would be shown of `model` on `test`: its output, or a testlib
+    /// interactor's notes. It has ten times the time limit, since a slow answer is still the right one.
+    pub(crate) fn answer(
+        &self,
+        worker: &mut Worker,
+        model: &Program,
+        test: &Test,
+        to: &mut dyn Write,
+        wanted: &dyn Fn() -> bool,
+    ) -> Result<()> {
+        let to = RefCell::new(to);
+        let keep = |output: &mut dyn Read| io::copy(output, &mut *to.borrow_mut());
+        let mut attempt = self.attempt(self.check(test, Method::Keep(&keep), wanted)?, model, 1.0);
+        attempt.bounds.time *= 10;
+        attempt.bounds.output_bytes = 1024 * MIB;
+        let judged = self.run_task(worker, &attempt)?;
+        if judged.usage.stop == Some(Stop::Cancelled) {
+            return Err(Error::interrupted());
+        }
+        match judged.into_result(&test.name) {
+            TestResult { verdict: Verdict::Accepted | Verdict::Partial, .. } => Ok(()),
+            TestResult { verdict, name, message, .. } => {
+                Err(Error::new(format!("the model solution gets {verdict} on {name}: {message}")))
+            }
+        }
+    }
+
+    /// Runs `program` on `test` only to see what it prints. More than a mebibyte is cut off.
+    pub(crate) fn start_of_output(
+        &self,
+        worker: &mut Worker,
+        program: &Program,
+        test: &Test,
+        wanted: &dyn Fn() -> bool,
+    ) -> Result<Vec<u8>> {
+        let start = RefCell::new(Vec::new());
+        let keep =
+            |output: &mut dyn Read| io::copy(&mut output.take(MIB), &mut *start.borrow_mut());
+        let check = self.check(test, Method::Keep(&keep), wanted)?;
+        self.run_task(worker, &self.attempt(check, program, 1.0))?;
+        Ok(start.into_inner())
+    }
+
+    fn check<'a>(
+        &self,
+        test: &'a Test,
+        method: Method<'a>,
+        wanted: &'a dyn Fn() -> bool,
+    ) -> Result<OutputCheck<'a>> {
+        let case = Case::of(test, self.problem.verbatim)?;
+        let answer_bytes = case.answer.map_or(Ok(0), Blob::size)?;
+        Ok(OutputCheck { case, answer_bytes, method, wanted })
+    }
+
+    fn attempt<'a>(
+        &self,
+        check: OutputCheck<'a>,
+        program: &'a Program,
+        overrun: f64,
+    ) -> Attempt<'a> {
+        let limits = &self.problem.limits;
+        let bounds = Bounds {
+            time: self.time_limit(program),
+            memory_bytes: limits.memory_bytes,
+            output_bytes: limits.output_for(check.answer_bytes),
+        };
+        Attempt { check, program, bounds, overrun }
+    }
+}
