@@ -6,6 +6,7 @@ use std::sync::Mutex;
 use super::{Audit, Check, Finding, Kind};
 use crate::builtin::{self, Builtin};
 use crate::cache::{Digest, Ledger};
+use crate::checktestdata;
 use crate::error::{Context, Result};
 use crate::grade::{Event, How, Reuse, Stage, Submission};
 use crate::judge::JuryTool;
@@ -41,6 +42,7 @@ impl Check<'_> {
             let name = &tool.source.files[0].name;
             match self.require_language(problem, &Submission::source(name, tool.source.clone())) {
                 Ok(()) => problem.validators.push(tool),
+                Err(_) if checktestdata::is_script(name) => problem.validators.push(tool),
                 Err(error) => {
                     _ = excuses.insert(format!("the validator {name} is not run: {error}"))
                 }
