@@ -1,148 +1,187 @@
 //! What a folder is: a package of some format, or a folder of packages.
 
-use super::place::Place;
-use super::{Loader, MANIFEST, ProblemSet, archive, italy, kattis, native, plain, polygon, tps};
-use crate::error::Result;
+use std::collections::HashSet;
+
+use super::formats::{self, Foreign};
+use super::place::{DEEPEST, Place};
+use super::reading::{Loader, Member};
+use super::{MANIFEST, ProblemSet, italy, native, plain, unused};
+use crate::error::{Error, Result};
 use crate::problem::Problem;
-
-/// How far below a folder of packages they may lie, as in `2025/day1/task`.
-const LEVELS: usize = 3;
-
-/// Reads the package in a folder. The name serves where the format states none.
-type Reader = fn(&Place, &str, &mut Loader) -> Result<Problem>;
-
-/// The file that marks each format other than gavel's own.
-const FORMATS: [(&str, Reader); 5] = [
-    ("problem.yaml", kattis::read),
-    ("domjudge-problem.ini", kattis::read),
-    ("task.yaml", italy::read),
-    ("problem.json", tps::read),
-    ("problem.xml", polygon::read),
-];
-
-fn reader(folder: &Place) -> Option<Reader> {
-    FORMATS.iter().find(|(marker, _)| folder.child(marker).is_file()).map(|format| format.1)
-}
-
-pub(super) fn has_format(folder: &Place) -> bool {
-    reader(folder).is_some()
-}
 
 /// Whether a file says that `folder` is one package or one contest.
 pub(super) fn is_marked(folder: &Place) -> bool {
-    has_format(folder)
-        || [MANIFEST, italy::CONTEST, "contest.xml"].iter().any(|file| folder.child(file).is_file())
+    is_package(folder)
+        || [italy::CONTEST, "contest.xml"].iter().any(|file| folder.child(file).is_file())
+}
+
+fn is_package(folder: &Place) -> bool {
+    folder.child(MANIFEST).is_file() || formats::is_marked(folder)
 }
 
 /// Whether packages of other formats lie directly in `folder`, as a contest's do.
 pub(super) fn holds_packages(folder: &Place) -> bool {
-    folder.folders().iter().any(has_format)
+    folder.folders().iter().any(formats::has_reader)
 }
 
 /// Every problem in and below `folder`.
 pub(super) fn read_set(folder: &Place, loader: &mut Loader) -> Result<ProblemSet> {
-    let folder = unwrap(folder)?;
+    let folder = formats::without_wrapper(folder)?;
     if folder.child(MANIFEST).is_file() {
         return native::read(folder.child(MANIFEST), loader);
     }
-    let mut set = ProblemSet::of(Vec::new());
-    let packages = packages(&folder)?;
-    if let [only] = &packages[..] {
-        return match only.child(MANIFEST).is_file() {
-            true => read_set(only, loader),
-            false => Ok(ProblemSet::of(vec![read_one(only, loader)?])),
-        };
+    let packages = packages(&folder, loader)?;
+    if let [only] = &packages[..]
+        && only.child(MANIFEST).is_file()
+    {
+        return read_set(only, loader);
     }
+    let mut set = ProblemSet::of(Vec::new());
+    let mut homes = Vec::new();
     for package in &packages {
-        let read = match package.child(MANIFEST) {
-            manifest if manifest.is_file() => {
-                native::read(manifest, loader).map(|set| set.problems)
+        for Member { name, problem } in read_package(package, loader) {
+            match problem {
+                Ok(problem) => {
+                    set.problems.push(problem);
+                    homes.push(package.below(&folder));
+                }
+                Err(error) => set.left_out.push((name, error)),
             }
-            _ => read_one(package, loader).map(|problem| vec![problem]),
-        };
-        match read {
-            Ok(problems) => {
-                problems.into_iter().try_for_each(|problem| set.add(problem, package))?
-            }
-            Err(error) => set.left_out.push((package.title(), error)),
         }
     }
+    let excuses =
+        set.left_out.iter().map(|(name, why)| format!("problem {name} is left out: {why}"));
+    let excuses: Vec<_> = excuses.collect();
     if set.problems.is_empty() {
-        return Err(set.left_out.swap_remove(0).1);
+        return Err(match &set.left_out[..] {
+            [(_, only)] => only.clone(),
+            _ => Error::new(format!("no problem here can be graded\n{}", excuses.join("\n")))
+                .in_file(folder.shown()),
+        });
     }
-    for (name, error) in &set.left_out {
-        loader.note(format!("problem {name} is left out: {error}"));
+    for excuse in excuses {
+        loader.note(excuse);
     }
-    set.contest.title = italy::contest(&folder)?.title();
+    tell_namesakes_apart(&mut set.problems, &homes, loader)?;
+    if packages.len() > 1 {
+        set.contest.title = italy::contest(&folder)?.title();
+    }
     Ok(set)
 }
 
-/// The one problem in a folder or zip. A manifest there is not read.
-pub(super) fn read_one(package: &Place, loader: &mut Loader) -> Result<Problem> {
-    let (mut folder, mut name) = (package.clone(), package.title());
-    if !package.exists() {
-        return Err(package
-            .error("there is no such package")
-            .remedy("correct the name that leads here"));
+fn read_package(package: &Place, loader: &mut Loader) -> Vec<Member> {
+    let manifest = package.child(MANIFEST);
+    if !manifest.is_file() {
+        return formats::read(package, Foreign::Refuse, loader);
     }
-    if !package.is_folder() {
-        let zip = package.blob()?;
-        let path = zip.path().ok_or_else(|| package.error("this is not a package"))?;
-        folder = unwrap(&archive::open(path, &package.shown(), loader.cache)?)?;
-        name = folder.title();
+    let member = |problem| Member { name: package.title(), problem };
+    match native::read(manifest, loader) {
+        Ok(set) => set.problems.into_iter().map(Ok).map(member).collect(),
+        Err(error) => vec![member(Err(error))],
     }
-    let mut problem = reader(&folder).unwrap_or(plain::read)(&folder, &name, loader)?;
-    if !super::is_file_name(&problem.name) {
-        problem.name = if super::is_file_name(&name) { name } else { "problem".into() };
+}
+
+/// Problems of one name are all called by their packages' paths, so that the name picks none.
+fn tell_namesakes_apart(
+    problems: &mut [Problem],
+    homes: &[String],
+    loader: &mut Loader,
+) -> Result<()> {
+    let names: Vec<_> = problems.iter().map(|problem| problem.name.clone()).collect();
+    let mut taken = HashSet::new();
+    for (problem, home) in problems.iter_mut().zip(homes) {
+        let name = problem.name.clone();
+        let is_shared = names.iter().filter(|other| **other == name).count() > 1;
+        if is_shared && !home.is_empty() {
+            problem.name = home.replace('/', "-");
+            if !home.ends_with(&name) {
+                problem.name += &format!("-{name}");
+            }
+            // A grader imports the submission under the name that the jury knew.
+            problem.grader.module.get_or_insert_with(|| name.clone());
+            loader.note(format!(
+                "several problems are named `{name}`, so the one in {home} is `{}`",
+                problem.name
+            ));
+        }
+        if !taken.insert(problem.name.clone()) {
+            let error = Error::new(format!("a second problem is named `{}`", problem.name));
+            return Err(
+                error.remedy("name one package with -d, or give each a name in a subtasks.toml")
+            );
+        }
     }
-    if problem.tests.is_empty() {
-        return Err(super::never_generated(&folder, "the package has no tests"));
-    }
-    Ok(problem)
+    Ok(())
 }
 
 /// The packages that `folder` stands for, in order: at least one, which may be itself.
-pub(super) fn packages(folder: &Place) -> Result<Vec<Place>> {
-    if has_format(folder) {
+pub(super) fn packages(folder: &Place, loader: &mut Loader) -> Result<Vec<Place>> {
+    if formats::is_marked(folder) {
         return Ok(vec![folder.clone()]);
     }
     let mut found = italy::contest(folder)?.tasks(folder);
     if found.is_empty() {
-        collect(folder, LEVELS, &mut found);
-        let mut others = plain::problem_folders(folder);
+        collect_marked(folder, DEEPEST, &mut found);
+        let mut others = plain::problem_folders(folder, &found, loader);
         // Zips count only where they are not mere attachments to a folder of tests.
         let zips = folder.children_that(|file| file.extension() == "zip" && !file.is_unpacked())?;
         if !zips.is_empty() && (!found.is_empty() || !plain::has_tests(folder)) {
-            others.extend(zips);
+            others.extend(zips.into_iter().filter(|zip| !is_unpacked_as(zip, &found)));
         }
-        let paths: Vec<_> = found.iter().map(Place::shown).collect();
-        others.retain(|other| {
-            !paths.iter().any(|path| path.starts_with(other.shown().with_extension("")))
-        });
         found.extend(others);
         found.sort_by(Place::natural_order);
     }
-    Ok(if found.is_empty() { vec![folder.clone()] } else { found })
+    if found.is_empty() {
+        return Ok(vec![folder.clone()]);
+    }
+    let mut strays = Vec::new();
+    collect_strays(folder, &found, DEEPEST, &mut strays);
+    if !strays.is_empty() {
+        loader.note(format!(
+            "left out, though there may be problems in them: {}; name one with -d to grade it",
+            unused::listed(&strays, folder)
+        ));
+    }
+    Ok(found)
 }
 
-fn collect(folder: &Place, levels: usize, found: &mut Vec<Place>) {
+fn collect_marked(folder: &Place, levels: usize, found: &mut Vec<Place>) {
     for child in folder.folders() {
-        if has_format(&child) || child.child(MANIFEST).is_file() {
+        if is_package(&child) {
             found.push(child);
         } else if levels > 1 && !child.is_link() {
-            collect(&child, levels - 1, found);
+            collect_marked(&child, levels - 1, found);
         }
     }
 }
 
-/// The folder that a zip wraps its contents in, if it does.
-fn unwrap(folder: &Place) -> Result<Place> {
-    if folder.is_unpacked()
-        && let [only] = &folder.children()?[..]
-        && only.is_folder()
-        && !plain::is_test_folder(only)
-    {
-        return Ok(only.clone());
+/// Whether one of `packages` lies in a folder of the archive's name.
+fn is_unpacked_as(archive: &Place, packages: &[Place]) -> bool {
+    let folder = archive.parent().join(archive.stem());
+    packages.iter().any(|package| package.lies_in(&folder))
+}
+
+/// The packages, archives and folders of tests that are in none of `packages`.
+fn collect_strays(folder: &Place, packages: &[Place], levels: usize, strays: &mut Vec<Place>) {
+    if plain::has_own_tests(folder) {
+        strays.push(folder.clone());
     }
-    Ok(folder.clone())
+    for child in folder.children().unwrap_or_default() {
+        if packages.iter().any(|package| child.lies_in(package)) {
+            continue;
+        }
+        if !child.is_folder() {
+            if unused::is_archive(&child) && !is_unpacked_as(&child, packages) {
+                strays.push(child);
+            }
+        } else if !packages.iter().any(|package| package.lies_in(&child)) && is_gradable(&child) {
+            strays.push(child);
+        } else if levels > 1 && !child.is_link() {
+            collect_strays(&child, packages, levels - 1, strays);
+        }
+    }
+}
+
+fn is_gradable(folder: &Place) -> bool {
+    is_package(folder) || plain::has_tests(folder)
 }

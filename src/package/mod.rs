@@ -4,6 +4,7 @@ mod archive;
 mod description;
 mod discover;
 mod embedded;
+mod formats;
 mod italy;
 mod kattis;
 mod native;
@@ -18,27 +19,21 @@ mod sources;
 mod tests;
 mod tps;
 mod units;
+mod unused;
 mod verdicts;
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-pub(crate) use native::{MANIFEST, draft, export};
+pub(crate) use native::{MANIFEST, export};
 use place::Place;
-pub(crate) use reading::put_in_running_order;
+pub(crate) use reading::{Answers, put_in_running_order};
 use reading::{Loader, is_file_name, lacks, manager, never_generated, stream_file, summed};
 pub(crate) use set::{ContestInfo, ProblemSet};
 pub(crate) use units::{parse_size, parse_time};
 
 use crate::cache::Cache;
 use crate::error::{Context, Error, Result};
-
-/// Whether every test must have its answer. Those of interactive problems never must.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Answers {
-    Required,
-    /// For whoever is about to write the missing ones.
-    Optional,
-}
 
 /// The problems in `dir`. Without it: those of the nearest manifest upwards, else of a package in
 /// the current folder, else the built-in ones.
@@ -63,6 +58,20 @@ pub(crate) fn load_with(dir: Option<&Path>, cache: &Cache, answers: Answers) -> 
         None => (root, set) = here_or_built_in(&mut loader)?,
     }
     Ok(ProblemSet { root: root.absolute(), notes: loader.notes, ..set })
+}
+
+/// A first manifest for `folder`, with the limits that are given, and what was left out of it.
+pub(crate) fn draft(
+    folder: &Path,
+    time: Option<Duration>,
+    memory_bytes: Option<u64>,
+    cache: &Cache,
+) -> Result<(String, Vec<String>)> {
+    let root = Place::on_disk(folder)?;
+    let mut loader = Loader { cache, answers: Answers::Required, notes: Vec::new() };
+    let packages = discover::packages(&root, &mut loader)?;
+    let text = native::draft(&root, &packages, time, memory_bytes, &mut loader)?;
+    Ok((text, loader.notes))
 }
 
 /// Where no file says that the current folder is a package, what lies in it may be there by chance.

@@ -150,6 +150,11 @@ impl Place {
         inside(&self.path, &folder.path).to_string_lossy().into_owned()
     }
 
+    /// Whether it is `folder`, or below it. Both have one root.
+    pub(super) fn lies_in(&self, folder: &Self) -> bool {
+        self.path.starts_with(&folder.path)
+    }
+
     pub(super) fn error(&self, cause: impl Into<String>) -> Error {
         Error::new(cause).in_file(self.shown())
     }
@@ -234,11 +239,23 @@ impl Place {
         Ok(children)
     }
 
-    /// The folders among the children; none if this one cannot be read. For looking around.
-    pub(super) fn folders(&self) -> Vec<Self> {
+    fn entries(&self) -> impl Iterator<Item = fs::DirEntry> {
         let real = self.disk.as_ref().and_then(|disk| self.real_folder(disk, &self.path).ok());
-        let entries = real.and_then(|real| fs::read_dir(real).ok()).into_iter().flatten().flatten();
-        let maybe = entries.filter(|entry| entry.file_type().is_ok_and(|kind| !kind.is_file()));
+        real.and_then(|real| fs::read_dir(real).ok()).into_iter().flatten().flatten()
+    }
+
+    /// The children's names, sorted; none if this folder cannot be read. For looking around.
+    pub(super) fn names(&self) -> Vec<String> {
+        let names = self.entries().filter_map(|entry| entry.file_name().into_string().ok());
+        let mut names: Vec<_> = names.filter(|name| !is_litter(name)).collect();
+        names.sort_unstable();
+        names
+    }
+
+    /// The same for the folders among the children.
+    pub(super) fn folders(&self) -> Vec<Self> {
+        let maybe =
+            self.entries().filter(|entry| entry.file_type().is_ok_and(|kind| !kind.is_file()));
         let mut folders: Vec<_> = maybe.map(|entry| self.join(entry.file_name())).collect();
         folders.retain(|folder| !is_litter(&folder.name()) && folder.is_folder());
         folders.sort_by(Self::natural_order);
@@ -323,7 +340,7 @@ impl Place {
 
     fn resolve(&self, disk: &Disk, path: &Path) -> Result<PathBuf> {
         let real = path.canonicalize().map_err(|error| self.unreadable(error))?;
-        if real.starts_with(&disk.root) { Ok(real) } else { Err(self.outside()) }
+        if real.starts_with(&disk.root) { Ok(real) } else { Err(self.linked_out(disk, &real)) }
     }
 
     fn unreadable(&self, error: std::io::Error) -> Error {
@@ -343,6 +360,22 @@ impl Place {
 
     fn looping(&self) -> Error {
         self.error("this link is part of a loop").remedy("remove it, or point it elsewhere")
+    }
+
+    /// Problems of one repository often share a header, and a folder that holds both can be read.
+    fn linked_out(&self, disk: &Disk, target: &Path) -> Error {
+        let steps = disk.root.ancestors().position(|folder| target.starts_with(folder));
+        let above = steps.and_then(|steps| disk.root.ancestors().nth(steps));
+        match above.filter(|above| !disk.is_unpacked && above.parent().is_some()) {
+            Some(above) => self
+                .error(format!("this link leads out of the package, to {}", target.display()))
+                .remedy(format!(
+                    "if you trust it, name the folder that holds both, and then the problem: -d {} -p {}",
+                    above.display(),
+                    disk.root.file_name().unwrap_or_default().display()
+                )),
+            None => self.outside(),
+        }
     }
 
     fn outside(&self) -> Error {

@@ -1,12 +1,37 @@
 //! What the readers of all formats share.
 
-use super::Answers;
+use std::time::Duration;
+
 use super::place::Place;
 use crate::cache::Cache;
 use crate::error::{Error, Result};
 use crate::problem::{
-    Channel, Communication, Problem, Protocol, Scoring, Source, Subtask, Task, TestData, Tool,
+    Channel, Communication, Limits, MIB, Problem, Protocol, Scoring, Size, Source, Subtask, Task,
+    TestData, Tool,
 };
+
+/// For a package that states none.
+pub(super) const DEFAULT_LIMITS: Limits = Limits::new(Duration::from_secs(2), 1024 * MIB);
+
+pub(super) fn default_limits_in_words() -> String {
+    let Limits { time, memory_bytes, .. } = DEFAULT_LIMITS;
+    format!("default limits of {} s and {}", time.as_secs(), Size(memory_bytes))
+}
+
+/// Whether every test must have its answer. Those of interactive problems never must.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Answers {
+    Required,
+    /// For whoever is about to write the missing ones.
+    Optional,
+}
+
+/// One of the problems in a package or folder, or why it cannot be graded.
+pub(super) struct Member {
+    /// What to call it if it cannot.
+    pub name: String,
+    pub problem: Result<Problem>,
+}
 
 /// The state of loading one set of problems.
 pub(super) struct Loader<'a> {

@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use serde::{Deserialize, Deserializer};
 
-use super::place::Place;
 use crate::error::{Error, Result};
 use crate::problem::Problem;
 
@@ -52,18 +51,6 @@ impl ProblemSet {
             left_out: Vec::new(),
             fallback: Vec::new(),
         }
-    }
-
-    /// Adds a problem that was read from `package`.
-    pub(super) fn add(&mut self, problem: Problem, package: &Place) -> Result<()> {
-        if self.problems.iter().any(|known| known.name == problem.name) {
-            let error = package.error(format!("a second problem is named `{}`", problem.name));
-            return Err(
-                error.remedy("name one package with -d, or give each a name in a subtasks.toml")
-            );
-        }
-        self.problems.push(problem);
-        Ok(())
     }
 
     /// The problem of this name, in any case if none has it exactly.

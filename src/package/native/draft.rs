@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use super::declared;
 use super::lines::{Lines, inline};
-use crate::cache::Cache;
 use crate::error::Result;
+use crate::package::formats::{self, Foreign};
 use crate::package::place::Place;
-use crate::package::{Answers, Loader, discover, plain};
+use crate::package::{Loader, plain};
 use crate::problem::{Blob, MIB, Points, Problem, Scoring, Subtask, TestData};
 
 const HEADING: &str = "\
@@ -27,24 +27,29 @@ const OPTIONS: &str = "\
 const CHECKER: &str =
     "# checker = { source = \"checker.cpp\", protocol = \"testlib\" }  # or \"cms\", \"kattis\"";
 
-/// The manifest's text, with the limits that are given, and what was left out of it.
-pub(crate) fn draft(
-    folder: &Path,
+/// The text of a manifest in `root` for `packages`, with the limits that are given.
+pub(in crate::package) fn draft(
+    root: &Place,
+    packages: &[Place],
     time: Option<Duration>,
     memory_bytes: Option<u64>,
-    cache: &Cache,
-) -> Result<(String, Vec<String>)> {
-    let root = Place::on_disk(folder)?;
-    let mut loader = Loader { cache, answers: Answers::Required, notes: Vec::new() };
-    let (mut lines, mut errors) = (Lines::default(), Vec::new());
+    loader: &mut Loader,
+) -> Result<String> {
+    let mut problems = Vec::new();
+    for package in packages {
+        let members = formats::read(package, Foreign::Infer, loader);
+        problems.extend(members.into_iter().map(|member| (package, member.problem)));
+    }
+    let count = problems.len();
+    let mut errors = Vec::new();
+    let mut lines = Lines::default();
     lines.line(HEADING);
-    let packages = discover::packages(&root)?;
-    for package in &packages {
-        match discover::read_one(package, &mut loader) {
-            Ok(problem) if discover::has_format(package) || !package.is_folder() => {
+    for (package, problem) in problems {
+        match problem {
+            Ok(problem) if formats::has_reader(package) || !package.is_folder() => {
                 lines.table("problem");
                 lines.key("name", &problem.name);
-                let path = package.below(&root);
+                let path = package.below(root);
                 lines.key("package", if path.is_empty() { "." } else { &path });
                 match time {
                     Some(time) => lines.key("time_limit", time.as_secs_f64()),
@@ -61,17 +66,17 @@ pub(crate) fn draft(
             Ok(mut problem) => {
                 problem.limits.time = time.unwrap_or(problem.limits.time);
                 problem.limits.memory_bytes = memory_bytes.unwrap_or(problem.limits.memory_bytes);
-                Draft { root: &root, problem: &problem, lines: &mut lines }.write();
+                Draft { root, problem: &problem, lines: &mut lines }.write();
             }
             Err(error) => errors.push(error),
         }
     }
-    if errors.len() == packages.len() {
+    if errors.len() == count {
         return Err(errors.swap_remove(0));
     }
     loader.notes.retain(|note| !note.contains(plain::INFERRED));
     loader.notes.extend(errors.iter().map(|error| format!("a problem is left out: {error}")));
-    Ok((lines.0, loader.notes))
+    Ok(lines.0)
 }
 
 struct Draft<'a> {

@@ -13,14 +13,15 @@ mod task;
 mod testdata;
 
 use document::Document;
-pub(crate) use draft::draft;
+pub(super) use draft::draft;
 pub(crate) use export::export;
 use schema::{Bounds, Kind, Manifest, Objective, ProblemEntry, Text};
 use toml::Spanned;
 
+use super::formats::{self, Foreign};
 use super::place::Place;
 use super::shapes::Either;
-use super::{Loader, ProblemSet, discover};
+use super::{Loader, ProblemSet};
 use crate::builtin;
 use crate::error::Result;
 use crate::problem::{Checking, CompareMode, Comparison, Limits, Problem, Tolerance};
@@ -117,11 +118,20 @@ fn from_package(
         let error = document.error(path, format!("there is no package `{}`", path.get_ref()));
         return Err(error.remedy("give the path of its folder or zip from the manifest's folder"));
     }
-    if package.child(MANIFEST).exists() && !discover::has_format(&package) {
+    if package.child(MANIFEST).exists() && !formats::has_reader(&package) {
         let error = document.error(path, "that folder has a manifest of its own");
         return Err(error.remedy("move its problems into this manifest"));
     }
-    let mut problem = discover::read_one(&package, loader)?;
+    let mut members = formats::read(&package, Foreign::Infer, loader);
+    let names: Vec<_> = members.iter().map(|member| member.name.clone()).collect();
+    if members.len() > 1 {
+        members.retain(|member| entry.name.as_ref().is_some_and(|it| *it.get_ref() == member.name));
+    }
+    let Some(member) = members.pop() else {
+        let error = document.error(path, "that package holds several problems");
+        return Err(error.remedy(format!("set `name` to one of: {}", names.join(", "))));
+    };
+    let mut problem = member.problem?;
     if entry.builtin.is_some() {
         problem.builtin = builtin(document, entry, &problem.name)?;
     }

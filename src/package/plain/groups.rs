@@ -16,8 +16,46 @@ pub(super) enum Basis {
     Nothing,
 }
 
+/// Folders of what contestants are given. The tests in them are samples, whatever their names.
+const HANDOUTS: [&str; 11] = [
+    "attachment",
+    "attachments",
+    "att",
+    "statement",
+    "statements",
+    "download",
+    "downloads",
+    "down",
+    "dist",
+    "handout",
+    "dlazaw",
+];
+
+/// Words that subtasks are named with, and problems hardly.
+const SUBTASK_WORDS: [&str; 33] = [
+    "subtask", "subtasks", "sub", "st", "s", "group", "g", "batch", "set", "testset", "test",
+    "case", "level", "tiny", "small", "medium", "big", "large", "huge", "easy", "hard", "full",
+    "edge", "corner", "random", "manual", "secret", "hidden", "visible", "public", "private",
+    "pretests", "main",
+];
+
 /// For each key, its subtask and its name there.
 pub(super) fn infer(keys: &[&str]) -> (Basis, Vec<(String, String)>) {
+    let is_handed_out = |key: &str| key.split('/').rev().skip(1).any(is_handout);
+    let kept: Vec<_> = keys.iter().copied().filter(|key| !is_handed_out(key)).collect();
+    if kept.is_empty() {
+        return infer_alike(keys);
+    }
+    let (basis, places) = infer_alike(&kept);
+    let mut places = places.into_iter();
+    let place = |key: &&str| match is_handed_out(key) {
+        true => Some((SAMPLES.to_owned(), (*key).to_owned())),
+        false => places.next(),
+    };
+    (basis, keys.iter().filter_map(place).collect())
+}
+
+fn infer_alike(keys: &[&str]) -> (Basis, Vec<(String, String)>) {
     let keys = without_shared_start(keys, &['/']);
     if keys.iter().any(|key| key.contains('/')) {
         // Samples beside one folder that holds the real subtasks, as `sample/` and `secret/1/`.
@@ -32,7 +70,8 @@ pub(super) fn infer(keys: &[&str]) -> (Basis, Vec<(String, String)>) {
         };
         let place = |key: &&str| {
             let key = if is_sample(top(key)) { key } else { &key[skipped..] };
-            let (group, name) = key.split_once('/').unwrap_or(("other", key));
+            let loose = if is_sample(key) { SAMPLES } else { "other" };
+            let (group, name) = key.split_once('/').unwrap_or((loose, key));
             (group.to_owned(), name.to_owned())
         };
         return (Basis::Folders, keys.iter().map(place).collect());
@@ -55,7 +94,36 @@ pub(super) fn is_for_show(subtask: &str) -> bool {
     is_sample(subtask) || subtask.bytes().all(|byte| byte == b'0')
 }
 
-fn is_sample(name: &str) -> bool {
+/// Whether anything in a test's path says that contestants see it.
+pub(super) fn is_shown(path: &str) -> bool {
+    let name = path.rsplit('/').next().unwrap_or(path);
+    let is_of_subtask_0 = name.starts_with("0-") || name.starts_with("0_");
+    is_sample(path)
+        || is_of_subtask_0
+        || path.split('/').rev().skip(1).any(|folder| is_handout(folder) || is_for_show(folder))
+}
+
+pub(super) fn is_handout(folder: &str) -> bool {
+    HANDOUTS.iter().any(|known| known.eq_ignore_ascii_case(folder))
+}
+
+/// `subtask2`, `large`, `group1_trees`; but neither `small_talk` nor the problem `G`.
+pub(super) fn is_named_as_subtask(name: &str) -> bool {
+    let is_known = |word: &str| SUBTASK_WORDS.iter().any(|known| known.eq_ignore_ascii_case(word));
+    let (first, rest) =
+        name.split_at(name.find(|c: char| !c.is_alphabetic()).unwrap_or(name.len()));
+    let is_numbered = rest.trim_start_matches(['_', '-', ' ', '.']).starts_with(char::is_numeric);
+    let mut words = name.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty());
+    name.to_ascii_lowercase().starts_with("subtask")
+        || is_known(first) && is_numbered
+        || words.clone().next().is_some() && words.all(|word| word.len() > 1 && is_known(word))
+}
+
+pub(super) fn is_number(name: &str) -> bool {
+    !name.contains(char::is_alphabetic)
+}
+
+pub(super) fn is_sample(name: &str) -> bool {
     let words = ["sample", "samples", "example", "examples", "dummy"];
     name.split(|c: char| !c.is_alphabetic())
         .any(|word| words.iter().any(|known| known.eq_ignore_ascii_case(word)))
@@ -121,6 +189,8 @@ mod tests {
             ("1 2 10", "all/1 all/2 all/10"),
             ("01_tiny 02_huge", "all/01_tiny all/02_huge"),
             ("sample-1 sample-2", "all/1 all/2"),
+            ("att/1 t/1 t/2", "samples/att/1 all/1 all/2"),
+            ("t/a/1 t/b/1 t/sample1", "a/1 b/1 samples/sample1"),
         ];
         for (keys, expected) in cases {
             let (_, places) = infer(&keys.split(' ').collect::<Vec<_>>());

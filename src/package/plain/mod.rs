@@ -1,87 +1,31 @@
 //! A folder of inputs and answers that nothing describes. All that is inferred is said.
 
+mod folders;
 mod groups;
 mod pairs;
 
-use std::time::Duration;
-
+pub(super) use folders::{
+    has_own_tests, has_tests, has_tests_in_sight, is_test_folder, problem_folders, problem_name,
+};
 use groups::Basis;
+use pairs::{Pair, Sorted};
 
 use super::place::Place;
-use super::{Loader, put_in_running_order, sources};
+use super::reading::{DEFAULT_LIMITS, Loader, default_limits_in_words, put_in_running_order};
+use super::{sources, unused};
 use crate::error::Result;
-use crate::problem::{
-    Checking, Limits, MIB, Points, Problem, Protocol, Scoring, Size, Solution, Subtask, Test, Tool,
-};
+use crate::problem::{Checking, Points, Problem, Protocol, Scoring, Solution, Subtask, Test, Tool};
 use crate::text::{count, decode, natural_order};
 
 pub(super) const INFERRED: &str = "nothing describes this problem, so gavel inferred it";
 
-const TIME: Duration = Duration::from_secs(2);
-const MEMORY: u64 = 1024 * MIB;
-
-const TEST_FOLDERS: [&str; 6] = ["test", "tests", "testdata", "test_data", "testcases", "data"];
-const SOLUTION_FOLDERS: [&str; 3] = ["solutions", "solution", "sol"];
 const CHECKERS: [&str; 3] = ["checker", "check", "chk"];
-/// Stems of files that would change the judging, if gavel knew how to use them.
-const JUDGING_FILES: [&str; 5] = ["grader", "stub", "manager", "interactor", "init"];
-
-pub(super) fn is_test_folder(folder: &Place) -> bool {
-    holds_tests(folder) || pairs::is_role(&folder.name())
-}
-
-fn holds_tests(folder: &Place) -> bool {
-    TEST_FOLDERS.contains(&&*folder.name().to_ascii_lowercase()) && folder.is_folder()
-}
-
-pub(super) fn has_tests(folder: &Place) -> bool {
-    !pairs::find(folder, folder.files().unwrap_or_default()).0.is_empty()
-}
-
-/// Whether there are tests close to `folder`. This looks at little, as it may be a home folder.
-pub(super) fn has_tests_in_sight(folder: &Place) -> bool {
-    let mut files = Vec::new();
-    for child in folder.children().unwrap_or_default() {
-        if !child.is_folder() {
-            files.push(child);
-        } else if is_test_folder(&child) {
-            files.extend(child.files().unwrap_or_default());
-        } else {
-            let inside = child.children().unwrap_or_default().into_iter();
-            files.extend(inside.filter(|file| pairs::is_role(&file.extension())));
-        }
-    }
-    !pairs::find(folder, files).0.is_empty()
-}
-
-/// The folders in `folder` that are problems, and not subtasks of one: those that have a folder of
-/// tests, or those laid out as `testdata/<problem>/<subtask>/`.
-pub(super) fn problem_folders(folder: &Place) -> Vec<Place> {
-    let is_subtask = |inner: &Place| !pairs::is_role(&inner.name());
-    let mut native = folder.join("testdata").folders();
-    native.retain(|problem| problem.name() != "sample" && problem.name() != "secret");
-    if !native.is_empty() && native.iter().all(|problem| problem.folders().iter().any(is_subtask)) {
-        return native;
-    }
-    let mut children = folder.folders();
-    if children.iter().any(holds_tests) {
-        return Vec::new();
-    }
-    children.retain(|child| child.folders().iter().any(holds_tests) && has_tests(child));
-    children
-}
 
 pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Problem> {
-    let (pairs, strays) = pairs::find(folder, folder.files()?);
-    let Some(first) = pairs.first() else {
-        return Err(match strays.first() {
-            Some(input) => input.error("this input has no answer, and nor has any other").remedy("add the answers, as in 1.ans for 1.in"),
-            None => folder.error("there is no subtasks.toml here, no package and no test").remedy(
-                "name a folder with pairs such as 1.in and 1.ans; docs/formats.md has the formats that gavel reads",
-            ),
-        });
-    };
-    let mut problem = Problem::new(name, Limits::new(TIME, MEMORY));
+    let sorted = pairs::find(folder, folder.files()?);
+    require_tests(folder, &sorted)?;
+    let Sorted { pairs, lone_inputs, lone_answers, mut others } = sorted;
+    let mut problem = Problem::new(name, DEFAULT_LIMITS);
     let (basis, places) = groups::infer(&pairs.iter().map(|pair| &*pair.key).collect::<Vec<_>>());
     let mut order: Vec<_> = (0..pairs.len()).collect();
     let rank = |test: usize| !groups::is_for_show(&places[test].0);
@@ -97,27 +41,85 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
     }
     put_in_running_order(&mut problem);
     let scoring = share_points(&mut problem.subtasks, basis);
-    let comparing = read_programs(folder, &mut problem, loader)?;
+    let comparing = read_programs(folder, &others, &mut problem)?;
     loader.note(format!(
         "{name}: {INFERRED}\n      \
          {}, paired like {} and {}; {comparing}\n      {scoring}\n      \
-         default limits of {} s and {}; `gavel init` writes this down for you to edit",
+         {}; `gavel init` writes this down for you to edit",
         count(pairs.len(), "test"),
-        first.input.below(folder),
-        first.answer.below(folder),
-        TIME.as_secs(),
-        Size(MEMORY),
+        pairs[0].input.below(folder),
+        pairs[0].answer.below(folder),
+        default_limits_in_words(),
     ));
-    if !strays.is_empty() {
-        let some: Vec<_> = strays.iter().take(5).map(|input| input.below(folder)).collect();
-        let more = if strays.len() > some.len() { ", …" } else { "" };
+    if basis == Basis::Folders {
+        note_if_problems(&problem, &pairs, loader);
+    }
+    for (files, role, lacking) in
+        [(lone_inputs, "input", "answer"), (lone_answers, "answer", "input")]
+    {
+        let some: Vec<_> = files.iter().take(5).map(|file| file.below(folder)).collect();
+        let more = if files.len() > some.len() { ", …" } else { "" };
+        if !files.is_empty() {
+            let files = count(files.len(), role);
+            loader.note(format!(
+                "{name}: left out {files} with no {lacking}: {}{more}",
+                some.join(", ")
+            ));
+        }
+    }
+    others.retain(|file| !is_submission(file, folder, name));
+    unused::note(folder, others, &problem, loader);
+    Ok(problem)
+}
+
+/// There must be a test, and samples must not stand in for tests that lack their answers.
+fn require_tests(folder: &Place, sorted: &Sorted) -> Result<()> {
+    let remedy = "add the answers, as in 1.ans for 1.in";
+    if sorted.pairs.is_empty() {
+        return Err(match sorted.lone_inputs.first() {
+            Some(input) => input.error("this input has no answer, and nor has any other").remedy(remedy),
+            None => folder.error("there is no subtasks.toml here, no package and no test").remedy(
+                "name a folder with pairs such as 1.in and 1.ans; docs/formats.md has the formats that gavel reads",
+            ),
+        });
+    }
+    let is_shown = |file: &Place| groups::is_shown(&file.below(folder));
+    match sorted.lone_inputs.iter().find(|input| !is_shown(input)) {
+        Some(input) if sorted.pairs.iter().all(|pair| is_shown(&pair.input)) => Err(input
+            .error("this input has no answer; only the samples have, and they earn no points")
+            .remedy(format!(
+                "{remedy}, or describe the problem and its checker in a subtasks.toml"
+            ))),
+        _ => Ok(()),
+    }
+}
+
+/// Says how to choose the other reading, where nothing in the folders' names speaks for subtasks.
+fn note_if_problems(problem: &Problem, pairs: &[Pair], loader: &mut Loader) {
+    let scored = problem.subtasks.iter().filter(|subtask| subtask.points > 0.0);
+    let names: Vec<_> = scored.map(|subtask| &*subtask.name).collect();
+    if names.len() < 2 || names.iter().any(|name| groups::is_named_as_subtask(name)) {
+        return;
+    }
+    let paths = pairs.iter().map(|pair| pair.input.shown());
+    let example = paths.into_iter().find_map(|path| {
+        path.ancestors().find(|folder| folder.ends_with(names[0])).map(|folder| folder.to_owned())
+    });
+    if let Some(example) = example {
         loader.note(format!(
-            "{name}: left out {} with no answer: {}{more}",
-            count(strays.len(), "input"),
-            some.join(", ")
+            "{}: if these subtasks are problems of their own, choose one, as in `-d {}`",
+            problem.name,
+            example.display()
         ));
     }
-    Ok(problem)
+}
+
+/// Whether it is a source that somebody put beside the tests to have it graded.
+fn is_submission(file: &Place, folder: &Place, problem: &str) -> bool {
+    let stem = file.stem().to_ascii_lowercase();
+    let is_so_named =
+        ["sol", "solution", "main"].contains(&&*stem) || stem.eq_ignore_ascii_case(problem);
+    is_so_named && sources::is_code(file) && file.below(folder) == file.name()
 }
 
 /// Shares 100 points equally, and says how.
@@ -133,7 +135,9 @@ fn share_points(subtasks: &mut [Subtask], basis: Basis) -> String {
         subtask.points = (each + usize::from(position < rest)) as f64 / 100.0;
     }
     if basis == Basis::Nothing {
-        scored.iter_mut().for_each(|subtask| subtask.scoring = Scoring::Sum);
+        for subtask in scored {
+            subtask.scoring = Scoring::Sum;
+        }
         let but = if subtasks.len() > 1 { " other than the samples" } else { "" };
         return format!("no subtasks: the tests{but} share 100 points equally");
     }
@@ -147,37 +151,27 @@ fn share_points(subtasks: &mut [Subtask], basis: Basis) -> String {
 }
 
 /// Takes the solutions, and a checker if it is testlib's. Says how outputs are judged.
-fn read_programs(folder: &Place, problem: &mut Problem, loader: &mut Loader) -> Result<String> {
+fn read_programs(folder: &Place, files: &[Place], problem: &mut Problem) -> Result<String> {
     let mut comparing = "compared by tokens".to_owned();
-    let stem_of = |child: &Place| child.stem().to_ascii_lowercase();
-    let telling = [&SOLUTION_FOLDERS[..], &CHECKERS, &JUDGING_FILES].concat();
-    for child in folder.children_that(|child| telling.contains(&&*stem_of(child)))? {
-        let stem = stem_of(&child);
-        if child.is_folder() && SOLUTION_FOLDERS.contains(&&*stem) {
-            for file in child.files()?.iter().filter(|file| sources::is_code(file)) {
-                let (name, source) = (file.below(folder), sources::program(file)?);
-                problem.solutions.push(Solution {
-                    name,
-                    source,
-                    model: false,
-                    expectations: Vec::new(),
-                });
-            }
-        } else if !child.is_folder() && !sources::is_code(&child) && child.name() != "init.yml" {
-            continue;
-        } else if CHECKERS.contains(&&*stem)
-            && child.is_file()
-            && decode(&child.blob()?.read()?).contains("registerTestlibCmd")
+    for file in files.iter().filter(|file| sources::is_code(file)) {
+        let name = file.below(folder);
+        let is_solution =
+            name.split_once('/').is_some_and(|(top, _)| folders::holds_solutions(top));
+        if is_solution && !unused::is_jurys(file) {
+            let source = sources::program(file)?;
+            problem.solutions.push(Solution {
+                name,
+                source,
+                model: false,
+                expectations: Vec::new(),
+            });
+        } else if name == file.name()
+            && CHECKERS.contains(&&*file.stem().to_ascii_lowercase())
+            && decode(&file.blob()?.read()?).contains("registerTestlibCmd")
         {
             problem.checking =
-                Checking::Checker(Tool::new(sources::tool(&child)?, Protocol::Testlib));
-            comparing = format!("judged by {} as a testlib checker", child.name());
-        } else if CHECKERS.contains(&&*stem) || JUDGING_FILES.contains(&&*stem) {
-            loader.note(format!(
-                "{}: {} is not used; a manifest can say what it is",
-                problem.name,
-                child.name()
-            ));
+                Checking::Checker(Tool::new(sources::tool(file)?, Protocol::Testlib));
+            comparing = format!("judged by {name} as a testlib checker");
         }
     }
     Ok(comparing)

@@ -14,9 +14,9 @@ const ANSWER_WORDS: [&str; 9] =
 const INPUT_EXTENSIONS: [&str; 2] = ["i", "dat"];
 const ANSWER_EXTENSIONS: [&str; 7] = ["a", "ok", "res", "exp", "diff", "cor", "o"];
 
-const NOT_TESTS: [&str; 16] = [
+const NOT_TESTS: [&str; 22] = [
     "pdf", "md", "tex", "html", "png", "jpg", "svg", "zip", "exe", "class", "toml", "yaml", "yml",
-    "json", "csv", "log",
+    "json", "csv", "log", "gz", "tgz", "bz2", "xz", "7z", "rar",
 ];
 
 pub(super) struct Pair {
@@ -35,16 +35,25 @@ enum Role {
     Unmarked,
 }
 
-/// The pairs among `files`, which lie under `folder`, in natural order; and the inputs left over.
-pub(super) fn find(folder: &Place, files: Vec<Place>) -> (Vec<Pair>, Vec<Place>) {
+/// A folder's files by what they are. Each list is in natural order.
+#[derive(Default)]
+pub(super) struct Sorted {
+    pub pairs: Vec<Pair>,
+    pub lone_inputs: Vec<Place>,
+    pub lone_answers: Vec<Place>,
+    /// Whatever is no part of a test.
+    pub others: Vec<Place>,
+}
+
+/// Finds the pairs among `files`, which lie under `folder`.
+pub(super) fn find(folder: &Place, files: Vec<Place>) -> Sorted {
     let mut inputs: HashMap<String, (Role, Place)> = HashMap::new();
     let mut answers: HashMap<String, (usize, Place)> = HashMap::new();
-    let mut strays = Vec::new();
+    let mut sorted = Sorted::default();
     for file in files {
-        // In `x.in.c`, the last part numbers the test.
-        let is_numbered = file.stem().rsplit_once('.').is_some_and(|(_, inner)| is_role(inner));
-        let is_program = !is_numbered && (sources::is_code(&file) || sources::is_header(&file));
-        if is_program || NOT_TESTS.contains(&&*file.extension()) {
+        let is_program = sources::is_code(&file) || sources::is_header(&file);
+        if is_program && !is_numbered(&file) || NOT_TESTS.contains(&&*file.extension()) {
+            sorted.others.push(file);
             continue;
         }
         let (role, key) = classify(&file.below(folder));
@@ -53,21 +62,31 @@ pub(super) fn find(folder: &Place, files: Vec<Place>) -> (Vec<Pair>, Vec<Place>)
                 answers.insert(key, (rank, file));
             }
             (Role::Answer(_), _) | (Role::Unmarked, Some(_)) => {}
-            (Role::Input, Some((Role::Input, _))) => strays.push(file),
+            (Role::Input, Some((Role::Input, _))) => sorted.lone_inputs.push(file),
             _ => drop(inputs.insert(key, (role, file))),
         }
     }
-    let mut pairs = Vec::new();
     for (key, (role, input)) in inputs {
         match answers.remove(&key) {
-            Some((_, answer)) => pairs.push(Pair { key, input, answer }),
-            None if role == Role::Input => strays.push(input),
-            None => {}
+            Some((_, answer)) => sorted.pairs.push(Pair { key, input, answer }),
+            // Nothing but a test is called `07`.
+            None if role == Role::Input || input.name().bytes().all(|it| it.is_ascii_digit()) => {
+                sorted.lone_inputs.push(input)
+            }
+            None => sorted.others.push(input),
         }
     }
-    pairs.sort_by(|a, b| natural_order(&a.key, &b.key));
-    strays.sort_by(Place::natural_order);
-    (pairs, strays)
+    sorted.lone_answers.extend(answers.into_values().map(|(_, answer)| answer));
+    sorted.pairs.sort_by(|a, b| natural_order(&a.key, &b.key));
+    for files in [&mut sorted.lone_inputs, &mut sorted.lone_answers, &mut sorted.others] {
+        files.sort_by(Place::natural_order);
+    }
+    sorted
+}
+
+/// In `x.in.c`, the last part numbers the test, and names no language.
+pub(super) fn is_numbered(file: &Place) -> bool {
+    file.stem().rsplit_once('.').is_some_and(|(_, inner)| is_role(inner))
 }
 
 /// Whether a folder's name only says which role its files have.

@@ -2,6 +2,7 @@
 
 mod cms;
 mod exporting;
+mod finding;
 mod kattis;
 mod manifest;
 mod plain;

@@ -98,3 +98,48 @@ fn folders_with_tests_of_their_own_are_problems() {
     );
     assert_eq!(desk.gavel("-d p list --json").problems(), ["a", "b"]);
 }
+
+#[test]
+fn every_file_that_may_bear_on_judging_is_named() {
+    let desk = Desk::new();
+    desk.write_tests("p/tests/#.in", "p/tests/#.out", [1]).write("p/tests/2.out", "");
+    let telling = "graders/grader.cpp solutions/checker.py tests/points.txt meta.json more.zip spj";
+    for file in telling.split(' ').chain(["README.md", "checker.pdf", "solutions/a.c", "sol.c"]) {
+        desk.write(&format!("p/{file}"), "");
+    }
+    desk.gavel("-d p list").exits(0).complains("1 answer with no input: tests/2.out").complains(
+        "p: meta.json, more.zip, spj, graders/grader.cpp, solutions/checker.py, tests/points.txt are not used",
+    );
+}
+
+#[test]
+fn samples_earn_points_only_where_they_are_all_that_there_is() {
+    let desk = Desk::new();
+    desk.write_tests("p/attachments/#.in", "p/attachments/#.out", [1]);
+    assert_eq!(desk.scores(&wrong_on(&[2])), "AC 100/100: all 100");
+    desk.write("p/tests/2.in", "2\n").refuses(&["tests/2.in", "only the samples have"]);
+    desk.write("p/tests/2.out", "2\n");
+    assert_eq!(desk.scores(&wrong_on(&[2])), "WA 0/100: samples 0, all 0");
+}
+
+#[test]
+fn folders_are_problems_where_something_shows_it() {
+    let with = |folders: [&str; 2], files: &[&str]| {
+        let desk = Desk::new();
+        for folder in folders {
+            desk.write_tests(&format!("p/{folder}/#.in"), &format!("p/{folder}/#.out"), [1]);
+        }
+        for file in files {
+            desk.write(&format!("p/{file}"), "");
+        }
+        desk.gavel("-d p list --json")
+    };
+    let folders = ["testcases/add", "testcases/mul"];
+    assert_eq!(with(folders, &[]).complains("`-d p/testcases/add`").problems(), ["p"]);
+    assert_eq!(with(folders, &["add.py"]).complains("add.py is named").problems(), ["add", "mul"]);
+    assert_eq!(with(["a", "b"], &["a/x.c", "b/b.pdf"]).problems(), ["a", "b"]);
+    assert_eq!(with(["day1/a/tests", "day2/b/tests"], &[]).problems(), ["a", "b"]);
+    let subtasks = with(["small", "large"], &["small.py"]);
+    assert_eq!(subtasks.problems(), ["p"]);
+    assert!(!subtasks.stderr.contains("-d"), "{}", subtasks.stderr);
+}
