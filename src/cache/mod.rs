@@ -117,9 +117,14 @@ impl Cache {
             BufWriter::with_capacity(1 << 16, File::create(&draft).cannot_on("write", &draft)?);
         write(&mut file)?;
         file.flush().cannot_on("write", &draft)?;
-        let digest = Blob::File(draft.clone()).digest()?;
+        self.keep_file(&draft)
+    }
+
+    /// Moves `draft`, a file inside a [`Scratch`], into the cache under its digest.
+    pub(crate) fn keep_file(&self, draft: &Path) -> Result<(Blob, Digest)> {
+        let digest = Blob::File(draft.to_owned()).digest()?;
         let path = self.path(FILES, &digest);
-        fs::rename(&draft, &path).cannot_on("write", &path)?;
+        fs::rename(draft, &path).cannot_on("write", &path)?;
         Ok((Blob::File(path), digest))
     }
 

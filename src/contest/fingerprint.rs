@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::Entry;
 use crate::cache::Digest;
 use crate::error::Result;
-use crate::grade::Harness;
+use crate::grade::{Harness, Side};
 use crate::problem::{Problem, SourceFile, Test, TestData, Tool};
 
 /// Equal sources in one language have equal fingerprints, whoever sent them.
@@ -16,7 +16,7 @@ pub(super) fn of_entry(entry: &Entry, problem: Digest) -> Digest {
     Digest::of_value(&(problem, extension, Digest::of(&entry.source)))
 }
 
-/// A recipe counts by its pins, so nothing is generated to find that nothing has changed.
+/// A `.gen` file counts by its pins, so nothing is generated to find that nothing has changed.
 pub(super) fn of_problem(problem: &Problem, harness: &Harness) -> Result<Digest> {
     // Named one by one, so that a new field does not compile until it is placed.
     let Problem {
@@ -63,7 +63,9 @@ fn of_test(test: &Test) -> Result<Digest> {
             let answer = answer.as_ref().map(|answer| answer.digest()).transpose()?;
             [Some(input.digest()?.to_string()), answer.map(|answer| answer.to_string())]
         }
-        TestData::Recipe(recipe) => [recipe.input_pin.clone(), recipe.answer_pin.clone()],
+        TestData::Recipe(recipe) => {
+            [Side::Input, Side::Answer].map(|side| side.pin(recipe).map(String::from))
+        }
     };
     Ok(Digest::of_value(&(
         name,

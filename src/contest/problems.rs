@@ -41,7 +41,9 @@ impl<'a> Problems<'a> {
         let fingerprint = self.fingerprints[index].get_or_init(|| {
             let mut problem = &self.loaded[index];
             // A measured time limit may come out otherwise than last time, and all must have the same.
-            if problem.time_rule.is_some() {
+            // Other recipes than `.gen` files say what their tests are only by making them.
+            if problem.time_rule.is_some() || problem.recipes().any(|recipe| !recipe.is_blessable())
+            {
                 problem = self.prepared(index)?.as_ref().unwrap_or(problem);
             }
             fingerprint::of_problem(problem, self.harness)

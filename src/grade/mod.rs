@@ -2,6 +2,7 @@
 
 mod choose;
 mod crowd;
+mod maker;
 mod order;
 mod recipes;
 mod reuse;
@@ -14,7 +15,8 @@ mod time_limit;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
-pub(crate) use recipes::{Made, Maker, mismatch};
+pub(crate) use maker::{Made, Maker};
+pub(crate) use recipes::Side;
 pub(crate) use reuse::Resident;
 pub(crate) use select::Selection;
 pub(crate) use settings::Reuse;

@@ -1,272 +1,207 @@
-//! Tests that are made, not stored.
+//! Tests that are made, not stored: following their recipes, and holding them to their pins.
 
-use std::io::Write;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::collections::HashSet;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::{Event, Harness, How, Listener, Reuse, Stage, Submission};
-use crate::builtin::{self, Builtin};
-use crate::cache::{Digest, Ledger};
+use sha2::{Digest as _, Sha256};
+
+use super::{Event, Harness, How, Listener, Made, Maker, Reuse, Stage};
+use crate::cache::Digest;
 use crate::error::{Error, Result};
-use crate::judge::{Judge, JuryProgram};
-use crate::problem::{Blob, Problem, Recipe, Task, Test, TestData};
-use crate::toolchain::{Memo, Program, Worker, lock};
+use crate::problem::{Call, Origin, Pins, Problem, Recipe, SourceFile, Test, TestData};
+use crate::toolchain::Worker;
 
-/// Makes inputs and answers for one problem, building each program that it takes once.
-pub(crate) struct Maker<'a> {
-    harness: &'a Harness,
-    problem: &'a Problem,
-    generators: Memo<String, Result<Arc<JuryProgram>>>,
-    model: OnceLock<Result<(Judge, Program)>>,
-    builtin_identity: OnceLock<Result<Digest>>,
-    /// For each program, by its identity, the digests of what it has made.
-    made: Memo<Digest, Mutex<Ledger>>,
+/// One of a test's two files.
+#[derive(Clone, Copy)]
+pub(crate) enum Side {
+    Input,
+    Answer,
 }
 
-/// An input or an answer.
-pub(crate) struct Made {
-    pub blob: Blob,
-    pub digest: Digest,
-}
-
-impl<'a> Maker<'a> {
-    pub(crate) fn new(harness: &'a Harness, problem: &'a Problem) -> Self {
-        Self {
-            harness,
-            problem,
-            generators: Memo::default(),
-            model: OnceLock::new(),
-            builtin_identity: OnceLock::new(),
-            made: Memo::default(),
-        }
-    }
-
-    /// Writes the input that the generator `name`, or else the built-in one, makes.
-    pub(crate) fn input(
-        &self,
-        worker: &mut Worker,
-        name: Option<&str>,
-        args: &[String],
-        seed: u64,
-        to: &mut dyn Write,
-    ) -> Result<()> {
-        let Some(name) = name else {
-            return self.builtin().ok_or_else(no_generator)?.generate(args, seed, to);
-        };
-        let wanted = || !self.harness.is_interrupted();
-        self.generator(worker, name)?.generate(worker, args, seed, to, &wanted)
-    }
-
-    /// Writes the answer to `input`: the model solution's, or else the built-in solver's.
-    pub(crate) fn answer(
-        &self,
-        worker: &mut Worker,
-        name: &str,
-        input: &Blob,
-        to: &mut dyn Write,
-    ) -> Result<()> {
-        let Some((judge, program)) = self.model(worker)? else {
-            return self.builtin().ok_or_else(no_model)?.solve(&mut input.open()?, to);
-        };
-        let test = Test::new(name, TestData::Files { input: input.clone(), answer: None });
-        judge.answer(worker, program, &test, to, &|| !self.harness.is_interrupted())
-    }
-
-    /// Builds what [`Maker::input`] runs, and gives the digest of all that decides what it prints.
-    pub(crate) fn generator_identity(
-        &self,
-        worker: &mut Worker,
-        name: Option<&str>,
-    ) -> Result<Digest> {
-        match name {
-            Some(name) => Ok(self.generator(worker, name)?.identity()),
-            None => self.builtin_identity().ok_or_else(no_generator)?,
-        }
-    }
-
-    /// The same for [`Maker::answer`].
-    pub(crate) fn model_identity(&self, worker: &mut Worker) -> Result<Digest> {
-        let Problem { task, verbatim, .. } = self.problem;
-        let files = if let Task::Batch(files) = task { Some(files) } else { None };
-        match self.model(worker)? {
-            Some((judge, model)) => Ok(Digest::of_value(&(
-                model.identity,
-                judge.builds(),
-                task.kind(),
-                files,
-                verbatim,
-            ))),
-            None => self.builtin_identity().ok_or_else(no_model)?,
-        }
-    }
-
-    /// The input that the generator of this identity makes of `recipe`, whatever its pin says.
-    pub(crate) fn current_input(
-        &self,
-        worker: &mut Worker,
-        identity: Digest,
-        Recipe { generator, args, seed, .. }: &Recipe,
-        reuse: Reuse,
-    ) -> Result<Made> {
-        self.remembered(identity, Digest::of_value(&("input", args, seed)), reuse, |to| {
-            self.input(worker, generator.as_deref(), args, *seed, to)
-        })
-    }
-
-    /// The answer that the model of this identity gives to `input`, whatever a pin says.
-    pub(crate) fn current_answer(
-        &self,
-        worker: &mut Worker,
-        identity: Digest,
-        name: &str,
-        input: &Made,
-    ) -> Result<Made> {
-        let (key, reuse) =
-            (Digest::of_value(&("answer", input.digest)), self.harness.settings.reuse);
-        self.remembered(identity, key, reuse, |to| self.answer(worker, name, &input.blob, to))
-    }
-
-    /// What `program` made for `key`: as before if that is still in the cache, or else anew.
-    fn remembered(
-        &self,
-        program: Digest,
-        key: Digest,
-        reuse: Reuse,
-        make: impl FnOnce(&mut dyn Write) -> Result<()>,
-    ) -> Result<Made> {
-        let (cache, ledger) = (&self.harness.cache, self.made.entry(program));
-        let ledger =
-            ledger.get_or_init(|| Mutex::new(cache.ledger(Digest::of_value(&("made", program)))));
-        let known = lock(ledger).get(key).filter(|_| reuse == Reuse::On);
-        if let Some((blob, digest)) = known.and_then(|digest| Some((cache.file(digest)?, digest))) {
-            return Ok(Made { blob, digest });
-        }
-        let (blob, digest) = cache.store(make)?;
-        lock(ledger).put(key, &digest);
-        Ok(Made { blob, digest })
-    }
-
-    fn generator(&self, worker: &mut Worker, name: &str) -> Result<Arc<JuryProgram>> {
-        let Self { harness, problem, .. } = *self;
-        let build = || {
-            let generator = problem.generators.iter().find(|generator| generator.name == name);
-            let generator = generator
-                .ok_or_else(|| Error::new(format!("{} has no generator `{name}`", problem.name)))?;
-            JuryProgram::generator(&harness.toolbox, worker, problem, &generator.source)
-                .map(Arc::new)
-        };
-        self.generators.entry(name.to_owned()).get_or_init(build).clone()
-    }
-
-    fn model(&self, worker: &mut Worker) -> Result<Option<&(Judge, Program)>> {
-        let Self { harness, problem, .. } = *self;
-        let Some(model) = problem.model() else { return Ok(None) };
-        let built = self.model.get_or_init(|| {
-            let submission = Submission::source(&model.name, model.source.clone());
-            let program = harness.build(worker, problem, &submission).map_err(|failure| {
-                failure.of_jury(&format!("the model solution {}", model.name))
-            })?;
-            Ok((Judge::for_answers(&harness.toolbox, worker, problem.clone().into())?, program))
-        });
-        built.as_ref().map(Some).map_err(Clone::clone)
-    }
-
-    /// The built-in generators and solvers change when gavel does.
-    fn builtin_identity(&self) -> Option<Result<Digest>> {
-        let name = self.problem.builtin.as_ref()?;
-        let of_gavel = || {
-            Ok(Digest::of_value(&(name, self.harness.toolbox.own_executable(name, true)?.identity)))
-        };
-        Some(self.builtin_identity.get_or_init(of_gavel).clone())
-    }
-
-    fn builtin(&self) -> Option<&'static dyn Builtin> {
-        builtin::find(self.problem.builtin.as_ref()?)
-    }
-
-    /// The files of the test `name`, from the cache or made anew. They always match the pins.
-    fn follow(&self, worker: &mut Worker, name: &str, recipe: &Recipe) -> Result<TestData> {
-        let Recipe { generator, args, seed, input_pin, answer_pin, .. } = recipe;
-        let input = self.pinned("input", input_pin, |to| {
-            self.input(worker, generator.as_deref(), args, *seed, to)
-        })?;
-        if !self.problem.needs_answers() {
-            return Ok(TestData::Files { input, answer: None });
-        }
-        let answer =
-            self.pinned("answer", answer_pin, |to| self.answer(worker, name, &input, to))?;
-        Ok(TestData::Files { input, answer: Some(answer) })
-    }
-
-    fn pinned(
-        &self,
-        what: &str,
-        pin: &Option<String>,
-        make: impl FnOnce(&mut dyn Write) -> Result<()>,
-    ) -> Result<Blob> {
-        let (cache, pin) = (&self.harness.cache, pin.as_deref());
-        let digest = pin.and_then(|pin| pin.parse().ok()).ok_or_else(|| no_pin(what))?;
-        if let Some(file) = cache.file(digest) {
-            return Ok(file);
-        }
-        let (file, digest) = cache.store(make)?;
-        mismatch(what, pin, digest).map_or(Ok(file), Err)
-    }
-}
-
-/// What is wrong, unless the input or the answer with this `digest` is the one that is pinned.
-pub(crate) fn mismatch(what: &str, pin: Option<&str>, digest: Digest) -> Option<Error> {
-    let Some(pin) = pin else { return Some(no_pin(what)) };
-    let maker = if what == "input" { "generator or recipe" } else { "solver" };
-    (pin.parse().ok() != Some(digest)).then(|| {
-        let cause =
-            format!("the {what} no longer matches its pin: it is {digest:.16}…, not {pin:.16}…");
-        Error::new(cause).remedy(format!(
-            "the {maker} has changed; mend it, or if that was meant, run `gavel check --bless`"
-        ))
-    })
-}
-
-fn no_pin(what: &str) -> Error {
-    Error::new(format!("the {what} has no pin")).remedy("write it with `gavel check --bless`")
-}
-
-fn no_generator() -> Error {
-    Error::new("no generator is named")
-        .remedy("add `generator = \"NAME\"`, the name of a [[problem.generator]]")
-}
-
-fn no_model() -> Error {
-    Error::new("there is no solution to take answers from")
-        .remedy("mark a [[problem.solution]] with `model = true`")
+/// A piece of the work of following a problem's recipes.
+enum Step<'a> {
+    Build(&'a Origin),
+    Follow { test: usize, recipe: &'a Recipe },
 }
 
 impl Harness {
     /// Replaces each recipe of `problem` with its files.
     pub(super) fn follow_recipes(&self, problem: &mut Problem, listener: Listener) -> Result<()> {
-        let recipes =
-            problem.tests.iter().enumerate().filter_map(|(index, test)| match &test.data {
-                TestData::Recipe(recipe) => Some((index, &test.name, recipe)),
-                TestData::Files { .. } => None,
-            });
-        let recipes: Vec<_> = recipes.collect();
-        if recipes.is_empty() {
+        let steps = steps(problem);
+        let tests = steps.iter().filter(|step| matches!(step, Step::Follow { .. })).count();
+        if tests == 0 {
             return Ok(());
         }
-        listener(Event::Planned { stage: Stage::Generating, tests: recipes.len() });
-        let made = {
-            let maker = Maker::new(self, problem);
-            self.for_each(&recipes, |worker, &(index, name, recipe)| {
-                let data = maker
-                    .follow(worker, name, recipe)
-                    .map_err(|error| error.in_file(&recipe.file))?;
+        listener(Event::Planned { stage: Stage::Generating, tests });
+        // Made tests are kept as builds are, even where results are not.
+        let maker = Maker::new(self, problem, Reuse::On);
+        let has_failed = AtomicBool::new(false);
+        let made = self.for_each(&steps, |worker, step| match *step {
+            _ if has_failed.load(Relaxed) => Ok(None),
+            Step::Build(origin) => {
+                // A failure is reported by the first test that needs the program.
+                let _ = maker.build(worker, origin);
+                Ok(None)
+            }
+            Step::Follow { test, recipe } => {
+                let data = self.follow(&maker, worker, &problem.tests[test], recipe);
+                has_failed.fetch_or(data.is_err(), Relaxed);
                 listener(Event::Tested { how: How::Skipped, tests: 1 });
-                Ok((index, data))
-            })
-        };
+                Ok(Some((test, data.map_err(|error| recipe.blame(error))?)))
+            }
+        });
+        drop(maker);
+        // A generator that gets no seed is of no more use: `stress` could not call it in an export.
+        let calls = problem.recipes().filter_map(Recipe::call).filter(|call| call.seed.is_none());
+        let spent: HashSet<_> = calls.filter_map(|call| call.generator.clone()).collect();
+        problem.generators.retain(|generator| !spent.contains(&generator.name));
         for made in made {
-            let (index, data) = made?;
-            problem.tests[index].data = data;
+            if let Some((test, data)) = made? {
+                problem.tests[test].data = data;
+            }
         }
         Ok(())
     }
+
+    /// The files that `call` writes, for a format whose tests are known only so.
+    pub(crate) fn files_written(&self, problem: &Problem, call: &Call) -> Result<Vec<SourceFile>> {
+        self.toolbox.hide_problem(problem);
+        self.with_worker(|worker| Maker::new(self, problem, Reuse::On).files_written(worker, call))
+    }
+
+    /// The files of `test`, from the cache or made anew. They always match the pins.
+    fn follow(
+        &self,
+        maker: &Maker,
+        worker: &mut Worker,
+        test: &Test,
+        recipe: &Recipe,
+    ) -> Result<TestData> {
+        let input = match self.pinned_file(recipe, Side::Input)? {
+            Some(input) => input,
+            None => maker.input(worker, recipe)?,
+        };
+        self.hold_to_pin(recipe, Side::Input, &input)?;
+        if recipe.answer.is_empty() {
+            return Ok(TestData::Files { input: input.blob, answer: None });
+        }
+        let answer = match self.pinned_file(recipe, Side::Answer)? {
+            Some(answer) => Some(answer),
+            None => maker.answer(worker, test, recipe, &input)?,
+        };
+        if let Some(answer) = &answer {
+            self.hold_to_pin(recipe, Side::Answer, answer)?;
+        }
+        Ok(TestData::Files { input: input.blob, answer: answer.map(|answer| answer.blob) })
+    }
+
+    /// The file that a `.gen` file pins, if the cache has it. No program need be built for that.
+    fn pinned_file(&self, recipe: &Recipe, side: Side) -> Result<Option<Made>> {
+        if !recipe.is_blessable() {
+            return Ok(None);
+        }
+        let digest = side.pin(recipe).and_then(|pin| pin.parse().ok());
+        let digest = digest.ok_or_else(|| side.no_pin())?;
+        Ok(self.cache.file(digest).map(|blob| Made { blob, digest }))
+    }
+
+    /// Fails unless `made` is what `recipe` says must come out.
+    pub(crate) fn hold_to_pin(&self, recipe: &Recipe, side: Side, made: &Made) -> Result<()> {
+        let (what, maker) = match side {
+            Side::Input => ("input", "generator or recipe"),
+            Side::Answer => ("answer", "solver"),
+        };
+        match (&recipe.pins, side.pin(recipe)) {
+            (Pins::Blake3 { .. }, None) => Err(side.no_pin()),
+            (Pins::Blake3 { .. }, Some(pin)) if pin.parse().ok() != Some(made.digest) => {
+                let digest = made.digest;
+                let cause = format!(
+                    "the {what} no longer matches its pin: it is {digest:.16}…, not {pin:.16}…"
+                );
+                Err(Error::new(cause).remedy(format!(
+                    "the {maker} has changed; mend it, or if that was meant, run `gavel check --bless`"
+                )))
+            }
+            (Pins::Sha256 { .. }, Some(pin)) => {
+                let digest = self.sha256(made)?;
+                if digest.eq_ignore_ascii_case(pin) {
+                    return Ok(());
+                }
+                let cause = format!(
+                    "the {what} is not the one that the package states: its SHA-256 is \
+                     {digest:.16}…, not {pin:.16}…"
+                );
+                Err(Error::new(cause).remedy(format!(
+                    "the {maker} has changed; mend it, or renew the digests with the package's own tools"
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// In hex. It is much slower to work out than gavel's own digest, so it is remembered by that.
+    fn sha256(&self, made: &Made) -> Result<String> {
+        let mut ledger = self.cache.ledger(Digest::of_value(&("sha256", made.digest)));
+        if let Some(known) = ledger.get(made.digest) {
+            return Ok(known);
+        }
+        let digest = format!("{:x}", Sha256::digest(made.blob.read()?));
+        ledger.put(made.digest, &digest);
+        Ok(digest)
+    }
+}
+
+impl Side {
+    pub(crate) fn pin(self, recipe: &Recipe) -> Option<&str> {
+        match (&recipe.pins, self) {
+            (Pins::None, _) => None,
+            (Pins::Blake3 { input, .. } | Pins::Sha256 { input, .. }, Self::Input) => {
+                input.as_deref()
+            }
+            (Pins::Blake3 { answer, .. } | Pins::Sha256 { answer, .. }, Self::Answer) => {
+                answer.as_deref()
+            }
+        }
+    }
+
+    fn no_pin(self) -> Error {
+        let what = match self {
+            Self::Input => "input",
+            Self::Answer => "answer",
+        };
+        Error::new(format!("the {what} has no pin")).remedy("write it with `gavel check --bless`")
+    }
+}
+
+/// The work in an order that keeps threads from waiting for each other: first the builds, then one
+/// test for each run of a generator, then the other tests that those runs gave.
+fn steps(problem: &Problem) -> Vec<Step<'_>> {
+    let mut builds = Vec::new();
+    let mut firsts = Vec::new();
+    let mut others = Vec::new();
+    let mut programs = HashSet::new();
+    let mut calls = HashSet::new();
+    for (test, data) in problem.tests.iter().map(|test| &test.data).enumerate() {
+        let TestData::Recipe(recipe) = data else { continue };
+        // What a `.gen` file pins is usually in the cache, and an origin after the first may not be needed.
+        let likely = [recipe.input.first(), recipe.answer.first()].into_iter().flatten();
+        for origin in likely.filter(|_| !recipe.is_blessable()) {
+            let program = match origin {
+                Origin::Stored(_) => continue,
+                Origin::Generated(call, _) => ("generator", call.generator.as_ref()),
+                Origin::Model => ("solution", None),
+                Origin::Solution(name) => ("solution", Some(name)),
+            };
+            if programs.insert(program) {
+                builds.push(Step::Build(origin));
+            }
+        }
+        match recipe.call() {
+            Some(call) if !calls.insert(Digest::of_value(call)) => {
+                others.push(Step::Follow { test, recipe })
+            }
+            _ => firsts.push(Step::Follow { test, recipe }),
+        }
+    }
+    builds.into_iter().chain(firsts).chain(others).collect()
 }

@@ -86,14 +86,7 @@ impl<'a> Case<'a> {
 
     /// Puts the files that the test brings into `folder`. They are data, and are never cleaned.
     pub(super) fn save_files(&self, folder: &Path) -> Result<()> {
-        for SourceFile { name, blob } in &self.test.files {
-            let path = folder.join(name);
-            let mut from = blob.open()?;
-            fs::create_dir_all(path.parent().unwrap_or(folder))
-                .and_then(|()| io::copy(&mut from, &mut File::create(&path)?))
-                .cannot_on("write", &path)?;
-        }
-        Ok(())
+        copy_into(folder, &self.test.files)
     }
 
     fn copy(
@@ -129,4 +122,16 @@ impl<'a> Case<'a> {
         let answer = answer.open()?;
         Ok(Answer::Stream(if self.verbatim { answer } else { Box::new(text::decoding(answer)) }))
     }
+}
+
+/// Writes `files` into `folder`, each under its name.
+pub(super) fn copy_into(folder: &Path, files: &[SourceFile]) -> Result<()> {
+    for SourceFile { name, blob } in files {
+        let path = folder.join(name);
+        let mut from = blob.open()?;
+        fs::create_dir_all(path.parent().unwrap_or(folder))
+            .and_then(|()| io::copy(&mut from, &mut File::create(&path)?))
+            .cannot_on("write", &path)?;
+    }
+    Ok(())
 }

@@ -8,14 +8,16 @@ use std::time::Duration;
 
 use super::RULES_VERSION;
 use super::ending::{self, Bounds};
-use super::files::Case;
+use super::files::{Case, copy_into};
 use super::protocol::{self, FEEDBACK, Ruling, Said, Scale};
 use crate::cache::{Digest, remove_tree};
 use crate::checktestdata;
 use crate::error::{Context, Error, Result};
-use crate::problem::{MIB, Problem, Protocol, Source, Test, Tool, Verdict};
+use crate::problem::{
+    INPUT_ARGUMENT, MIB, Problem, Protocol, Source, SourceFile, Test, Tool, Verdict,
+};
 use crate::sandbox::{self, Budget, Excerpt, Exit, Finished, Process, Run, Stop};
-use crate::toolchain::{Program, Rights, Toolbox, Worker};
+use crate::toolchain::{Languages, Program, Rights, Toolbox, Worker};
 
 /// The names under which a checker or interactor finds a test's files.
 pub(super) const INPUT: &str = "input.txt";
@@ -34,6 +36,8 @@ pub(crate) struct JuryProgram {
     pub(super) bounds: Bounds,
     /// Such as "the checker check.cpp".
     name: String,
+    /// Those of its files that are not code, which it may look for in its working folder.
+    pub(super) data: Vec<SourceFile>,
 }
 
 impl JuryProgram {
@@ -56,7 +60,14 @@ impl JuryProgram {
             memory_bytes,
             output_bytes: 1024 * MIB,
         };
-        Ok(Self { program, bounds, name: format!("the {role} {}", source.files[0].name) })
+        let languages = Languages::with(&problem.languages)?;
+        let is_data = |file: &&SourceFile| {
+            languages.of_file(&file.name).is_none()
+                && !file.name.ends_with(".h")
+                && !file.name.ends_with(".hpp")
+        };
+        let data = source.files[1..].iter().filter(is_data).cloned().collect();
+        Ok(Self { program, bounds, name: format!("the {role} {}", source.files[0].name), data })
     }
 
     /// Builds a generator.
@@ -72,24 +83,6 @@ impl JuryProgram {
     /// The digest of all that decides what it does.
     pub(crate) fn identity(&self) -> Digest {
         Digest::of_value(&(RULES_VERSION, self.program.identity))
-    }
-
-    /// Writes what a generator prints for `args` and `seed`.
-    pub(crate) fn generate(
-        &self,
-        worker: &mut Worker,
-        args: &[String],
-        seed: u64,
-        to: &mut dyn Write,
-        wanted: &dyn Fn() -> bool,
-    ) -> Result<()> {
-        let args = args.iter().cloned().chain([seed.to_string()]).map(OsString::from);
-        let process = self.process(args, &worker.folder("jury")?);
-        let finished = self.run(worker, &process, sandbox::null()?, to, wanted)?;
-        match self.exit_code(&finished)? {
-            0 => Ok(()),
-            code => Err(self.broke(&format!("exited with code {code}"), &finished)),
-        }
     }
 
     pub(super) fn process(
@@ -239,11 +232,16 @@ impl JuryTool {
             Protocol::Kattis => (&[], 42),
         };
         let own_args = self.tool.args.iter().chain(&test.validator_args).chain(&test.args);
-        let args = args.iter().copied().chain(own_args.map(String::as_str));
+        let mut args: Vec<_> = args.iter().copied().chain(own_args.map(String::as_str)).collect();
         let case = Case::of(test, problem.verbatim)?;
         let folder = worker.folder("jury")?;
         case.save_files(&folder)?;
-        let process = self.built.process(args.map(OsString::from), &folder);
+        for arg in args.iter_mut().filter(|arg| **arg == INPUT_ARGUMENT) {
+            *arg = INPUT;
+            copy_into(&folder, &self.built.data)?;
+            case.save_input(&folder.join(INPUT), worker)?;
+        }
+        let process = self.built.process(args.into_iter().map(OsString::from), &folder);
         let stdin = case.stdin(worker)?;
         let mut stdout = Excerpt::default();
         let finished = self.built.run(worker, &process, stdin, &mut stdout, wanted)?;

@@ -14,6 +14,7 @@ mod dialogue;
 mod dispatch;
 mod ending;
 mod files;
+mod generator;
 mod group_grader;
 mod jury;
 mod link;

@@ -80,6 +80,9 @@ pub(crate) enum Protocol {
     Kattis,
 }
 
+/// Among a validator's arguments, this stands for a file with the input.
+pub(crate) const INPUT_ARGUMENT: &str = "{input}";
+
 /// A checker, interactor or validator of the problem's own.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Tool {

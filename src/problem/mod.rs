@@ -3,6 +3,7 @@
 mod group;
 mod judging;
 mod limits;
+mod recipe;
 mod result;
 mod scoring;
 mod source;
@@ -14,9 +15,12 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use group::{Acceptance, Aggregate, GraderCall, Group, Mark, Member};
-pub(crate) use judging::{Checking, CompareMode, Comparison, Protocol, Tolerance, Tool};
+pub(crate) use judging::{
+    Checking, CompareMode, Comparison, INPUT_ARGUMENT, Protocol, Tolerance, Tool,
+};
 pub use limits::Limits;
 pub(crate) use limits::{MIB, Size, TimeRule};
+pub(crate) use recipe::{Call, Generator, Origin, Output, Pins, Recipe, TestData};
 pub(crate) use result::{Difference, Points, Speaker};
 pub use result::{SubmissionResult, SubtaskResult, TestResult};
 pub(crate) use scoring::{Scoring, Tally};
@@ -135,6 +139,14 @@ impl Problem {
         self.tests.iter().any(|test| self.takes_output_for(test))
     }
 
+    /// Those of the tests that are yet to be made.
+    pub(crate) fn recipes(&self) -> impl Iterator<Item = &Recipe> {
+        self.tests.iter().filter_map(|test| match &test.data {
+            TestData::Recipe(recipe) => Some(&**recipe),
+            TestData::Files { .. } => None,
+        })
+    }
+
     /// The solution whose output is the answer, where a test has none.
     pub(crate) fn model(&self) -> Option<&Solution> {
         self.solutions.iter().find(|solution| solution.model)
@@ -216,36 +228,6 @@ impl Test {
             output_name: None,
         }
     }
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) enum TestData {
-    /// An interactive test needs no answer.
-    Files { input: Blob, answer: Option<Blob> },
-    /// Becomes `Files`, in the cache, before anything is graded.
-    Recipe(Recipe),
-}
-
-/// A `.gen` file: how to make a large test, and what must come out.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Recipe {
-    /// Where the recipe is written, for messages and for `--bless`.
-    pub file: std::path::PathBuf,
-    /// One of [`Problem::generators`]; the built-in problem's own if absent.
-    pub generator: Option<String>,
-    pub args: Vec<String>,
-    /// A user's generator gets it as its last argument.
-    pub seed: u64,
-    /// BLAKE3 digests in hex. They are absent only until `--bless` writes them.
-    pub input_pin: Option<String>,
-    pub answer_pin: Option<String>,
-}
-
-/// A program that prints an input, given arguments and a seed.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Generator {
-    pub name: String,
-    pub source: Source,
 }
 
 /// A jury solution and what it should get.

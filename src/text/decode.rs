@@ -72,6 +72,22 @@ pub(crate) fn clean(bytes: &[u8]) -> Cow<'_, [u8]> {
     cleaned.into()
 }
 
+/// `bytes` without the CR of each CRLF, and otherwise as they are. What holds a NUL is no text, and
+/// stays whole.
+pub(crate) fn with_unix_line_ends(bytes: Vec<u8>) -> Vec<u8> {
+    if memchr::memchr(b'\r', &bytes).is_none() || memchr::memchr(0, &bytes).is_some() {
+        return bytes;
+    }
+    let mut converted = Vec::with_capacity(bytes.len());
+    let mut from = 0;
+    for at in memchr::memmem::find_iter(&bytes, b"\r\n") {
+        converted.extend_from_slice(&bytes[from..at]);
+        from = at + 1;
+    }
+    converted.extend_from_slice(&bytes[from..]);
+    converted
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -4,7 +4,9 @@ mod decode;
 mod escape;
 mod natural;
 
-pub(crate) use decode::{clean, copy_clean, decode, decoding, has_byte_order_mark};
+pub(crate) use decode::{
+    clean, copy_clean, decode, decoding, has_byte_order_mark, with_unix_line_ends,
+};
 pub(crate) use escape::{escape, escape_lines, shorten};
 pub(crate) use natural::natural_order;
 

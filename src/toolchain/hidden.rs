@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::problem::{Blob, Problem, TestData};
+use crate::problem::{Blob, Problem, Recipe, TestData};
 
 /// Files and folders, by their real paths.
 #[derive(Default)]
@@ -43,11 +43,12 @@ impl Hidden {
 
 /// The files of a problem's tests.
 pub(super) fn test_files(problem: &Problem) -> impl Iterator<Item = &Path> {
-    let files = problem.tests.iter().flat_map(|test| match &test.data {
-        TestData::Files { input, answer } => [input.path(), answer.as_ref().and_then(Blob::path)],
-        TestData::Recipe(recipe) => [Some(&*recipe.file), None],
+    let stored = problem.tests.iter().flat_map(|test| match &test.data {
+        TestData::Files { input, answer } => [Some(input), answer.as_ref()],
+        TestData::Recipe(_) => [None; 2],
     });
-    files.flatten()
+    let blobs = stored.flatten().chain(problem.recipes().flat_map(Recipe::stored_files));
+    blobs.filter_map(Blob::path).chain(problem.recipes().map(|recipe| &*recipe.file))
 }
 
 /// The folders of a problem's tests, and the files of its solutions.

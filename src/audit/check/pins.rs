@@ -2,17 +2,20 @@
 //!
 //! Inputs come first and answers later, so that only what has been validated in between is blessed.
 
+use std::path::PathBuf;
+
 use super::{Audit, Check, Finding, Kind, Severity, bless};
 use crate::cache::Digest;
 use crate::error::{Error, Result};
-use crate::grade::{Event, How, Made, Maker, Reuse, Stage, mismatch};
-use crate::problem::{Recipe, Test, TestData};
+use crate::grade::{Event, How, Made, Maker, Reuse, Side, Stage};
+use crate::problem::{Origin, Problem, Recipe, Test, TestData};
 use crate::toolchain::Worker;
 
 /// A test that has its input, and awaits its answer.
 pub(super) struct Draft {
     test: usize,
     input: Made,
+    /// Absent for a stored input, whose answer `--bless` is to write.
     recipe: Option<Recipe>,
 }
 
@@ -21,28 +24,29 @@ fn broken(error: Error) -> Finding {
 }
 
 fn unpinned(error: Error, test: &Test, recipe: &Recipe) -> Finding {
-    Finding::new(Kind::Pin, error.in_file(&recipe.file)).on_test(&test.name)
+    Finding::new(Kind::Pin, recipe.blame(error)).on_test(&test.name)
 }
 
 impl Check<'_> {
     /// Gives every test its input, or says why not.
     pub(super) fn make_inputs(&self, audit: &mut Audit) -> Result<Vec<Draft>> {
         let Audit { problem, recipes, .. } = audit;
-        *recipes =
-            problem.tests.iter().filter(|test| matches!(test.data, TestData::Recipe(_))).count();
+        *recipes = problem.recipes().filter(|recipe| recipe.call().is_some()).count();
         let owes_answers = self.bless && problem.needs_answers();
         let wanting = (0..problem.tests.len()).filter(|&test| match &problem.tests[test].data {
             TestData::Files { answer, .. } => answer.is_none() && owes_answers,
             TestData::Recipe(_) => true,
         });
         let wanting: Vec<_> = wanting.collect();
-        let drafts = self.make_each(audit, &wanting, |maker, worker, tests, &index| {
-            let (input, recipe) = match &tests[index].data {
+        let drafts = self.make_each(audit, &wanting, |maker, worker, problem, &index| {
+            let (input, recipe) = match &problem.tests[index].data {
                 TestData::Files { input, .. } => {
                     (Made { blob: input.clone(), digest: input.digest().map_err(broken)? }, None)
                 }
                 TestData::Recipe(recipe) => {
-                    (self.generate(maker, worker, &tests[index], recipe)?, Some(recipe.clone()))
+                    let input =
+                        self.generate(maker, worker, problem, &problem.tests[index], recipe)?;
+                    (input, Some(*recipe.clone()))
                 }
             };
             Ok(Draft { test: index, input, recipe })
@@ -62,16 +66,18 @@ impl Check<'_> {
             about.any(|finding| finding.severity() > Severity::Warning)
         };
         audit.incomplete |= drafts.extract_if(.., is_suspect).count() > 0;
-        let needs_answers = audit.problem.needs_answers();
-        let finished = self.make_each(audit, &drafts, |maker, worker, tests, draft| {
-            let test = &tests[draft.test];
-            let mut solve = || {
-                let failed = |error| Finding::new(Kind::Pin, error);
-                let model = maker.model_identity(worker).map_err(failed)?;
-                let answer = maker.current_answer(worker, model, &test.name, &draft.input);
-                answer.map_err(|error| failed(error).on_test(&test.name))
-            };
-            let answer = needs_answers.then(&mut solve).transpose()?;
+        let by_model = Recipe::new(PathBuf::new(), Vec::new(), vec![Origin::Model]);
+        let finished = self.make_each(audit, &drafts, |maker, worker, problem, draft| {
+            let test = &problem.tests[draft.test];
+            let recipe = draft.recipe.as_ref().unwrap_or(&by_model);
+            let is_pinned = draft.recipe.as_ref().is_none_or(Recipe::is_blessable);
+            let failed =
+                |error| Finding::new(if is_pinned { Kind::Pin } else { Kind::JudgeError }, error);
+            if let Some(origin) = recipe.answer.first() {
+                maker.build(worker, origin).map_err(failed)?;
+            }
+            let answer = maker.answer(worker, test, recipe, &draft.input);
+            let answer = answer.map_err(|error| failed(error).on_test(&test.name))?;
             let change = self.settle(test, draft, answer.as_ref())?;
             let (input, answer) = (draft.input.blob.clone(), answer.map(|made| made.blob));
             Ok((draft.test, TestData::Files { input, answer }, change))
@@ -88,12 +94,12 @@ impl Check<'_> {
         &self,
         audit: &mut Audit,
         items: &[I],
-        make: impl Fn(&Maker, &mut Worker, &[Test], &I) -> Result<T, Finding> + Sync,
+        make: impl Fn(&Maker, &mut Worker, &Problem, &I) -> Result<T, Finding> + Sync,
     ) -> Result<Vec<T>> {
         (self.listener)(Event::Planned { stage: Stage::Generating, tests: items.len() });
-        let maker = Maker::new(self.harness, &audit.problem);
+        let maker = Maker::new(self.harness, &audit.problem, self.harness.settings.reuse);
         let outcomes = self.harness.for_each(items, |worker, item| {
-            let outcome = make(&maker, worker, &audit.problem.tests, item);
+            let outcome = make(&maker, worker, &audit.problem, item);
             (self.listener)(Event::Tested { how: How::Skipped, tests: 1 });
             Ok(outcome)
         });
@@ -114,25 +120,30 @@ impl Check<'_> {
         &self,
         maker: &Maker,
         worker: &mut Worker,
+        problem: &Problem,
         test: &Test,
         recipe: &Recipe,
     ) -> Result<Made, Finding> {
-        let generator =
-            maker.generator_identity(worker, recipe.generator.as_deref()).map_err(broken)?;
-        let mut generate = |reuse| {
-            let input = maker.current_input(worker, generator, recipe, reuse);
-            input.map_err(|error| broken(error.in_file(&recipe.file)).on_test(&test.name))
-        };
-        let input = generate(self.harness.settings.reuse)?;
-        match mismatch("input", recipe.input_pin.as_deref(), input.digest) {
-            Some(error) if !self.bless => Err(unpinned(error, test, recipe)),
-            // Such a pin would hold only for as long as the cache does.
-            Some(_) if generate(Reuse::Fresh)?.digest != input.digest => {
-                let error = Error::new("the generator prints another input each time it is run");
-                Err(unpinned(error.remedy("take all randomness from the seed"), test, recipe))
-            }
-            _ => Ok(input),
+        if let Some(origin) = recipe.input.first() {
+            maker.build(worker, origin).map_err(broken)?;
         }
+        let mut generate = |maker: &Maker| {
+            let input = maker.input(worker, recipe);
+            input.map_err(|error| broken(recipe.blame(error)).on_test(&test.name))
+        };
+        let input = generate(maker)?;
+        let Err(error) = self.harness.hold_to_pin(recipe, Side::Input, &input) else {
+            return Ok(input);
+        };
+        if !self.bless || !recipe.is_blessable() {
+            return Err(unpinned(error, test, recipe));
+        }
+        // Such a pin would hold only for as long as the cache does.
+        if generate(&Maker::new(self.harness, problem, Reuse::Fresh))?.digest != input.digest {
+            let error = Error::new("the generator prints another input each time it is run");
+            return Err(unpinned(error.remedy("take all randomness from the seed"), test, recipe));
+        }
+        Ok(input)
     }
 
     /// Holds `answer` to its pin, or blesses it. Says what was written.
@@ -143,12 +154,12 @@ impl Check<'_> {
         answer: Option<&Made>,
     ) -> Result<Option<String>, Finding> {
         let written = match (recipe, answer) {
-            (Some(recipe), _) if self.bless => {
+            (Some(recipe), _) if self.bless && recipe.is_blessable() => {
                 repin(recipe, input.digest, answer.map(|answer| answer.digest))
             }
             (Some(recipe), Some(answer)) => {
-                let stale = mismatch("answer", recipe.answer_pin.as_deref(), answer.digest);
-                return stale.map_or(Ok(None), |error| Err(unpinned(error, test, recipe)));
+                let held = self.harness.hold_to_pin(recipe, Side::Answer, answer);
+                return held.map(|()| None).map_err(|error| unpinned(error, test, recipe));
             }
             (None, Some(answer)) => bless::answer(&input.blob, &answer.blob, &test.name).map(Some),
             (_, None) => Ok(None),
@@ -159,11 +170,14 @@ impl Check<'_> {
 
 /// Writes the pins that differ, and says which.
 fn repin(recipe: &Recipe, input: Digest, answer: Option<Digest>) -> Result<Option<String>> {
-    let pins = [("input", &recipe.input_pin, Some(input)), ("answer", &recipe.answer_pin, answer)];
+    let pins = [
+        ("input", Side::Input.pin(recipe), Some(input)),
+        ("answer", Side::Answer.pin(recipe), answer),
+    ];
     let (mut pins_to_write, mut changes) = (Vec::new(), Vec::new());
     for (key, old, new) in pins {
         let new = new.map(|digest| digest.to_string());
-        let Some(new) = new.filter(|new| Some(new) != old.as_ref()) else { continue };
+        let Some(new) = new.filter(|new| Some(&**new) != old) else { continue };
         changes.push(match old {
             Some(old) => format!("the {key} changed from {old:.8} to {new:.8}"),
             None => format!("pinned the {key} as {new:.8}"),

@@ -1,11 +1,15 @@
 //! One input at a time: make it, validate it, and try the submission on it.
 
+use std::path::PathBuf;
+
 use super::race::Wanted;
 use crate::builtin::{self, Builtin};
 use crate::error::{Error, Result};
-use crate::grade::{Harness, Maker};
+use crate::grade::{Harness, Maker, Reuse};
 use crate::judge::{Built, Judge, JuryTool};
-use crate::problem::{Blob, Problem, Test, TestData, TestResult, Verdict};
+use crate::problem::{
+    Blob, Call, Origin, Output, Problem, Recipe, Test, TestData, TestResult, Verdict,
+};
 use crate::toolchain::{Program, Worker};
 
 /// What messages call the test.
@@ -77,24 +81,24 @@ impl<'a> Bench<'a> {
         let toolbox = &harness.toolbox;
         let validator = |tool| JuryTool::validator(toolbox, worker, problem, tool);
         let validators = problem.validators.iter().map(validator).collect::<Result<_>>()?;
-        let (maker, judge) =
-            (Maker::new(harness, problem), Judge::new(toolbox, worker, problem.clone().into())?);
+        let maker = Maker::new(harness, problem, Reuse::On);
+        let judge = Judge::new(toolbox, worker, problem.clone().into())?;
         Ok(Self { problem, generator, maker, validators, judge, program })
     }
 
     pub(super) fn generate(&self, worker: &mut Worker, draw: Draw) -> Result<Vec<u8>> {
-        let mut input = Vec::new();
         match self.generator {
-            Generator::Builtin(builtin) => builtin.generate_sized(draw.size, draw.seed, &mut input),
-            Generator::Own(name) => self.maker.input(
-                worker,
-                Some(name),
-                &[draw.size.to_string()],
-                draw.seed,
-                &mut input,
-            ),
-        }?;
-        Ok(input)
+            Generator::Builtin(builtin) => {
+                let mut input = Vec::new();
+                builtin.generate_sized(draw.size, draw.seed, &mut input).map(|()| input)
+            }
+            Generator::Own(name) => {
+                let call =
+                    Call { seed: Some(draw.seed), ..Call::new(name, vec![draw.size.to_string()]) };
+                let input = vec![Origin::Generated(call, Output::Stdout)];
+                self.maker.passing_input(worker, &Recipe::new(PathBuf::new(), input, Vec::new()))
+            }
+        }
     }
 
     /// Why `input` belongs in no subtask, if it does not.
@@ -135,7 +139,7 @@ impl<'a> Bench<'a> {
     ) -> Result<Option<Failed>> {
         let mut answer = self.problem.needs_answers().then(Vec::new);
         if let Some(answer) = &mut answer {
-            self.maker.answer(worker, NAME, &blob(&input), answer)?;
+            self.maker.solve(worker, &Origin::Model, &test(&input, None), answer)?;
         }
         let test = test(&input, answer.as_deref());
         let built = Built { program: Some(self.program.clone()), outputs: Default::default() };

@@ -10,7 +10,7 @@ use crate::cache::Digest;
 use crate::error::Result;
 use crate::package::place::Place;
 use crate::package::{Answers, Loader};
-use crate::problem::{Blob, Problem, Recipe, Test, TestData};
+use crate::problem::{Blob, Call, Origin, Output, Pins, Problem, Recipe, Test, TestData};
 use crate::text::natural_order;
 
 /// The files that share a test's name.
@@ -98,7 +98,7 @@ fn data(files: Namesakes, problem: &Problem, loader: &Loader) -> Result<TestData
         [first, second, ..] => return Err(twins(first, second, "input")),
     };
     match (&*input.extension(), &files.answers[..]) {
-        ("gen", []) => recipe(input, problem).map(TestData::Recipe),
+        ("gen", []) => recipe(input, problem).map(TestData::from),
         ("gen", [answer, ..]) => Err(twins(input, answer, "answer")),
         (_, []) if problem.needs_answers() && loader.answers == Answers::Required => {
             let remedy = format!(
@@ -148,12 +148,16 @@ fn recipe(file: &Place, problem: &Problem) -> Result<Recipe> {
             return Err(error.remedy("name one here, as in `generator = \"random\"`"));
         }
     };
+    let args = recipe.args.into_iter().map(|arg| arg.0).collect();
+    let call = Call { generator, args, seed: Some(recipe.seed), stdin: None };
+    let input = vec![Origin::Generated(call, Output::Stdout)];
+    let answer = if problem.needs_answers() { vec![Origin::Model] } else { Vec::new() };
+    let pins = Pins::Blake3 {
+        input: recipe.input.as_ref().map(pin).transpose()?,
+        answer: recipe.answer.as_ref().map(pin).transpose()?,
+    };
     Ok(Recipe {
-        file: file.absolute().unwrap_or_else(|| file.shown()),
-        generator,
-        args: recipe.args.into_iter().map(|arg| arg.0).collect(),
-        seed: recipe.seed,
-        input_pin: recipe.input.as_ref().map(pin).transpose()?,
-        answer_pin: recipe.answer.as_ref().map(pin).transpose()?,
+        pins,
+        ..Recipe::new(file.absolute().unwrap_or_else(|| file.shown()), input, answer)
     })
 }
