@@ -142,6 +142,12 @@ pub(super) fn packages(folder: &Place, loader: &mut Loader) -> Result<Vec<Place>
             unused::listed(&strays, folder)
         ));
     }
+    // A checker or a list of points for a problem that is inferred could lie anywhere.
+    if found.iter().any(|package| package.is_folder() && !is_package(package)) {
+        let mut files = folder.files().unwrap_or_default();
+        files.retain(|file| !found.iter().chain(&strays).any(|taken| file.lies_in(taken)));
+        unused::note_shared(folder, files, loader);
+    }
     Ok(found)
 }
 
@@ -183,5 +189,5 @@ fn collect_strays(folder: &Place, packages: &[Place], levels: usize, strays: &mu
 }
 
 fn is_gradable(folder: &Place) -> bool {
-    is_package(folder) || plain::has_tests(folder)
+    is_package(folder) || plain::has_inputs(folder)
 }

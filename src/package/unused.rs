@@ -43,10 +43,11 @@ fn may_bear_on_judging(file: &Place) -> bool {
     let extension = file.extension();
     let stem = file.stem().to_ascii_lowercase();
     let is_telling = is_jurys(file) || RULE_WORDS.iter().any(|word| stem.contains(word));
+    let is_test = ["in", "inp", "out", "ans"].contains(&&*extension);
     sources::is_code(file)
         || sources::is_header(file) && stem != "testlib"
         || [&CONFIGURATIONS[..], &ARCHIVES, &TOOLS].iter().any(|kind| kind.contains(&&*extension))
-        || is_telling && !PROSE.contains(&&*extension)
+        || is_telling && !is_test && !PROSE.contains(&&*extension)
 }
 
 /// Names those of `files` that may bear on judging and are none of the problem's programs. `files`
@@ -74,6 +75,14 @@ pub(super) fn note(folder: &Place, mut files: Vec<Place>, problem: &Problem, loa
             if files.len() == 1 { "is" } else { "are" },
             if files.len() == 1 { "it is" } else { "they are" },
         ));
+    }
+}
+
+/// The same for `files` that lie beside the problems of a contest.
+pub(super) fn note_shared(folder: &Place, mut files: Vec<Place>, loader: &mut Loader) {
+    files.retain(may_bear_on_judging);
+    if !files.is_empty() {
+        loader.note(format!("not used, as part of no problem: {}", listed(&files, folder)));
     }
 }
 

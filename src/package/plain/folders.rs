@@ -31,6 +31,12 @@ pub(in crate::package) fn has_tests(folder: &Place) -> bool {
     !pairs::find(folder, folder.files().unwrap_or_default()).pairs.is_empty()
 }
 
+/// Whether there are tests, be it without their answers.
+pub(in crate::package) fn has_inputs(folder: &Place) -> bool {
+    let sorted = pairs::find(folder, folder.files().unwrap_or_default());
+    !sorted.pairs.is_empty() || !sorted.lone_inputs.is_empty()
+}
+
 /// Whether tests lie directly in `folder`.
 pub(in crate::package) fn has_own_tests(folder: &Place) -> bool {
     let files = folder.children_that(Place::is_file).unwrap_or_default();
@@ -85,7 +91,7 @@ impl Search<'_, '_> {
             let inner = if may_descend { self.below(child, levels - 1) } else { Vec::new() };
             if !inner.is_empty() || self.holds_package(child) {
                 found.extend(inner);
-            } else if child.folders().iter().any(holds_tests) && has_tests(child) {
+            } else if child.folders().iter().any(holds_tests) && has_inputs(child) {
                 found.push(child.clone());
             } else {
                 undecided.push(child.clone());
@@ -120,7 +126,7 @@ impl Search<'_, '_> {
             return Vec::new();
         }
         // Only now, since this walks through all the tests.
-        folders.retain(has_tests);
+        folders.retain(has_inputs);
         match sign_of_problems(&folders, home) {
             Some(sign) if folders.len() > 1 => {
                 self.loader.note(format!(

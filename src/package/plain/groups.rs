@@ -119,6 +119,16 @@ pub(super) fn is_named_as_subtask(name: &str) -> bool {
         || words.clone().next().is_some() && words.all(|word| word.len() > 1 && is_known(word))
 }
 
+/// As in `01sabd`, a test of the samples and of three subtasks.
+pub(super) fn has_subtask_letters(key: &str) -> bool {
+    let name = key.rsplit(['/', '.']).next().unwrap_or(key);
+    let letters = name.trim_start_matches(|c: char| c.is_ascii_digit());
+    let subtasks = letters.strip_prefix('s').unwrap_or(letters).as_bytes();
+    (3..name.len()).contains(&letters.len())
+        && subtasks.is_sorted_by(|a, b| a < b)
+        && subtasks.iter().all(|letter| (b'a'..=b'l').contains(letter))
+}
+
 pub(super) fn is_number(name: &str) -> bool {
     !name.contains(char::is_alphabetic)
 }

@@ -5,7 +5,8 @@ mod groups;
 mod pairs;
 
 pub(super) use folders::{
-    has_own_tests, has_tests, has_tests_in_sight, is_test_folder, problem_folders, problem_name,
+    has_inputs, has_own_tests, has_tests, has_tests_in_sight, is_test_folder, problem_folders,
+    problem_name,
 };
 use groups::Basis;
 use pairs::{Pair, Sorted};
@@ -53,6 +54,12 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
     ));
     if basis == Basis::Folders {
         note_if_problems(&problem, &pairs, loader);
+    } else if let Some(pair) = pairs.iter().find(|pair| groups::has_subtask_letters(&pair.key)) {
+        loader.note(format!(
+            "{name}: if the letters in names such as {} are the subtasks that a test is in, list \
+             them in cms/subtasks.txt, as in [[0, \".*s.*\"], [40, \".*a.*\"], [60, \".*\"]]",
+            pair.input.name()
+        ));
     }
     for (files, role, lacking) in
         [(lone_inputs, "input", "answer"), (lone_answers, "answer", "input")]

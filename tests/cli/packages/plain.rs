@@ -139,7 +139,17 @@ fn folders_are_problems_where_something_shows_it() {
     assert_eq!(with(folders, &["add.py"]).complains("add.py is named").problems(), ["add", "mul"]);
     assert_eq!(with(["a", "b"], &["a/x.c", "b/b.pdf"]).problems(), ["a", "b"]);
     assert_eq!(with(["day1/a/tests", "day2/b/tests"], &[]).problems(), ["a", "b"]);
+    with(folders, &["add.py", "managers/add.cpp"])
+        .complains("no problem: add.py, managers/add.cpp");
+    with(["a/tests", "b/tests"], &["c/tests/1.in"]).complains("problem c is left out");
     let subtasks = with(["small", "large"], &["small.py"]);
     assert_eq!(subtasks.problems(), ["p"]);
     assert!(!subtasks.stderr.contains("-d"), "{}", subtasks.stderr);
+}
+
+#[test]
+fn letters_that_may_be_subtasks_are_pointed_out() {
+    let desk = Desk::new();
+    desk.write_tests("#sab.in", "#sab.out", [1]).write_tests("#.in", "#.out", [2]);
+    desk.gavel("list").exits(0).complains("the letters in names such as 1sab.in");
 }
