@@ -35,8 +35,8 @@ impl Needs {
         let table = Languages::with(&self.rules)?;
         self.languages.iter().try_for_each(|name| {
             let language = table.named(name)?;
-            let commands = [&language.compile, &language.run];
-            for command in commands.into_iter().filter_map(|words| words.first()) {
+            let named = language.command_lines().filter_map(|words| words.first());
+            for command in named.chain(&language.commands) {
                 require_local(command, &harness.settings.allow_read)?;
             }
             harness.toolbox.require(language)

@@ -15,7 +15,7 @@ use crate::problem::{
 };
 use crate::sandbox;
 use crate::text::escape_lines;
-use crate::toolchain::{self, Language, Languages, Worker};
+use crate::toolchain::{self, Language, Languages, Linking, Worker};
 
 /// What `gavel doctor --json` prints.
 #[derive(Serialize)]
@@ -176,8 +176,12 @@ fn try_language(harness: &Harness, rules: &[LanguageRule], language: &Language) 
             result.first_failure().map_or(&result.message, |test| &test.message),
         ),
         _ => {
-            let version = harness.toolbox.tool_of(language).and_then(|tool| tool.version(language));
-            check(State::Ok, &version.unwrap_or_default())
+            let mut detail = harness.toolbox.version(language).unwrap_or_default();
+            let linking = harness.with_worker(|worker| harness.toolbox.linking(worker, language));
+            if linking.is_ok_and(|linking| linking == Linking::DynamicOnly) {
+                detail += "\nlinks dynamically, since the static C or C++ library is not installed";
+            }
+            check(State::Ok, &detail)
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod group;
 mod judging;
+mod language;
 mod limits;
 mod recipe;
 mod result;
@@ -18,13 +19,14 @@ pub(crate) use group::{Acceptance, Aggregate, GraderCall, Group, Mark, Member};
 pub(crate) use judging::{
     Checking, CompareMode, Comparison, INPUT_ARGUMENT, Protocol, Tolerance, Tool,
 };
+pub(crate) use language::{Encoding, Family, LanguageRule};
 pub use limits::Limits;
 pub(crate) use limits::{MIB, Size, TimeRule};
 pub(crate) use recipe::{Call, Generator, Origin, Output, Pins, Recipe, TestData};
 pub(crate) use result::{Difference, Points, Speaker};
 pub use result::{SubmissionResult, SubtaskResult, TestResult};
 pub(crate) use scoring::{Scoring, Tally};
-pub(crate) use source::{Blob, Grader, LanguageRule, Source, SourceFile};
+pub(crate) use source::{Blob, Grader, Source, SourceFile};
 pub(crate) use task::{Channel, Communication, MultiPass, NamedFiles, Outputs, Task};
 pub use verdict::Verdict;
 

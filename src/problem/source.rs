@@ -65,15 +65,3 @@ pub(crate) struct Grader {
     /// The file stem under which the grader imports the submission. If absent, the problem's name.
     pub module: Option<String>,
 }
-
-/// A `[[language]]` entry: a new language, or changes to the known one of that name.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct LanguageRule {
-    pub name: String,
-    pub extensions: Option<Vec<String>>,
-    pub compile: Option<Vec<String>>,
-    pub run: Option<Vec<String>>,
-    pub time_factor: Option<f64>,
-    pub out_of_memory: Option<Vec<String>>,
-}

@@ -3,15 +3,17 @@
 use std::ffi::OsString;
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::compiler::{Compiler, OUTPUT, Step};
-use super::language::{Family, Language};
+use super::language::Language;
 use super::layout::{self, File, Layout};
+use super::outside::{self, Build};
 use super::program::memory_values;
 use super::{Failure, Program, Worker, elf, java};
 use crate::cache::Digest;
 use crate::error::{Context, Error};
+use crate::problem::Family;
 use crate::sandbox;
 
 /// The file in a Java build that names the class to start.
@@ -25,55 +27,66 @@ impl Compiler<'_> {
         layout: &Layout,
         memory_bytes: u64,
     ) -> Result<Program, Failure> {
-        let language = self.language;
         let stack = sandbox::stack_for(memory_bytes);
-        let own_stack =
-            (language.family == Family::Gcc && sandbox::stack_ceiling() < stack).then_some(stack);
-        let key = Digest::of_value(&(self.identity(), layout, own_stack));
-        let built =
-            self.toolbox.cached(key, |folder| self.compile(worker, layout, own_stack, folder));
-        let folder = match built {
-            Err(Failure::Source(message)) => {
-                if let Some(language) = &with_large_globals(language, &message) {
-                    let compiler = Compiler { language, tools: self.tools.clone(), ..*self };
-                    return compiler.build(worker, layout, memory_bytes);
-                }
-                return Err(self
-                    .toolbox
-                    .require_working(self, worker)
-                    .map_or_else(Failure::Judge, |()| Failure::Source(message)));
-            }
-            built => built?,
-        };
-        let class = fs::read_to_string(folder.join(MAIN_CLASS)).unwrap_or_default();
+        let needs_stack = self.language.family == Family::Gcc && sandbox::stack_ceiling() < stack;
+        let own_stack = needs_stack.then_some(stack);
+        // These say what `finish` has to do.
+        let runs = ["{class}", "{output}"].map(|placeholder| self.language.runs(placeholder));
+        let key = Digest::of_value(&(self.identity(), layout, own_stack, runs));
+        let sources: Vec<_> = layout.files().collect();
+        let build = self.cached(key, &sources, |folder| {
+            self.compile_with_fallbacks(worker, layout, own_stack, folder)
+        })?;
+        Ok(self.program(&build, layout, memory_bytes, needs_stack))
+    }
+
+    fn program(
+        &self,
+        Build { folder, digest }: &Build,
+        layout: &Layout,
+        memory_bytes: u64,
+        makes_own_stack: bool,
+    ) -> Program {
+        let language = self.language;
         let mut values = vec![
             ("dir", folder.clone().into()),
             ("main", layout.entry().into()),
             ("output", OUTPUT.into()),
-            ("class", class.into()),
         ];
+        if language.runs("{class}") {
+            let class = fs::read_to_string(folder.join(MAIN_CLASS)).unwrap_or_default();
+            values.push(("class", class.into()));
+        }
         values.extend(memory_values(memory_bytes).map(|(name, value)| (name, value.into())));
-        let (args, env) = (
-            self.expand(&language.run, &values, &[]),
-            self.expand(&language.run_env, &values, &[]),
-        );
-        let identity =
-            Digest::of_value(&(key, &language.run, &language.run_env, &language.out_of_memory));
-        let stands_alone =
-            Path::new(&args[0]).starts_with(&folder) && elf::is_static(Path::new(&args[0]));
+        let args = self.expand(&language.run, &values, &[]);
+        let executable = Path::new(&args[0]);
+        let stands_alone = executable.starts_with(folder) && elf::is_static(executable);
         let mut read =
-            if stands_alone { self.toolbox.readable_by_request() } else { self.readable() };
-        read.push(folder);
-        Ok(Program {
-            env,
-            identity: Some(identity),
+            if stands_alone { self.toolbox.readable_when_static() } else { self.readable() };
+        read.push(folder.clone());
+        let Language { run, run_with_larger_heap, run_env, out_of_memory, .. } = language;
+        let way_to_run = (run, run_with_larger_heap, run_env, out_of_memory);
+        let mut program = Program {
+            env: self.expand(run_env, &values, &[]),
+            identity: Some(Digest::of_value(&(digest, way_to_run))),
             time_factor: language.time_factor.unwrap_or(1.0),
-            out_of_memory: language.out_of_memory.clone(),
+            out_of_memory: out_of_memory.clone(),
             crashed: language.crashed.clone(),
-            makes_own_stack: own_stack.is_some(),
+            missing_file: language.missing_file.clone(),
+            folder_with_colon: folder
+                .as_os_str()
+                .as_encoded_bytes()
+                .contains(&b':')
+                .then(|| folder.clone()),
+            makes_own_stack,
             stands_alone,
             ..Program::new(args, read)
-        })
+        };
+        if !run_with_larger_heap.is_empty() {
+            let args = self.expand(run_with_larger_heap, &values, &[]);
+            program.with_larger_heap = Some(Box::new(Program { args, ..program.clone() }));
+        }
+        program
     }
 
     pub(super) fn compile(
@@ -83,65 +96,69 @@ impl Compiler<'_> {
         own_stack: Option<u64>,
         folder: &Path,
     ) -> Result<(), Failure> {
-        layout::write(layout.files(), folder)?;
+        let included = layout.included_files(self.language);
+        // Of two files with one name, the later stays.
+        layout::write(layout.settings.iter().chain(&included).chain(layout.files()), folder)?;
         if self.language.compile.is_empty() {
             return Ok(());
         }
         let mut step = Step {
             sources: layout::sources(layout.files()),
+            included: layout::sources(&included),
             main: layout.entry(),
             output: OUTPUT,
             ..Step::default()
         };
-        if self.language.family != Family::Gcc {
-            self.run(worker, folder, step)?;
-            return self.finish(layout, folder);
+        match self.language.family {
+            Family::Gcc => {
+                if layout.has_grader() {
+                    step.sources = self.objects(worker, layout, folder)?;
+                }
+                if let Some(bytes) = own_stack {
+                    add_own_stack(&mut step, bytes, folder)?;
+                }
+                self.run_gcc(worker, folder, step, layout)?;
+            }
+            Family::Go => {
+                step.read.extend(self.link_go_library(worker, folder)?);
+                self.run(worker, folder, step)?;
+            }
+            Family::Plain | Family::Java | Family::Jvm => self.run(worker, folder, step)?,
         }
-        if layout.has_grader() {
-            (step.sources, step.read) = self.objects(worker, layout, folder)?;
-        }
-        if let Some(bytes) = own_stack {
-            let shim = File {
-                name: "gavel-stack.c".into(),
-                bytes: format!("#define STACK_BYTES {bytes}u\n{}", include_str!("stack.c")).into(),
-                is_source: true,
-            };
-            layout::write([&shim], folder)?;
-            step.sources.push(shim.name);
-            step.flags.push("-Wl,--wrap=main".into());
-        }
-        self.run_gcc(worker, folder, step, layout)?;
-        self.finish(layout, folder)
+        self.finish(layout, &included, folder)
     }
 
     /// Compiles a submission and its grader apart, so that the grader is compiled once, its faults are
-    /// not the contestant's, and it can be left out. Gives the objects to link and where they lie.
+    /// not the contestant's, and it can be left out. Gives the objects to link.
     fn objects(
         &self,
         worker: &mut Worker,
         layout: &Layout,
         folder: &Path,
-    ) -> Result<(Vec<String>, Vec<PathBuf>), Failure> {
-        let mut objects = self.compile_each(worker, layout, &layout.own, folder)?;
+    ) -> Result<Vec<String>, Failure> {
+        let own = self.compile_each(worker, layout, &layout.own, folder)?;
         if layout.grader_is_optional
-            && objects.iter().any(|object| elf::defines_main(&folder.join(object)))
+            && own.iter().any(|object| elf::defines_main(&folder.join(object)))
         {
-            return Ok((objects, Vec::new()));
+            return Ok(own);
         }
-        let grader = self.toolbox.cached(
-            Digest::of_value(&("grader", self.identity(), &layout.grader)),
-            |folder| {
-                layout::write(&layout.grader, folder)?;
-                self.compile_each(worker, layout, &layout.grader, folder).map(drop)
-            },
-        );
-        let grader = grader.map_err(|failure| failure.of_jury("the problem's grader"))?;
-        let count = layout::sources(&layout.grader).len();
-        objects.splice(
-            ..0,
-            (0..count).map(|index| grader.join(object_name(index)).to_string_lossy().into_owned()),
-        );
-        Ok((objects, vec![grader]))
+        let key = Digest::of_value(&("grader", self.identity(), &layout.grader));
+        let sources: Vec<_> = layout.grader.iter().collect();
+        let grader = self.cached(key, &sources, |folder| {
+            layout::write(&layout.grader, folder)?;
+            self.compile_each(worker, layout, &layout.grader, folder).map(drop)
+        });
+        let grader = grader.map_err(|failure| failure.of_jury("the problem's grader"))?.folder;
+        outside::inherit(&grader, folder)?;
+        let mut objects = Vec::new();
+        for index in 0..layout::sources(&layout.grader).len() {
+            let copy = format!("grader-{}", object_name(index));
+            fs::copy(grader.join(object_name(index)), folder.join(&copy))
+                .cannot_on("write", folder)?;
+            objects.push(copy);
+        }
+        objects.extend(own);
+        Ok(objects)
     }
 
     fn compile_each(
@@ -159,7 +176,7 @@ impl Compiler<'_> {
                 main: &file.name,
                 output: &object,
                 flags,
-                read: Vec::new(),
+                ..Step::default()
             };
             self.run_gcc(worker, folder, step, layout)?;
             Ok(object)
@@ -168,14 +185,20 @@ impl Compiler<'_> {
     }
 
     /// Does what the compiler could not or did not, and checks that there is something to run.
-    fn finish(&self, layout: &Layout, folder: &Path) -> Result<(), Failure> {
-        if self.language.run.iter().any(|word| word.contains("{class}")) {
-            let class = java::main_class(folder, layout::stem(layout.entry()));
-            let class = class
-                .ok_or_else(|| Failure::Source("no class has a method `main(String[])`".into()))?;
+    fn finish(&self, layout: &Layout, included: &[File], folder: &Path) -> Result<(), Failure> {
+        if self.language.runs("{class}") {
+            let is_included = |class: &str| {
+                included
+                    .iter()
+                    .any(|file| Path::new(&file.name).with_extension("") == Path::new(class))
+            };
+            let class = java::main_class(folder, layout::stem(layout.entry()), is_included);
+            let class = class.ok_or_else(|| {
+                Failure::Source("no class has a method `public static void main(String[])`".into())
+            })?;
             fs::write(folder.join(MAIN_CLASS), class).cannot_on("write", folder)?;
         }
-        if self.language.run.iter().any(|word| word.contains("{output}")) {
+        if self.language.runs("{output}") {
             let output = folder.join(OUTPUT);
             // A Pascal unit compiles to nothing, and a Go package other than `main` to an archive.
             if elf::starts_with(&output, b"!<arch>\n").unwrap_or(true) {
@@ -183,27 +206,26 @@ impl Compiler<'_> {
             }
             fs::set_permissions(&output, fs::Permissions::from_mode(0o755))
                 .cannot_on("write", &output)?;
+            // They would be kept, and verified, once for each submission.
+            for file in included.iter().filter(|_| elf::is_elf(&output)) {
+                let _ = fs::remove_file(folder.join(&file.name));
+            }
         }
         Ok(())
     }
 }
 
-/// `language` with room for over 2 GiB of globals, if that is what the linker's `message` is about.
-/// Whether they fit is for the memory limit to say; the flag is slower, so it is not the default.
-fn with_large_globals(language: &Language, message: &str) -> Option<Language> {
-    const FLAG: &str = "-mcmodel=medium";
-    let helps =
-        language.family == Family::Gcc && message.contains("relocation truncated to fit: R_X86_64");
-    // The static C library cannot reach past such globals, so the shared one has to do.
-    let compile = language
-        .compile
-        .iter()
-        .filter(|word| *word != "-static")
-        .cloned()
-        .chain([FLAG.into()])
-        .collect();
-    (helps && !language.compile.iter().any(|word| word == FLAG))
-        .then(|| Language { compile, ..language.clone() })
+/// Has `step` link a `main` that moves to a stack of `bytes`.
+fn add_own_stack(step: &mut Step, bytes: u64, folder: &Path) -> Result<(), Error> {
+    let source = File {
+        name: "gavel-stack.c".into(),
+        bytes: format!("#define STACK_BYTES {bytes}u\n{}", include_str!("stack.c")).into(),
+        is_source: true,
+    };
+    layout::write([&source], folder)?;
+    step.sources.push(source.name);
+    step.flags.push("-Wl,--wrap=main".into());
+    Ok(())
 }
 
 fn object_name(index: usize) -> String {

@@ -2,11 +2,12 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::confined::Command;
 use super::language::Language;
-use super::locate::Installed;
 use super::program::fill;
+use super::tools::Tools;
 use super::{Failure, Toolbox, Worker, layout};
 use crate::cache::Digest;
 use crate::error::Result;
@@ -14,85 +15,77 @@ use crate::error::Result;
 /// The executable that a compiler is asked for.
 pub(super) const OUTPUT: &str = "program";
 
-/// A language with its tools found.
+/// How many times the usual time a [`Step::is_long`] has.
+const LONG_STEP: u32 = 20;
+
 pub(super) struct Compiler<'a> {
     pub toolbox: &'a Toolbox,
     pub language: &'a Language,
-    /// The language's own tool, and the commands that a manifest names in its place.
-    pub tools: Vec<(String, Installed)>,
+    pub tools: Arc<Tools>,
 }
 
 /// One step of a build.
 #[derive(Clone, Default)]
 pub(super) struct Step<'a> {
     pub sources: Vec<String>,
+    /// The sources that `--include` gives.
+    pub included: Vec<String>,
     pub main: &'a str,
     pub output: &'a str,
     /// Put before the sources.
     pub flags: Vec<OsString>,
     /// Folders in the cache that the step uses.
     pub read: Vec<PathBuf>,
+    /// It compiles a language's own library, and no submission.
+    pub is_long: bool,
 }
 
 impl<'a> Compiler<'a> {
     pub(super) fn new(toolbox: &'a Toolbox, language: &'a Language) -> Result<Self> {
-        let mut tools = Vec::new();
-        if language
-            .compile
-            .iter()
-            .chain(&language.run)
-            .any(|word| word.contains("{tool}") || word.contains("{home}"))
-        {
-            tools.push(("{tool}".to_owned(), toolbox.tool_of(language)?));
-        }
-        for name in
-            [&language.compile, &language.run].into_iter().filter_map(|command| command.first())
-        {
-            if !name.contains('{') {
-                tools.push((name.clone(), toolbox.command_named(name)?));
-            }
-        }
-        Ok(Self { toolbox, language, tools })
+        Ok(Self { toolbox, language, tools: toolbox.tools(language)? })
     }
 
-    pub(super) fn tool_identities(&self) -> Vec<Digest> {
-        self.tools.iter().map(|(_, tool)| tool.identity).collect()
+    /// The same tools, with the flags of `language`.
+    pub(super) fn with(&self, language: &'a Language) -> Self {
+        Self { toolbox: self.toolbox, language, tools: self.tools.clone() }
     }
 
     /// The digest of the tools and flags.
     pub(super) fn identity(&self) -> Digest {
-        let tools = self.tool_identities();
+        let Language { family, read, compile, compile_env, dialects, .. } = self.language;
         // What compiled unconfined may have included a file that it must not see.
-        let reach = self.toolbox.reach();
-        Digest::of_value(&(tools, &self.language.compile, &self.language.compile_env, reach))
+        let access = self.toolbox.reach();
+        let tools = self.tools.identities();
+        Digest::of_value(&(tools, family, read, compile, compile_env, dialects, access))
     }
 
     /// What the tools may read.
     pub(super) fn readable(&self) -> Vec<PathBuf> {
-        self.toolbox.readable(self.tools.iter().flat_map(|(_, tool)| &tool.read))
+        self.toolbox.readable(&self.tools.read)
     }
 
-    /// `words` with their placeholders filled. `{sources}` as a word of its own becomes `sources`.
+    /// `words` with their placeholders filled. One of `lists` is a word of its own, and becomes several.
     pub(super) fn expand(
         &self,
         words: &[String],
         values: &[(&str, OsString)],
-        sources: &[OsString],
+        lists: &[(&str, Vec<OsString>)],
     ) -> Vec<OsString> {
         let mut values = values.to_vec();
-        if let Some((_, tool)) = self.tools.first() {
+        if let Some(tool) = self.tools.main() {
             values.extend([("tool", tool.path.clone().into()), ("home", tool.home.clone().into())]);
         }
-        let expand = |(position, word): (usize, &String)| match self
-            .tools
-            .iter()
-            .find(|(name, _)| name == word)
-        {
-            Some((_, tool)) if position == 0 => vec![tool.path.clone().into()],
-            _ if word == "{sources}" => sources.to_vec(),
-            _ => vec![fill(word, &values)],
-        };
-        words.iter().enumerate().flat_map(expand).collect()
+        let mut expanded = Vec::new();
+        for (position, word) in words.iter().enumerate() {
+            if let Some(tool) = self.tools.named(word).filter(|_| position == 0) {
+                expanded.push(tool.path.clone().into());
+            } else if let Some((_, list)) = lists.iter().find(|(name, _)| name == word) {
+                expanded.extend_from_slice(list);
+            } else {
+                expanded.push(fill(word, &values));
+            }
+        }
+        expanded
     }
 
     /// Runs the language's compile command in `folder`, which lies in a scratch folder of its own.
@@ -107,18 +100,24 @@ impl<'a> Compiler<'a> {
             ("output", step.output.into()),
             ("dir", folder.into()),
         ];
-        let sources: Vec<_> =
-            step.flags.into_iter().chain(step.sources.into_iter().map(OsString::from)).collect();
-        let mut env = vec!["PATH={home}/bin:/usr/bin:/bin".to_owned()];
-        env.extend_from_slice(&self.language.compile_env);
-        let command = Command {
-            title: "the compiler",
-            args: self.expand(&self.language.compile, &values, &sources),
-            env: self.expand(&env, &[], &[]),
-            folder,
-            read: [self.readable(), step.read].concat(),
-            budget: self.toolbox.compile_budget.clone(),
-        };
+        let mut sources = step.flags;
+        sources.extend(step.sources.into_iter().map(OsString::from));
+        let included = step.included.into_iter().map(OsString::from).collect();
+        let lists = [("{sources}", sources), ("{included}", included)];
+        let mut args = self.expand(&self.language.compile, &values, &lists);
+        let after_command = args.len().min(1);
+        let dialect = self.language.dialect_flags(step.main).iter().map(OsString::from);
+        args.splice(after_command..after_command, dialect);
+
+        let mut env = self.expand(&self.language.compile_env, &values, &[]);
+        env.push(self.tools.path_variable());
+        let mut budget = self.toolbox.compile_budget.clone();
+        if step.is_long {
+            budget.cpu *= LONG_STEP;
+            budget.wall *= LONG_STEP;
+        }
+        let read = [self.readable(), step.read].concat();
+        let command = Command { title: "the compiler", args, env, folder, read, budget };
         self.toolbox.run(worker, command).map(drop)
     }
 }

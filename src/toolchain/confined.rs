@@ -6,7 +6,7 @@ use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::program::variable;
+use super::program::{environment, variable};
 use super::{Failure, Toolbox, Worker};
 use crate::error::{Context, Error};
 use crate::problem::{MIB, Size};
@@ -42,14 +42,12 @@ pub(super) struct Command<'a> {
 impl Toolbox {
     /// Runs `command`, and gives the start of what it printed.
     pub(super) fn run(&self, worker: &mut Worker, command: Command) -> Result<String, Failure> {
-        let Command { title, args, env: own_env, folder, read, budget } = command;
+        let Command { title, args, mut env, folder, read, budget } = command;
         let scratch = folder.parent().unwrap_or(folder);
-        let mut env =
-            vec!["LANG=C.UTF-8".into(), variable("HOME", scratch), variable("TMPDIR", scratch)];
-        env.extend(own_env);
+        env.extend([variable("HOME", scratch), variable("TMPDIR", scratch)]);
         let process = Process {
             args,
-            env,
+            env: environment(env),
             folder: folder.to_owned(),
             reads_links: true,
             budget: Budget { watched: Some(scratch.to_owned()), ..budget },

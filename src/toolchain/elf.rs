@@ -38,6 +38,10 @@ pub(super) fn is_static(executable: &Path) -> bool {
     })
 }
 
+pub(super) fn is_elf(path: &Path) -> bool {
+    starts_with(path, b"\x7fELF") == Some(true)
+}
+
 /// Whether a file starts with `magic`, if it is that long.
 pub(super) fn starts_with(path: &Path, magic: &[u8]) -> Option<bool> {
     let mut start = vec![0; magic.len()];

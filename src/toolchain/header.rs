@@ -1,7 +1,6 @@
 //! A precompiled `bits/stdc++.h`, which is most of the work in a typical C++ compile.
 
 use std::path::{Path, PathBuf};
-
 use std::sync::atomic::Ordering;
 
 use super::compiler::{Compiler, Step};
@@ -69,6 +68,9 @@ impl Compiler<'_> {
 
     /// The way to the header for the first source of `step`.
     fn route(&self, step: &Step, layout: &Layout) -> Option<Route> {
+        if layout.included.files.contains_key(HEADER) {
+            return None;
+        }
         let files: Vec<_> = layout.files().collect();
         let first = step.sources.first().filter(|_| self.language.name == "cpp")?;
         let source = files.iter().find(|file| layout::argument(&file.name) == *first)?;
@@ -84,7 +86,7 @@ impl Compiler<'_> {
         }
         let toolbox = self.toolbox;
         let key = Digest::of_value(&(HEADER, self.identity()));
-        let header = toolbox.headers.entry(key);
+        let header = toolbox.precompiled.entry(key);
         if let Some(known) = header.get() {
             return known.clone();
         }

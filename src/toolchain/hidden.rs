@@ -11,8 +11,19 @@ use crate::problem::{Blob, Problem, Recipe, TestData};
 pub(super) struct Hidden(BTreeSet<PathBuf>);
 
 impl Hidden {
-    pub(super) fn add(&mut self, path: &Path) {
-        self.0.extend(path.canonicalize());
+    /// Gives the real path, if it was not hidden before.
+    pub(super) fn add(&mut self, path: &Path) -> Option<PathBuf> {
+        path.canonicalize().ok().filter(|real| self.0.insert(real.clone()))
+    }
+
+    pub(super) fn contains(&self, real: &Path) -> bool {
+        self.0.contains(real)
+    }
+
+    /// Whether `path` is or leads to something hidden. What lies above `allowed` does not count.
+    pub(super) fn conceals(&self, path: &Path, allowed: &Path) -> bool {
+        let Ok(real) = path.canonicalize() else { return false };
+        real.ancestors().take_while(|folder| *folder != allowed).any(|folder| self.contains(folder))
     }
 
     /// `paths` without anything hidden. Landlock can only allow, so a folder that holds something
@@ -21,7 +32,9 @@ impl Hidden {
         let real: BTreeSet<_> =
             paths.into_iter().filter_map(|path| path.canonicalize().ok()).collect();
         let mut allowed = Vec::new();
-        real.into_iter().for_each(|path| self.allow(path, &mut allowed));
+        for path in real {
+            self.allow(path, &mut allowed);
+        }
         allowed
     }
 
@@ -35,7 +48,9 @@ impl Hidden {
                 let entries = fs::read_dir(&path).into_iter().flatten().flatten();
                 let entries =
                     entries.filter(|entry| entry.file_type().is_ok_and(|kind| !kind.is_symlink()));
-                entries.for_each(|entry| self.allow(entry.path(), allowed));
+                for entry in entries {
+                    self.allow(entry.path(), allowed);
+                }
             }
         }
     }

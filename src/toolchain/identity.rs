@@ -2,18 +2,16 @@
 
 use std::io::Read;
 
-use super::compiler::Compiler;
-use super::language::Family;
 use super::{Toolbox, layout};
 use crate::cache::Digest;
 use crate::error::{Context, Result};
-use crate::problem::{Problem, Source};
+use crate::problem::{Family, Problem, Source};
 
 /// No `#!` line is longer.
 const FIRST_LINE_BYTES: u64 = 4096;
 
 impl Toolbox {
-    /// The digest of the tools and flags for `source`. It fails if they are not installed.
+    /// The digest of the tools, flags and included files for `source`. It fails if they are not installed.
     pub(crate) fn toolchain_identity(&self, source: &Source, problem: &Problem) -> Result<Digest> {
         let main = &source.files[0];
         let languages = self.languages(problem)?;
@@ -24,15 +22,10 @@ impl Toolbox {
             let interpreter = self.interpreter_for(&start)?;
             return Ok(Digest::of_value(&interpreter.map(|(tool, _)| tool.identity)));
         };
-        let identify = || {
-            let tools = Compiler::new(self, language)?.tool_identities();
-            Ok(Digest::of_value(&(language, tools)))
-        };
-        let key = (Digest::of_value(&problem.languages), language.name.clone());
-        let toolchain = self.toolchains.entry(key).get_or_init(identify).clone()?;
+        let tools = self.tools(language)?.identities();
         // Of several classes with a `main`, the file's name chooses one.
         let class = (language.family == Family::Java).then(|| layout::stem(&main.name));
-        Ok(Digest::of_value(&(toolchain, class)))
+        Ok(Digest::of_value(&(language, tools, self.included()?.digest(), class)))
     }
 }
 

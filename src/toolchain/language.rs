@@ -1,14 +1,15 @@
 //! The table of languages.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::problem::{LanguageRule, Source};
+use crate::problem::{Encoding, Family, LanguageRule, Source};
 
-/// A row of `languages.toml`, which describes the fields.
+/// A row of `languages.toml`. docs/languages.md describes the fields.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Language {
@@ -16,32 +17,24 @@ pub(crate) struct Language {
     pub title: String,
     pub family: Family,
     pub extensions: Vec<String>,
+    pub dialects: BTreeMap<String, Vec<String>>,
+    pub encoding: Encoding,
     pub commands: Vec<String>,
-    /// The Debian package that has the tool.
     pub install: String,
     pub locate: Vec<String>,
     pub version: Vec<String>,
     pub read: Vec<String>,
+    pub files: BTreeMap<String, String>,
     pub compile: Vec<String>,
     pub compile_env: Vec<String>,
     pub run: Vec<String>,
+    pub run_with_larger_heap: Vec<String>,
     pub run_env: Vec<String>,
     pub time_factor: Option<f64>,
     pub out_of_memory: Vec<String>,
     pub crashed: Vec<String>,
+    pub missing_file: String,
     pub sample: String,
-}
-
-/// Languages whose builds take more than running one command.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Family {
-    #[default]
-    Plain,
-    /// Compiles to ELF objects with `-c`, and links them.
-    Gcc,
-    /// Names files after classes.
-    Java,
 }
 
 /// The languages that gavel knows by itself.
@@ -62,34 +55,13 @@ pub(crate) struct Languages(Vec<Language>);
 impl Languages {
     pub(crate) fn with(rules: &[LanguageRule]) -> Result<Self> {
         let mut table = known().to_vec();
-        for LanguageRule { name, extensions, compile, run, time_factor, out_of_memory } in
-            rules.iter().cloned()
-        {
-            let mut language = match table.iter().position(|language| language.name == name) {
+        for rule in rules {
+            let mut language = match table.iter().position(|language| language.name == rule.name) {
                 Some(known) => table.remove(known),
-                None => Language { title: name.clone(), name, ..Language::default() },
+                None => Language { title: rule.name.clone(), ..Language::default() },
             };
-            let lists = [
-                &mut language.extensions,
-                &mut language.compile,
-                &mut language.run,
-                &mut language.out_of_memory,
-            ];
-            for (list, new) in lists.into_iter().zip([extensions, compile, run, out_of_memory]) {
-                *list = new.unwrap_or_else(|| std::mem::take(list));
-            }
-            language.time_factor = time_factor;
-            if language.run.is_empty() || language.extensions.is_empty() {
-                return Err(Error::new(format!("the language `{}` is incomplete", language.name))
-                    .remedy("give its [[language]] entry `extensions` and `run`"));
-            }
-            if time_factor.is_some_and(|factor| !(0.01..=100.0).contains(&factor)) {
-                return Err(Error::new(format!(
-                    "the time_factor of `{}` is out of range",
-                    language.name
-                ))
-                .remedy("use a factor from 0.01 to 100"));
-            }
+            language.apply(rule.clone());
+            language.validate()?;
             // The first match wins, so a manifest can hand an extension to another language.
             table.insert(0, language);
         }
@@ -151,13 +123,97 @@ impl Language {
             .is_some_and(|(_, extension)| self.source_extensions().any(|own| own == extension))
     }
 
-    /// The extension to compile the file `name` under: its own, if the tool will know it.
-    pub(super) fn extension_for<'a>(&'a self, name: &'a str) -> &'a str {
-        match name.rsplit_once('.') {
-            Some((_, extension @ ("mjs" | "cjs"))) => extension,
-            _ => self.source_extensions().next().unwrap_or_default(),
-        }
+    /// The extension to compile the file `name` under: its own, if that is a dialect's.
+    pub(super) fn extension_for(&self, name: &str) -> &str {
+        let own = extension(name).and_then(|own| self.dialects.get_key_value(&own));
+        own.map_or_else(|| self.source_extensions().next().unwrap_or_default(), |(own, _)| own)
     }
+
+    /// The flags that the extension of the file `name` asks for.
+    pub(super) fn dialect_flags(&self, name: &str) -> &[String] {
+        extension(name).and_then(|own| self.dialects.get(&own)).map_or(&[], |flags| flags)
+    }
+
+    /// Whether its `run` has this placeholder.
+    pub(super) fn runs(&self, placeholder: &str) -> bool {
+        self.run.iter().any(|word| word.contains(placeholder))
+    }
+
+    /// Each of its command lines. One that it does not have is empty.
+    pub(crate) fn command_lines(&self) -> impl Iterator<Item = &Vec<String>> {
+        [&self.compile, &self.run, &self.run_with_larger_heap].into_iter()
+    }
+
+    fn apply(&mut self, rule: LanguageRule) {
+        fn set<T>(field: &mut T, value: Option<T>) {
+            if let Some(value) = value {
+                *field = value;
+            }
+        }
+        // These go with gavel's own commands, and might not suit the manifest's.
+        if rule.compile.is_some() {
+            self.dialects.values_mut().for_each(Vec::clear);
+        }
+        if rule.run.is_some() {
+            self.run_with_larger_heap.clear();
+        }
+        self.name = rule.name;
+        self.time_factor = rule.time_factor;
+        set(&mut self.title, rule.title);
+        set(&mut self.family, rule.family);
+        set(&mut self.extensions, rule.extensions);
+        set(&mut self.dialects, rule.dialects);
+        set(&mut self.encoding, rule.encoding);
+        set(&mut self.commands, rule.commands);
+        set(&mut self.install, rule.install);
+        set(&mut self.locate, rule.locate);
+        set(&mut self.version, rule.version);
+        set(&mut self.read, rule.read);
+        set(&mut self.files, rule.files);
+        set(&mut self.compile, rule.compile);
+        set(&mut self.compile_env, rule.compile_env);
+        set(&mut self.run, rule.run);
+        set(&mut self.run_with_larger_heap, rule.run_with_larger_heap);
+        set(&mut self.run_env, rule.run_env);
+        set(&mut self.out_of_memory, rule.out_of_memory);
+        set(&mut self.crashed, rule.crashed);
+        set(&mut self.missing_file, rule.missing_file);
+        set(&mut self.sample, rule.sample);
+    }
+
+    fn validate(&self) -> Result<()> {
+        let name = &self.name;
+        if self.run.is_empty() || self.extensions.is_empty() {
+            return Err(Error::new(format!("the language `{name}` is incomplete"))
+                .remedy("give its [[language]] entry `extensions` and `run`"));
+        }
+        if self.time_factor.is_some_and(|factor| !(0.01..=100.0).contains(&factor)) {
+            return Err(Error::new(format!("the time_factor of `{name}` is out of range"))
+                .remedy("use a factor from 0.01 to 100"));
+        }
+        if let Some(entry) =
+            self.compile_env.iter().chain(&self.run_env).find(|entry| !entry.contains('='))
+        {
+            return Err(Error::new(format!("`{entry}` of the language `{name}` sets no variable"))
+                .remedy("write it as NAME=value"));
+        }
+        let is_rooted = |path: &&String| path.starts_with('/') || path.starts_with("{home}");
+        if let Some(path) = self.read.iter().find(|path| !is_rooted(path)) {
+            return Err(Error::new(format!(
+                "the language `{name}` reads a relative path, `{path}`"
+            ))
+            .remedy("start it with / or {home}"));
+        }
+        if let Err(error) = regex_lite::Regex::new(&self.missing_file) {
+            return Err(Error::new(format!("the missing_file of `{name}` is wrong: {error}"))
+                .remedy("write it as a regular expression"));
+        }
+        Ok(())
+    }
+}
+
+fn extension(name: &str) -> Option<String> {
+    name.rsplit_once('.').map(|(_, extension)| extension.to_lowercase())
 }
 
 #[cfg(test)]
@@ -172,6 +228,17 @@ mod tests {
             ["a.c", "a.C", "A.CPP", "a.b.Py", "a"].map(of),
             [Some("c"), Some("cpp"), Some("cpp"), Some("python"), None]
         );
+    }
+
+    #[test]
+    fn a_manifest_can_say_all_that_the_table_does() {
+        for language in known() {
+            let rule: LanguageRule = toml::from_str(&toml::to_string(language).unwrap()).unwrap();
+            let mut copy = Language::default();
+            copy.apply(rule);
+            copy.validate().unwrap();
+            assert_eq!(format!("{copy:?}"), format!("{language:?}"));
+        }
     }
 
     #[test]

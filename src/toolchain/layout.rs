@@ -2,13 +2,16 @@
 
 use std::fs;
 use std::path::{Component, Path};
+use std::sync::Arc;
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
+use super::compiler::OUTPUT;
+use super::included::Included;
 use super::java;
-use super::language::{Family, Language, Languages};
+use super::language::{Language, Languages};
 use crate::error::{Context, Error, Result};
-use crate::problem::{Problem, Source, SourceFile};
+use crate::problem::{Encoding, Family, Problem, Source, SourceFile};
 use crate::text::{decode, has_byte_order_mark};
 
 /// Stems that mark the file of a grader that holds its entry point.
@@ -29,6 +32,14 @@ pub(super) struct Layout {
     /// The grader's files, the one with the entry point first.
     pub grader: Vec<File>,
     pub grader_is_optional: bool,
+    /// The language's own `files`.
+    pub settings: Vec<File>,
+    #[serde(serialize_with = "by_digest")]
+    pub included: Arc<Included>,
+}
+
+fn by_digest<S: Serializer>(included: &Arc<Included>, to: S) -> Result<S::Ok, S::Error> {
+    included.digest().serialize(to)
 }
 
 impl Layout {
@@ -38,22 +49,29 @@ impl Layout {
         language: &Language,
         languages: &Languages,
     ) -> Result<Self> {
-        let mut own = source
-            .files
-            .iter()
-            .map(|file| read(file, language, languages))
-            .collect::<Result<Vec<_>>>()?;
+        let main = &source.files[0];
+        let bytes = code(&main.blob.read()?, language);
+        let mut own = vec![File { name: main.name.clone(), bytes, is_source: true }];
+        for file in &source.files[1..] {
+            own.push(read(file, language, languages)?);
+        }
         let is_named_by_others =
             own.iter().skip(1).any(|file| file.is_source) && language.owns(&own[0].name);
-        own[0] = File {
-            bytes: decode(&own[0].bytes).into_bytes(),
-            is_source: true,
-            name: own[0].name.clone(),
-        };
         if !is_named_by_others {
             rename(&mut own[0], "solution", language);
         }
-        Ok(Self { own, grader: Vec::new(), grader_is_optional: false })
+        let settings = language.files.iter().map(|(name, text)| File {
+            name: name.clone(),
+            bytes: text.clone().into_bytes(),
+            is_source: false,
+        });
+        Ok(Self {
+            own,
+            grader: Vec::new(),
+            grader_is_optional: false,
+            settings: settings.collect(),
+            included: Arc::default(),
+        })
     }
 
     /// Lays out a submission to `problem`. The inner error says why the problem cannot take it.
@@ -128,6 +146,22 @@ impl Layout {
     pub(super) fn files(&self) -> impl Iterator<Item = &File> {
         self.grader.iter().chain(&self.own)
     }
+
+    /// The included files, but for any that is in the way of the program's own.
+    pub(super) fn included_files(&self, language: &Language) -> Vec<File> {
+        let mut files = Vec::new();
+        for (name, bytes) in &self.included.files {
+            let mut taken = self.files().map(|file| &*file.name).chain([OUTPUT]);
+            if taken.any(|taken| Path::new(name).starts_with(taken)) {
+                continue;
+            }
+            let is_source = language.owns(name);
+            let is_code = is_source || is_header(name);
+            let bytes = if is_code { code(bytes, language) } else { bytes.clone() };
+            files.push(File { name: name.clone(), bytes, is_source });
+        }
+        files
+    }
 }
 
 /// The names of the sources among `files`, as arguments that cannot be taken for options.
@@ -154,13 +188,38 @@ pub(super) fn write<'a>(files: impl IntoIterator<Item = &'a File>, folder: &Path
     Ok(())
 }
 
-/// Code is brought to UTF-8 with LF, as compilers expect. Anything else may be data, and stays.
+/// Anything but code may be data, and stays as it is.
 fn read(file: &SourceFile, language: &Language, languages: &Languages) -> Result<File> {
     let bytes = file.blob.read()?;
-    let is_header = [".h", ".hpp", ".hh"].iter().any(|extension| file.name.ends_with(extension));
-    let is_code = is_header || languages.of_file(&file.name).is_some();
-    let bytes = if is_code { decode(&bytes).into_bytes() } else { bytes.into_owned() };
+    let is_code = is_header(&file.name) || languages.of_file(&file.name).is_some();
+    let bytes = if is_code { code(&bytes, language) } else { bytes.into_owned() };
     Ok(File { name: file.name.clone(), bytes, is_source: language.owns(&file.name) })
+}
+
+fn is_header(name: &str) -> bool {
+    [".h", ".hpp", ".hh"].iter().any(|extension| name.ends_with(extension))
+}
+
+/// A source as the compiler of `language` is given it. A literal must keep the bytes that its author
+/// typed, so they are read as Windows-1252 only where the compiler would refuse them.
+fn code(bytes: &[u8], language: &Language) -> Vec<u8> {
+    let needs_utf8 = match language.encoding {
+        Encoding::Any => false,
+        Encoding::Utf8 => true,
+        Encoding::Declared => !declares_legacy_encoding(bytes),
+    };
+    if needs_utf8 { decode(bytes).into_bytes() } else { plain_lines(bytes) }
+}
+
+/// Whether a comment in the first two lines names an encoding other than UTF-8, as in PEP 263.
+fn declares_legacy_encoding(code: &[u8]) -> bool {
+    let declares = |line: &[u8]| {
+        let line = String::from_utf8_lossy(line).to_lowercase();
+        let name = ["coding:", "coding="].iter().find_map(|key| line.split_once(key));
+        line.trim_start().starts_with('#')
+            && name.is_some_and(|(_, name)| !name.trim_start().starts_with("utf"))
+    };
+    code.split(|&byte| byte == b'\n').take(2).any(declares)
 }
 
 /// Code without its byte-order mark and with LF line ends. Unless the mark says UTF-16, every other
@@ -183,8 +242,10 @@ pub(super) fn plain_lines(code: &[u8]) -> Vec<u8> {
 /// Gives the main file a name that its compiler accepts, whatever it was sent as. Builds are then
 /// shared by content, and no `random.py` hides a library.
 fn rename(main: &mut File, stem: &str, language: &Language) {
-    let class =
-        (language.family == Family::Java).then(|| java::public_class(&main.bytes)).flatten();
+    let class = match language.family {
+        Family::Java => java::file_stem(&main.bytes, self::stem(&main.name)),
+        _ => None,
+    };
     main.name =
         format!("{}.{}", class.as_deref().unwrap_or(stem), language.extension_for(&main.name));
 }

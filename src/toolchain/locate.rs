@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use super::language::{self, Language};
+use super::program::fill;
 use crate::cache::Digest;
 use crate::error::{Context, Error, Result};
 use crate::text::escape_lines;
@@ -19,18 +20,21 @@ pub(super) const SYSTEM: &[&str] = &[
     "/sys/devices/system/cpu/online", "/sys/devices/system/cpu/possible",
 ];
 
+/// What the C library reads for `setlocale`, even in a static program.
+pub(super) const LOCALES: &str = "/usr/lib/locale";
+
 /// The parts of an installation that its tool runs on.
 const PARTS: &[&str] = &["bin", "lib", "lib64", "libexec", "include", "pyvenv.cfg"];
 
 /// A program on this machine.
 #[derive(Clone, Debug)]
-pub(crate) struct Installed {
+pub(super) struct Installed {
     pub path: PathBuf,
     /// The folder above its `bin`.
-    pub(super) home: PathBuf,
-    pub(super) read: Vec<PathBuf>,
+    pub home: PathBuf,
+    pub read: Vec<PathBuf>,
     /// Changes when the program is replaced.
-    pub(super) identity: Digest,
+    pub identity: Digest,
 }
 
 impl Installed {
@@ -47,6 +51,9 @@ impl Installed {
             language.commands.iter().any(|own| unversioned(own) == unversioned(&file_name))
         };
         let language = language::known().iter().find(is_its_tool);
+        // `java` is no compiler, but needs what `javac` does.
+        let is_java = |language: &&Language| file_name == "java" && language.name == "java";
+        let language = language.or_else(|| language::known().iter().find(is_java));
         if name.contains('/') {
             let path = std::path::absolute(name).cannot_on("find", name)?;
             return is_executable(&path).then(|| Self::at(path, language, "")).transpose();
@@ -59,12 +66,7 @@ impl Installed {
         let mut version = String::new();
         if let Some(language) = language {
             if !language.locate.is_empty() {
-                let place = PathBuf::from(ask(&path, &language.locate)?);
-                path = if place.is_dir() {
-                    place.join("bin").join(&language.commands[0])
-                } else {
-                    place
-                };
+                path = tool_at(&ask(&path, &language.locate)?, language);
             }
             if !language.version.is_empty() {
                 version = ask(&path, &language.version)?;
@@ -92,24 +94,18 @@ impl Installed {
             file.mtime(),
         ));
         let mut read = vec![real.clone()];
-        // A virtual environment links to its interpreter, and both installations are needed.
-        for home in [&path, &real].into_iter().filter_map(|path| installation(path)) {
+        // Of a virtual environment, the installation that it was made from is needed too.
+        let base = base_interpreter(&path);
+        for home in [&path, &real].into_iter().chain(&base).filter_map(|path| installation(path)) {
             read.extend(PARTS.iter().map(|part| home.join(part)));
             let name = path.file_name().unwrap_or_default().to_string_lossy();
-            read.extend(matching(&home.join(format!("share/{name}*"))));
-            let patterns = language.iter().flat_map(|language| &language.read);
-            read.extend(patterns.flat_map(|pattern| {
-                matching(Path::new(&pattern.replace("{home}", &home.to_string_lossy())))
-            }));
+            read.extend(matching(&format!("{{home}}/share/{name}*"), home));
+            for pattern in language.iter().flat_map(|language| &language.read) {
+                read.extend(matching(pattern, home));
+            }
         }
         let home = real.ancestors().nth(2).unwrap_or(&real).to_owned();
         Ok(Self { path, home, read, identity })
-    }
-
-    /// What the tool says its version is, in one line.
-    pub(crate) fn version(&self, language: &Language) -> Result<String> {
-        let usual = ["--version".to_owned()];
-        ask(&self.path, if language.version.is_empty() { &usual } else { &language.version })
     }
 }
 
@@ -124,11 +120,28 @@ fn installation(tool: &Path) -> Option<&Path> {
     (std::env::home_dir().as_deref() != Some(home)).then_some(home)
 }
 
+/// The tool of `language`, given what its `locate` printed: that file, or its installation.
+pub(super) fn tool_at(place: &str, language: &Language) -> PathBuf {
+    let place = Path::new(place);
+    if place.is_dir() { place.join("bin").join(&language.commands[0]) } else { place.to_owned() }
+}
+
+/// The interpreter that a Python virtual environment was made from. One that was made with
+/// `--copies` has no link to it.
+fn base_interpreter(tool: &Path) -> Option<PathBuf> {
+    let settings = fs::read_to_string(installation(tool)?.join("pyvenv.cfg")).ok()?;
+    let mut settings = settings.lines().filter_map(|line| line.split_once('='));
+    let (_, folder) = settings.find(|(key, _)| key.trim() == "home")?;
+    let base = Path::new(folder.trim()).join("python3");
+    Some(base.canonicalize().unwrap_or(base))
+}
+
 /// The paths that fit `pattern`, whose last component may end in `*`.
-fn matching(pattern: &Path) -> Vec<PathBuf> {
+pub(super) fn matching(pattern: &str, home: &Path) -> Vec<PathBuf> {
+    let pattern = PathBuf::from(fill(pattern, &[("home", home.into())]));
     let start = pattern.file_name().and_then(|name| name.to_str()?.strip_suffix('*'));
     let Some((folder, start)) = pattern.parent().zip(start) else {
-        return vec![pattern.to_owned()];
+        return vec![pattern];
     };
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
     entries

@@ -2,21 +2,27 @@
 
 mod build;
 mod checktestdata;
+mod class_file;
 mod compiler;
 mod confined;
 mod elf;
+mod fallback;
+mod go;
 mod header;
 mod hidden;
 mod identity;
+mod included;
 mod java;
 mod language;
 mod layout;
 mod locate;
 mod memo;
+mod outside;
 mod preamble;
 mod program;
 mod ready;
 mod scripted;
+mod tools;
 mod worker;
 
 use std::fs;
@@ -26,14 +32,17 @@ use std::sync::{Arc, Mutex};
 
 use compiler::Compiler;
 pub(crate) use elf::static_bytes;
+pub(crate) use fallback::Linking;
 use hidden::Hidden;
+pub(crate) use included::Included;
 pub(crate) use language::{Language, Languages};
 use layout::Layout;
 pub(crate) use locate::is_executable;
-use locate::{Installed, SYSTEM};
+use locate::{Installed, LOCALES, SYSTEM};
 pub(crate) use memo::{Memo, lock};
 pub(crate) use program::Program;
 pub(crate) use ready::{SOLVER, is_runnable};
+use tools::Tools;
 pub(crate) use worker::{Rights, Worker};
 
 use crate::cache::{Cache, Digest, PlainFiles};
@@ -63,16 +72,21 @@ pub(crate) struct Toolbox {
     /// What the user has allowed, by real path.
     allow_read: Vec<PathBuf>,
     hidden: Mutex<Hidden>,
+    /// The folders of `--include`, by real path.
+    include: Vec<PathBuf>,
+    /// Their files, once they have been read.
+    included: Mutex<Option<Arc<Included>>>,
     interrupted: Arc<AtomicBool>,
     compile_budget: Budget,
     commands: Memo<String, Result<Option<Installed>>>,
-    /// Whether a compiler, by its identity, can compile anything at all.
-    sample_builds: Memo<Digest, Result<()>>,
+    /// By the digest of their language.
+    tools: Memo<Digest, Result<Arc<Tools>>>,
     /// The table of languages, by the digest of a problem's changes to it.
     tables: Memo<Digest, Result<Arc<Languages>>>,
-    /// The digest of a language's tools and flags, by those changes and its name.
-    toolchains: Memo<(Digest, String), Result<Digest>>,
-    headers: Memo<Digest, Option<PathBuf>>,
+    /// How a compiler, by its identity, built its language's sample.
+    linkings: Memo<Digest, Result<Linking>>,
+    /// The folders of precompiled headers and libraries.
+    precompiled: Memo<Digest, Option<PathBuf>>,
     /// How many of the sources now being graded could use a precompiled header.
     header_users: AtomicUsize,
     building_header: AtomicBool,
@@ -95,18 +109,41 @@ impl Toolbox {
                 .map(|path| path.canonicalize().cannot_on("allow reading", path))
                 .collect::<Result<_>>()?,
             hidden: Mutex::default(),
+            include: Vec::new(),
+            included: Mutex::default(),
             interrupted,
             compile_budget: confined::BUDGET,
             commands: Memo::default(),
-            sample_builds: Memo::default(),
+            linkings: Memo::default(),
             tables: Memo::default(),
-            toolchains: Memo::default(),
-            headers: Memo::default(),
+            tools: Memo::default(),
+            precompiled: Memo::default(),
             header_users: AtomicUsize::new(0),
             building_header: AtomicBool::new(false),
         };
         toolbox.hide(toolbox.cache.root());
         Ok(toolbox)
+    }
+
+    /// Gives submissions the headers and modules in `folders`.
+    pub(crate) fn including(mut self, folders: &[PathBuf]) -> Result<Self> {
+        for folder in folders {
+            fs::read_dir(folder).cannot_on("include", folder).map_err(|error| {
+                error.remedy("give --include the folder that holds the headers or modules")
+            })?;
+            self.include.push(folder.canonicalize().cannot_on("include", folder)?);
+        }
+        Ok(self)
+    }
+
+    /// The files that each submission is built with.
+    pub(crate) fn included(&self) -> Result<Arc<Included>> {
+        let mut included = lock(&self.included);
+        if let Some(included) = &*included {
+            return Ok(included.clone());
+        }
+        let files = Included::read(&self.include, &lock(&self.hidden))?;
+        Ok(included.insert(Arc::new(files)).clone())
     }
 
     pub(crate) fn worker(&self) -> Result<Worker> {
@@ -120,12 +157,17 @@ impl Toolbox {
 
     /// Keeps `path` from every program that is built from now on.
     pub(crate) fn hide(&self, path: &Path) {
-        lock(&self.hidden).add(path);
+        let Some(real) = lock(&self.hidden).add(path) else { return };
+        if self.include.iter().any(|folder| real.starts_with(folder)) {
+            *lock(&self.included) = None;
+        }
     }
 
     /// Hides the tests and solutions of `problem`.
     pub(crate) fn hide_problem(&self, problem: &Problem) {
-        hidden::secrets(problem).into_iter().for_each(|path| self.hide(path));
+        for path in hidden::secrets(problem) {
+            self.hide(path);
+        }
     }
 
     /// Builds a submission to `problem`, with the problem's grader.
@@ -135,9 +177,19 @@ impl Toolbox {
         source: &Source,
         problem: &Problem,
     ) -> Result<Program, Failure> {
-        self.build(worker, source, problem, problem.limits.memory_bytes, |language, languages| {
-            Layout::with_grader(source, language, languages, problem)?.map_err(Failure::Source)
-        })
+        let layout = |language: &Language, languages: &Languages| {
+            let layout = Layout::with_grader(source, language, languages, problem)?;
+            Ok(Layout { included: self.included()?, ..layout.map_err(Failure::Source)? })
+        };
+        match self.build(worker, source, problem, problem.limits.memory_bytes, layout) {
+            Err(Failure::Source(message)) => {
+                let languages = self.languages(problem)?;
+                let sign =
+                    languages.of_source(source)?.map_or("", |language| &language.missing_file);
+                Err(Failure::Source(included::with_advice(message, sign)))
+            }
+            built => built,
+        }
     }
 
     /// Builds a program of the problem's own, such as its checker. `role` names it in errors.
@@ -184,42 +236,6 @@ impl Toolbox {
         table.get_or_init(|| Languages::with(&problem.languages).map(Arc::new)).clone()
     }
 
-    /// The compiler or interpreter of `language`.
-    pub(crate) fn tool_of(&self, language: &Language) -> Result<Installed> {
-        for name in &language.commands {
-            if let Some(tool) = self.find(name)? {
-                return Ok(tool);
-            }
-        }
-        Err(match language.commands.first() {
-            Some(name) => {
-                Error::new(format!("{} needs `{name}`, which is not on PATH", language.title))
-                    .remedy(format!(
-                        "install it; on Debian and Ubuntu, `apt install {}`",
-                        language.install
-                    ))
-            }
-            None => Error::new(format!("the language `{}` has no {{tool}}", language.name))
-                .remedy("name the command itself"),
-        })
-    }
-
-    /// Fails if `language` cannot be used on this machine.
-    pub(crate) fn require(&self, language: &Language) -> Result<()> {
-        Compiler::new(self, language).map(drop)
-    }
-
-    fn command_named(&self, name: &str) -> Result<Installed> {
-        self.find(name)?.ok_or_else(|| {
-            Error::new(format!("there is no executable `{name}`"))
-                .remedy("install it, or give the path of a file that may be executed")
-        })
-    }
-
-    fn find(&self, name: &str) -> Result<Option<Installed>> {
-        self.commands.entry(name.to_owned()).get_or_init(|| Installed::find(name)).clone()
-    }
-
     /// The folder kept under `key`. If there is none, `make` fills a new one.
     fn cached(
         &self,
@@ -243,31 +259,16 @@ impl Toolbox {
         work(&draft)
     }
 
-    /// Before a source is blamed, shows that the compiler can compile one that is right.
-    fn require_working(&self, compiler: &Compiler, worker: &mut Worker) -> Result<()> {
-        let language = compiler.language;
-        let Some(sample) = sample_of(language) else { return Ok(()) };
-        let attempt = || {
-            let layout = Layout::alone(&sample, language, &Languages::with(&[])?)?;
-            let compiled = self.in_draft(|draft| compiler.compile(worker, &layout, None, draft));
-            compiled.map_err(|failure| {
-                failure
-                    .of_jury(&format!("even a trivial {} program", language.title))
-                    .remedy("run `gavel doctor`")
-            })
-        };
-        self.sample_builds.entry(compiler.identity()).get_or_init(attempt).clone()
-    }
-
     /// The system's libraries, `more` and what the user allowed, without anything hidden.
     fn readable<'a>(&'a self, more: impl IntoIterator<Item = &'a PathBuf>) -> Vec<PathBuf> {
         let more = more.into_iter().chain(&self.allow_read).map(PathBuf::as_path);
         lock(&self.hidden).carve(SYSTEM.iter().map(Path::new).chain(more))
     }
 
-    /// Only what the user allowed: a static program needs nothing else.
-    fn readable_by_request(&self) -> Vec<PathBuf> {
-        lock(&self.hidden).carve(self.allow_read.iter().map(PathBuf::as_path))
+    /// Locales and what the user allowed: a static program needs nothing else.
+    fn readable_when_static(&self) -> Vec<PathBuf> {
+        let allowed = self.allow_read.iter().map(PathBuf::as_path);
+        lock(&self.hidden).carve(allowed.chain([Path::new(LOCALES)]))
     }
 
     fn allows(&self, path: &Path) -> bool {

@@ -1,8 +1,10 @@
 //! Something that can be run.
 
 use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
+use super::included;
 use crate::cache::Digest;
 use crate::problem::MIB;
 use crate::sandbox::{self, Budget, Confinement, Process};
@@ -23,6 +25,12 @@ pub(crate) struct Program {
     pub out_of_memory: Vec<String>,
     /// How a line of standard error starts when an exception goes uncaught.
     pub crashed: Vec<String>,
+    /// What its runtime says when a module is not found, as a regular expression.
+    pub(super) missing_file: String,
+    /// Its own folder, if the path cannot stand in a list such as Java's class path.
+    pub(super) folder_with_colon: Option<PathBuf>,
+    /// The same program, for a second try after it ran out of heap within the memory limit.
+    pub with_larger_heap: Option<Box<Program>>,
     /// It does not depend on the stack that it is given.
     pub makes_own_stack: bool,
     /// It has no runtime to find, and so no need to follow links.
@@ -42,6 +50,9 @@ impl Program {
             time_factor: 1.0,
             out_of_memory: Vec::new(),
             crashed: Vec::new(),
+            missing_file: String::new(),
+            folder_with_colon: None,
+            with_larger_heap: None,
             makes_own_stack: false,
             stands_alone: false,
             starts_processes: false,
@@ -72,21 +83,57 @@ impl Program {
         folder: &Path,
         budget: Budget,
     ) -> Process {
+        let mut own_args = self.args.clone();
         let mut env = self.env.clone();
-        let mut usual = vec!["PATH=/usr/bin:/bin".into(), "LANG=C.UTF-8".into()];
         if self.starts_processes {
-            usual.push(variable("TMPDIR", folder));
+            env.push(variable("TMPDIR", folder));
         }
-        usual.retain(|usual| env.iter().all(|own| name_of(own) != name_of(usual)));
-        env.extend(usual);
+        if let Some(build) = &self.folder_with_colon {
+            for word in own_args.iter_mut().skip(1).chain(&mut env) {
+                *word = made_relative(word, build, folder);
+            }
+        }
         Process {
-            args: self.args.iter().cloned().chain(args).collect(),
-            env,
+            args: own_args.into_iter().chain(args).collect(),
+            env: environment(env),
             folder: folder.to_owned(),
             budget,
             reads_links: true,
         }
     }
+
+    /// The message of a runtime error, with the remedy if it is that a module was not found.
+    pub(crate) fn with_advice(&self, message: String) -> String {
+        included::with_advice(message, &self.missing_file)
+    }
+}
+
+/// `word`, with each mention of the path `target` turned into the way there from `folder`.
+fn made_relative(word: &OsStr, target: &Path, folder: &Path) -> OsString {
+    let shared = target.iter().zip(folder).take_while(|(one, other)| one == other).count();
+    let up = folder.iter().skip(shared).map(|_| OsStr::new(".."));
+    let way: PathBuf = up.chain(target.iter().skip(shared)).collect();
+    let target = target.as_os_str().as_bytes();
+    let mut made = OsString::new();
+    let mut rest = word.as_bytes();
+    while let Some(at) = memchr::memmem::find(rest, target) {
+        made.extend([OsStr::from_bytes(&rest[..at]), way.as_os_str()]);
+        rest = &rest[at + target.len()..];
+    }
+    made.push(OsStr::from_bytes(rest));
+    made
+}
+
+/// `variables` and the usual ones. Of two with one name, the first stays.
+pub(super) fn environment(variables: Vec<OsString>) -> Vec<OsString> {
+    let usual = ["PATH=/usr/bin:/bin", "LANG=C.UTF-8"].map(OsString::from);
+    let mut env: Vec<OsString> = Vec::new();
+    for variable in variables.into_iter().chain(usual) {
+        if env.iter().all(|earlier| name_of(earlier) != name_of(&variable)) {
+            env.push(variable);
+        }
+    }
+    env
 }
 
 /// An entry of an environment.
@@ -101,14 +148,22 @@ fn name_of(variable: &OsStr) -> Option<&[u8]> {
 }
 
 /// The placeholders that tell a runtime about the memory limit.
-pub(super) fn memory_values(memory_bytes: u64) -> [(&'static str, String); 3] {
+pub(super) fn memory_values(memory_bytes: u64) -> [(&'static str, String); 5] {
     let mib = (memory_bytes / MIB).max(1);
     // A collector lets garbage fill its heap, so the heap must leave room for the runtime itself.
     let heap_mib = mib.saturating_sub(48 + mib / 32).max(mib / 2).max(8);
-    // Java takes no more than 1 GiB. Node overflows if it is told of more stack than it has.
-    let stack = memory_bytes.min(1024 * MIB).min(sandbox::stack_ceiling().saturating_sub(MIB / 4));
-    [("memory_mib", mib), ("heap_mib", heap_mib), ("stack_kib", (stack / 1024).max(256))]
-        .map(|(name, value)| (name, value.to_string()))
+    // Java takes no more than 1 GiB.
+    let thread_stack = memory_bytes.clamp(MIB / 4, 1024 * MIB);
+    // Node overflows if it is told of more stack than the process has.
+    let main_stack = thread_stack.min(sandbox::stack_ceiling().saturating_sub(MIB / 4));
+    [
+        ("memory_mib", mib),
+        ("heap_mib", heap_mib),
+        ("larger_heap_mib", heap_mib + 8),
+        ("stack_kib", (main_stack / 1024).max(256)),
+        ("thread_stack_bytes", thread_stack / 1024 * 1024),
+    ]
+    .map(|(name, value)| (name, value.to_string()))
 }
 
 /// `template` with each `{name}` replaced. What is put in is not looked at again, so a file's name

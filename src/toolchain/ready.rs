@@ -57,7 +57,7 @@ impl Toolbox {
             None if elf::is_static(&copy) => (
                 Program {
                     stands_alone: true,
-                    ..Program::new(Vec::new(), self.readable_by_request())
+                    ..Program::new(Vec::new(), self.readable_when_static())
                 },
                 None,
             ),

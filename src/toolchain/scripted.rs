@@ -1,14 +1,13 @@
 //! A program of the problem's own that a `build` script makes, or that a `run` script starts.
 
-use std::ffi::OsString;
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::confined::Command;
 use super::layout::{self, File};
-use super::program::variable;
 use super::ready::{is_runnable, of_any_language};
+use super::tools::Tools;
 use super::{Failure, Program, Toolbox, Worker};
 use crate::cache::Digest;
 use crate::error::{Context, Result};
@@ -23,14 +22,6 @@ const TOOLS: [&str; 4] = ["python3", "cc", "c++", "javac"];
 /// Whether `source` is a folder with these scripts.
 pub(super) fn is_scripted(source: &Source) -> bool {
     source.language.is_none() && [BUILD, RUN].contains(&&*source.files[0].name)
-}
-
-/// What the scripts are given.
-struct Tools {
-    /// `PATH=…`
-    path: OsString,
-    read: Vec<PathBuf>,
-    identities: Vec<Digest>,
 }
 
 impl Toolbox {
@@ -49,7 +40,7 @@ impl Toolbox {
             files.push(File { name: file.name.clone(), bytes, is_source: false });
         }
         let tools = self.tools_for_scripts();
-        let key = Digest::of_value(&(BUILD, &files, &tools.identities, self.reach()));
+        let key = Digest::of_value(&(BUILD, &files, tools.identities(), self.reach()));
         let folder = self.cached(key, |folder| {
             layout::write(&files, folder)?;
             mark_executable(folder)?;
@@ -67,10 +58,10 @@ impl Toolbox {
             Ok(mark_executable(folder)?)
         })?;
         let (mut program, interpreter) = self.script(&folder.join(RUN))?;
-        program.read.extend(tools.read);
+        program.read.extend(self.readable(&tools.read));
         program.read.push(folder);
         Ok(Program {
-            env: vec![tools.path],
+            env: vec![tools.path_variable()],
             identity: Some(Digest::of_value(&(key, interpreter))),
             starts_processes: true,
             ..of_any_language(program)
@@ -87,10 +78,10 @@ impl Toolbox {
         let command = Command {
             title: "the script",
             args: script.args,
-            env: vec![tools.path.clone()],
+            env: vec![tools.path_variable()],
             folder,
             // To be read is to be executed, which a folder that is only written to cannot be.
-            read: [script.read, tools.read.clone(), vec![folder.to_owned()]].concat(),
+            read: [script.read, self.readable(&tools.read), vec![folder.to_owned()]].concat(),
             budget: self.compile_budget.clone(),
         };
         self.run(worker, command).map(drop)
@@ -109,17 +100,14 @@ impl Toolbox {
     }
 
     fn tools_for_scripts(&self) -> Tools {
-        // If a script needs one that is absent or broken, its shell says so.
-        let found: Vec<_> = TOOLS.iter().filter_map(|name| self.find(name).ok()?).collect();
-        let own_folders = found.iter().filter_map(|tool| tool.path.parent());
-        let system_folders = ["/usr/bin", "/bin"].map(Path::new);
-        let folders = own_folders.filter(|folder| !system_folders.contains(folder));
-        let path = std::env::join_paths(folders.chain(system_folders));
-        Tools {
-            path: variable("PATH", path.unwrap_or_else(|_| "/usr/bin:/bin".into())),
-            read: self.readable(found.iter().flat_map(|tool| &tool.read)),
-            identities: found.iter().map(|tool| tool.identity).collect(),
+        let mut tools = Tools::default();
+        for name in TOOLS {
+            // If a script needs one that is absent or broken, its shell says so.
+            if let Ok(Some(tool)) = self.find(name) {
+                tools.add(name, tool);
+            }
         }
+        tools
     }
 }
 

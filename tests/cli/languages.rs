@@ -1,5 +1,8 @@
 //! Every language in the sandbox: right, broken, out of memory, and deep in recursion.
 
+mod building;
+mod corpus;
+
 use std::os::unix::fs::PermissionsExt;
 
 use crate::support::{Desk, Ran, SUM_RIGHT, have};
@@ -24,7 +27,7 @@ fn try_language(trial: &Trial, flags: &str) {
             .gavel(&format!("grade --json {flags} -- '{file}'"))
     };
     grade(trial.recurses, flags.into()).gets("AC", "").exits(0);
-    grade(") (", flags.into()).gets("CE", "");
+    grade(") ( ]", flags.into()).gets("CE", "");
     for hoard in trial.hoards {
         grade(hoard, format!("{flags} --memory-limit 128 --test small/1"))
             .gets("MLE", "the limit is 128 MiB");
@@ -133,6 +136,71 @@ fn pascal() {
 }
 
 #[test]
+fn kotlin() {
+    let trial = Trial {
+        tool: "kotlinc",
+        file: "kt",
+        solution: "package contest\nvar kept: Any = 0\nfun down(n: Int): Int = if (n == 0) 0 else down(n - 1) + 1\n\
+                   fun main() {\nWORK\nprintln(readLine()!!.split(' ').map { it.toLong() }.sum()) }",
+        hoards: &["kept = LongArray(100_000_000)"],
+        recurses: "down(500_000)",
+    };
+    try_language(&trial, "");
+}
+
+#[test]
+fn haskell() {
+    let trial = Trial {
+        tool: "ghc",
+        file: "hs",
+        solution: "down :: Int -> Int\ndown n = if n == 0 then 0 else down (n - 1) + 1\n\
+                   main = (WORK) `seq` interact (show . sum . map read . words)",
+        hoards: &["down (-1)"],
+        recurses: "down 2000000",
+    };
+    try_language(&trial, "");
+}
+
+#[test]
+fn ocaml() {
+    let trial = Trial {
+        tool: "ocamlopt",
+        file: "ml",
+        solution: "let rec down n = if n = 0 then 0 else down (n - 1) + 1\n\
+                   let () = ignore (WORK); Scanf.scanf \"%d %d\" (fun a b -> print_int (a + b)) ;;",
+        hoards: &["Array.make (1 lsl 50) 0"],
+        recurses: "down 2000000",
+    };
+    try_language(&trial, "");
+}
+
+#[test]
+fn ruby() {
+    let trial = Trial {
+        tool: "ruby",
+        file: "rb",
+        solution: "def down(n) n == 0 ? 0 : down(n - 1) + 1 end\nWORK\nputs gets.split.sum(&:to_i)",
+        hoards: &["kept = 'x' * (1 << 50)", "kept = 'x' * (300 << 20)"],
+        recurses: "down(500000)",
+    };
+    try_language(&trial, "");
+}
+
+#[test]
+fn php() {
+    let trial = Trial {
+        tool: "php",
+        file: "php",
+        solution: "<?php function down($n) { return $n ? down($n - 1) + 1 : 0; }\n\
+                   WORK echo array_sum(explode(' ', trim(fgets(STDIN))));",
+        hoards: &["$kept = str_repeat('x', 1 << 50);", "$kept = str_repeat('x', 300 << 20);"],
+        // More than PHP's own default limit.
+        recurses: "down(500000); $kept = str_repeat('x', 150 << 20);",
+    };
+    try_language(&trial, "");
+}
+
+#[test]
 fn a_manifest_adds_a_language_and_changes_another() {
     let desk = Desk::with_sum("time_limit = 0.1");
     let languages = "[[language]]\nname = 'shell'\nextensions = ['sh']\ncompile = ['sh', '-n', '{main}']\nrun = ['sh', '{dir}/{main}']\ntime_factor = 50\n\
@@ -180,9 +248,8 @@ fn a_source_is_the_same_however_it_was_saved() {
         "utf16.c",
         format!("\u{feff}{windows}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
     );
-    desk.write("BOM.C", format!("\u{feff}{windows}"))
-        .write("legacy.c", windows.chars().map(|c| c as u8).collect::<Vec<_>>());
-    desk.gavel("grade utf16.c BOM.C legacy.c --language c -j 1").exits(0);
+    desk.write("BOM.C", format!("\u{feff}{windows}")).write("plain.c", windows.replace('\r', ""));
+    desk.gavel("grade utf16.c BOM.C plain.c --language c -j 1").exits(0);
     assert_eq!(std::fs::read_dir(desk.cache().join("builds")).unwrap().count(), 1);
 }
 

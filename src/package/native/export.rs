@@ -69,8 +69,12 @@ impl Writer<'_> {
         self.programs();
         for rule in &problem.languages {
             self.lines.table("problem.language");
-            self.lines.0 +=
-                &toml::to_string(rule).map_err(|error| Error::new(error.to_string()))?;
+            self.lines.key("name", &rule.name);
+            let keys =
+                toml::Table::try_from(rule).map_err(|error| Error::new(error.to_string()))?;
+            for (key, value) in keys.iter().filter(|(key, _)| *key != "name") {
+                self.lines.key(key, value);
+            }
         }
         problem.subtasks.iter().for_each(|subtask| self.subtask(subtask));
         problem.tests.iter().try_for_each(|test| self.test(test))?;
