@@ -77,7 +77,16 @@ pub(crate) trait Context<T> {
 
 impl<T, E: Into<io::Error>> Context<T> for Result<T, E> {
     fn cannot(self, action: &str) -> Result<T> {
-        self.map_err(|error| Error::new(format!("cannot {action}: {}", error.into())))
+        self.map_err(|error| {
+            let error = error.into();
+            let failure = Error::new(format!("cannot {action}: {error}"));
+            match error.raw_os_error() {
+                Some(libc::EFBIG) => failure.remedy("raise `ulimit -f`"),
+                Some(libc::EMFILE) => failure.remedy("raise `ulimit -n`, or use a lower -j"),
+                Some(libc::EAGAIN) => failure.remedy("raise `ulimit -u`, or use a lower -j"),
+                _ => failure,
+            }
+        })
     }
 
     fn cannot_on(self, action: &str, file: impl AsRef<Path>) -> Result<T> {

@@ -89,6 +89,7 @@ enum Status {
 pub fn main() -> ExitCode {
     let Cli { command, options } = Cli::parse();
     options.apply_color();
+    crate::sandbox::lift_own_limits();
     let status = match run(command, &options) {
         _ if interrupt::happened() => {
             output::warn(&"interrupted before everything was done");

@@ -6,11 +6,11 @@ use std::os::fd::AsFd;
 use std::path::Path;
 
 use super::attempt::{Attempt, Judged};
-use super::checking::Assessment;
+use super::checking::{Assessment, Method};
 use super::{ending, jury};
-use crate::error::{Context, Result};
-use crate::problem::NamedFiles;
-use crate::sandbox::{self, Finished, Run};
+use crate::error::{Context, Error, Result};
+use crate::problem::{NamedFiles, Verdict};
+use crate::sandbox::{self, Finished, Run, Stdout};
 use crate::text::escape;
 use crate::toolchain::{Rights, Worker};
 
@@ -25,7 +25,7 @@ pub(super) fn judge(worker: &mut Worker, attempt: &Attempt, files: &NamedFiles) 
     if let Some(name) = &files.output {
         assessment = assessment.placed(&format!("{}: ", escape(name)));
     }
-    conclude(attempt, &finished, assessment)
+    conclude(attempt, files, &finished, assessment)
 }
 
 /// The same, with the output judged in `folder`, which [`jury::lay_out`] made.
@@ -35,11 +35,13 @@ pub(super) fn judge_in(
     files: &NamedFiles,
     folder: &Path,
 ) -> Result<Judged> {
-    let mut judged = save(worker, attempt, files, &folder.join(jury::OUTPUT))?;
-    if judged.has_passed() {
-        judged.assessment = attempt.check.file(worker, folder)?;
+    let finished = execute_to(worker, attempt, files, &folder.join(jury::OUTPUT))?;
+    let judged = conclude(attempt, files, &finished, Assessment::passed())?;
+    if !judged.has_passed() {
+        return Ok(judged);
     }
-    Ok(judged)
+    let assessment = attempt.check.file(worker, folder)?;
+    conclude(attempt, files, &finished, assessment)
 }
 
 /// Runs the program, and writes its output to `path` unjudged.
@@ -49,24 +51,76 @@ pub(super) fn save(
     files: &NamedFiles,
     path: &Path,
 ) -> Result<Judged> {
-    let file = File::create(path).cannot_on("write", path)?;
-    let mut file = io::BufWriter::with_capacity(1 << 16, file);
-    let (finished, ()) = execute(worker, attempt, files, |output, _| {
-        io::copy(output, &mut file).and_then(|_| file.flush()).cannot_on("write", path)
-    })?;
-    conclude(attempt, &finished, Assessment::passed())
+    let finished = execute_to(worker, attempt, files, path)?;
+    conclude(attempt, files, &finished, Assessment::passed())
 }
 
-fn conclude(attempt: &Attempt, finished: &Finished, assessment: Assessment) -> Result<Judged> {
-    let fault = ending::fault(finished, attempt.program, &attempt.bounds)?;
+fn conclude(
+    attempt: &Attempt,
+    files: &NamedFiles,
+    finished: &Finished,
+    mut assessment: Assessment,
+) -> Result<Judged> {
+    let Attempt { program, bounds, .. } = attempt;
+    let fault = ending::fault(finished, program, bounds)?;
+    let ruling = &mut assessment.ruling;
+    if fault.is_none() && ruling.verdict == Verdict::WrongAnswer {
+        let explanation = ending::explain_wrong_output(finished, program, bounds)?;
+        ruling.add_line(explanation.or_else(|| misplaced_output(files, finished)));
+    }
     Ok(Judged { usage: finished.usage, fault, assessment, dialogue: Vec::new() })
+}
+
+/// Where the answer seems to have gone instead of where it is expected.
+fn misplaced_output(files: &NamedFiles, finished: &Finished) -> Option<String> {
+    let is_silent = finished.output_start.is_empty();
+    match &files.output {
+        Some(name) if !is_silent => {
+            Some(format!("it wrote to standard output, but only {} is judged", escape(name)))
+        }
+        None if is_silent && !finished.stderr.tail().trim_ascii().is_empty() => {
+            Some(ending::with_stderr("it wrote only to standard error:".into(), &finished.stderr))
+        }
+        _ => None,
+    }
+}
+
+fn execute_to(
+    worker: &mut Worker,
+    attempt: &Attempt,
+    files: &NamedFiles,
+    path: &Path,
+) -> Result<Finished> {
+    let save = |output: &mut dyn Read, _: &mut _| {
+        let file = File::create(path).cannot_on("write", path)?;
+        let mut file = io::BufWriter::with_capacity(1 << 16, file);
+        io::copy(output, &mut file).and_then(|_| file.flush()).cannot_on("write", path)
+    };
+    Ok(execute(worker, attempt, files, save)?.0)
 }
 
 /// Runs the program, and has `read` take its output: as it comes, or from the named file at the end.
 fn execute<T>(
     worker: &mut Worker,
     attempt: &Attempt,
+    files: &NamedFiles,
+    read: impl Fn(&mut dyn Read, &mut [Vec<u8>; 2]) -> Result<T>,
+) -> Result<(Finished, T)> {
+    // An output that is kept cannot be taken back.
+    let is_kept = matches!(attempt.check.method, Method::Keep(_));
+    let (finished, value) = execute_once(worker, attempt, files, Stdout::Pipe, &read)?;
+    match finished.may_have_lost_output {
+        false => Ok((finished, value)),
+        true if is_kept => Err(Error::new("the program made its standard output non-blocking")),
+        true => execute_once(worker, attempt, files, Stdout::File, &read),
+    }
+}
+
+fn execute_once<T>(
+    worker: &mut Worker,
+    attempt: &Attempt,
     NamedFiles { input: input_file, output: output_file }: &NamedFiles,
+    stdout: Stdout,
     read: impl FnOnce(&mut dyn Read, &mut [Vec<u8>; 2]) -> Result<T>,
 ) -> Result<(Finished, T)> {
     let Attempt { check, program, .. } = *attempt;
@@ -96,7 +150,8 @@ fn execute<T>(
         .map(|path| File::create(path).map(|_| path).cannot_on("write", path))
         .transpose()?;
     let ruleset = worker.ruleset(program, &folder, rights)?;
-    let mut run = Run::start(
+    let mut run = Run::start_with(
+        stdout,
         worker.launchers.solo(ruleset.is_some())?,
         &process,
         stdin.as_fd(),

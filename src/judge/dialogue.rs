@@ -22,7 +22,7 @@ use super::protocol::Ruling;
 use crate::error::{Context, Error, Result};
 use crate::problem::{Speaker, Verdict};
 use crate::sandbox::{
-    self, Excerpt, Finished, Launcher, PATROL, Process, Report, Ruleset, Stop, Usage,
+    self, Excerpt, Exit, Finished, Launcher, PATROL, Process, Report, Ruleset, Stop, Usage,
     pipe_from_child, pipe_to_child,
 };
 use crate::text::escape_lines;
@@ -55,8 +55,18 @@ struct Solution {
     says: Link,
     hears: Link,
     ended: Option<Finished>,
-    /// The interactor had reached the end of its output while it still ran.
-    fell_silent: bool,
+    /// How much the interactor had said to it when it was shown the end of its output.
+    heard_before_end: u64,
+    /// The interactor met the end of its output while it still ran, and said more to it after that.
+    was_told_off: bool,
+}
+
+impl Solution {
+    /// Whether the interactor has met the end of its output, and has not said a word to it since.
+    /// If it then fails, that is not for having been told off.
+    fn left_interactor_waiting(&self) -> bool {
+        self.says.ended && self.hears.bytes_said == self.heard_before_end
+    }
 }
 
 /// A process that is yet to be started.
@@ -78,6 +88,8 @@ pub(super) struct Dialogue<'a> {
     /// Each process's standard error, by slot, and then the interactor's standard output.
     asides: Vec<(Option<File>, Excerpt)>,
     transcript: Transcript,
+    /// It crashed or broke its protocol, and so gave no ruling.
+    has_interactor_broken: bool,
 }
 
 impl<'a> Dialogue<'a> {
@@ -90,6 +102,7 @@ impl<'a> Dialogue<'a> {
             solutions: Vec::new(),
             asides: Vec::new(),
             transcript: Transcript::default(),
+            has_interactor_broken: false,
         }
     }
 
@@ -117,7 +130,8 @@ impl<'a> Dialogue<'a> {
             says: Link::new(Speaker::Solution(index), own.from, jury.to, bounds.output_bytes),
             hears: Link::new(Speaker::Interactor(index), jury.from, own.to, u64::MAX),
             ended: None,
-            fell_silent: false,
+            heard_before_end: 0,
+            was_told_off: false,
         });
         let start = Start {
             process: self.attempt.process(args, folder),
@@ -175,7 +189,7 @@ impl<'a> Dialogue<'a> {
             if self.pass_words(launcher, buffer).cannot("relay a dialogue")? {
                 match launcher.report()? {
                     Report::Ended { slot, usage } if slot == jury => {
-                        let finished = Finished { usage, stderr: self.last_aside(jury)? };
+                        let finished = Finished::new(usage, self.last_aside(jury)?);
                         let stdout = self.last_aside(jury + 1)?;
                         let ruled = self.interactor.ruling(
                             &finished,
@@ -183,6 +197,7 @@ impl<'a> Dialogue<'a> {
                             self.attempt.check.case,
                             self.folder,
                         );
+                        self.has_interactor_broken = ruled.is_err();
                         let ruled = ruling.insert(ruled.unwrap_or_else(|error| Ruling {
                             verdict: Verdict::JudgeError,
                             ..Ruling::new(0.0, escape_lines(error.to_string()))
@@ -194,7 +209,7 @@ impl<'a> Dialogue<'a> {
                                 .hears
                                 .speaker_left(buffer, &mut self.transcript)
                                 .cannot("relay a dialogue")?;
-                            if settled {
+                            if settled && !solution.left_interactor_waiting() {
                                 launcher.kill(slot, Stop::Cancelled)?;
                             }
                         }
@@ -203,7 +218,10 @@ impl<'a> Dialogue<'a> {
                     _ => {
                         awaiting_idle = false;
                         for solution in &mut self.solutions {
-                            solution.says.passes_end |= solution.says.withholds_end();
+                            if solution.says.withholds_end() {
+                                solution.says.passes_end = true;
+                                solution.heard_before_end = solution.hears.bytes_said;
+                            }
                         }
                     }
                 }
@@ -276,11 +294,12 @@ impl<'a> Dialogue<'a> {
     }
 
     fn solution_ended(&mut self, slot: usize, usage: Usage, buffer: &mut [u8]) -> Result<()> {
-        let mut finished = Finished { usage, stderr: self.last_aside(slot)? };
+        let mut finished = Finished::new(usage, self.last_aside(slot)?);
         let solution = &mut self.solutions[slot];
-        solution.fell_silent = solution.says.ended;
+        solution.was_told_off = solution.says.ended && !solution.left_interactor_waiting();
         solution.hears.reader_left();
         solution.says.speaker_left(buffer, &mut self.transcript).cannot("relay a dialogue")?;
+        finished.output_start = solution.says.start.clone();
         if solution.says.overflowed {
             finished.usage.stop = Some(Stop::Output);
         }
@@ -297,7 +316,7 @@ impl<'a> Dialogue<'a> {
             .solutions
             .into_iter()
             .filter_map(|solution| {
-                Some((solution.ended?, solution.says.ended && !solution.fell_silent))
+                Some((solution.ended?, solution.says.ended && !solution.was_told_off))
             })
             .collect();
         // The processes share the time limit, and each has the memory limit to itself.
@@ -309,6 +328,14 @@ impl<'a> Dialogue<'a> {
             stop: None,
             ..ended[0].0.usage
         };
+        if ruling.verdict == Verdict::WrongAnswer {
+            // One that was killed on the ruling may have been in any state.
+            let ended_well =
+                ended.iter().filter(|(finished, _)| finished.usage.exit == Exit::Code(0));
+            let mut explanations = ended_well
+                .map(|(finished, _)| ending::explain_wrong_output(finished, program, bounds));
+            ruling.add_line(explanations.find_map(Result::transpose).transpose()?);
+        }
         if settled {
             ended.retain(|(_, came_before_the_ruling)| *came_before_the_ruling);
         } else {
@@ -320,7 +347,7 @@ impl<'a> Dialogue<'a> {
         ended.sort_by_key(|(finished, _)| finished.usage.stop == Some(Stop::Asleep));
         let mut faults = ended.iter().map(|(finished, _)| ending::fault(finished, program, bounds));
         let mut fault = faults.find_map(Result::transpose).transpose()?;
-        if let Some((verdict, _)) = fault.take_if(|_| ruling.verdict == Verdict::JudgeError) {
+        if let Some((verdict, _)) = fault.take_if(|_| self.has_interactor_broken) {
             ruling.message += &format!(
                 "\nthe solution had failed first ({verdict}); an interactor must reject an early end"
             );

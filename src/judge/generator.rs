@@ -51,7 +51,7 @@ impl JuryProgram {
         if rustix::fs::statvfs(&folder).is_ok_and(|disk| disk.f_blocks > 0 && disk.f_bavail == 0) {
             return Err(rustix::io::Errno::NOSPC).cannot_on("write", &folder);
         }
-        let mut finished = Finished { usage, stderr: Excerpt::default() };
+        let mut finished = Finished::new(usage, Excerpt::default());
         File::open(folder.join(STDERR))
             .and_then(|mut file| io::copy(&mut file, &mut finished.stderr))
             .cannot("read standard error")?;

@@ -15,6 +15,7 @@ use rustix::fs::{CWD, Mode};
 
 use crate::error::{Context, Result};
 use crate::problem::Speaker;
+use crate::sandbox::OUTPUT_START_BYTES;
 use crate::text::{escape, shorten};
 
 /// With this much unread, a writer is made to wait, as it would by a pipe.
@@ -57,8 +58,11 @@ pub(super) struct Link {
     from: Option<File>,
     to: Outlet,
     backlog: VecDeque<u8>,
-    /// The bytes that the speaker may still send.
-    allowance: u64,
+    /// The most bytes that the speaker may send.
+    limit: u64,
+    pub bytes_said: u64,
+    /// The first of them.
+    pub start: Vec<u8>,
     pub overflowed: bool,
     /// The reader is to see the end of the stream once the speaker has closed it.
     pub passes_end: bool,
@@ -67,14 +71,16 @@ pub(super) struct Link {
 }
 
 impl Link {
-    pub(super) fn new(speaker: Speaker, from: File, to: Outlet, allowance: u64) -> Self {
+    pub(super) fn new(speaker: Speaker, from: File, to: Outlet, limit: u64) -> Self {
         let passes_end = matches!(speaker, Speaker::Interactor(_));
         Self {
             speaker,
             from: Some(from),
             to,
             backlog: VecDeque::new(),
-            allowance,
+            limit,
+            bytes_said: 0,
+            start: Vec::new(),
             overflowed: false,
             passes_end,
             ended: false,
@@ -113,9 +119,10 @@ impl Link {
             }
             Some(read) => read?,
         };
-        let allowed = &buffer[..self.allowance.min(bytes as u64) as usize];
+        let allowed = &buffer[..(self.limit - self.bytes_said).min(bytes as u64) as usize];
         self.overflowed |= allowed.len() < bytes;
-        self.allowance -= allowed.len() as u64;
+        self.bytes_said += allowed.len() as u64;
+        self.start.extend(allowed.iter().take(OUTPUT_START_BYTES - self.start.len()));
         transcript.record(self.speaker, allowed);
         if self.to.file.is_some() {
             self.backlog.extend(allowed);

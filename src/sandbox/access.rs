@@ -53,7 +53,12 @@ pub(crate) struct Access {
 }
 
 /// An [`Access`] in the kernel's hands. Any number of runs can use it; each gets a domain of its own.
-pub(crate) struct Ruleset(OwnedFd);
+pub(crate) struct Ruleset {
+    fd: OwnedFd,
+    /// A rule is about an inode. 9p, as WSL mounts Windows's drives, makes a new one each time that
+    /// it looks up a file which nobody holds, and the rule would no longer apply. So these stay open.
+    _held: Vec<OwnedFd>,
+}
 
 impl Ruleset {
     pub(crate) fn new(access: &Access) -> Result<Self> {
@@ -71,6 +76,7 @@ impl Ruleset {
             ruleset = ruleset.scope(Scope::from_all(abi)).map_err(refused)?;
         }
         let mut ruleset = ruleset.create().map_err(refused)?;
+        let mut held = Vec::new();
         let devices = [
             ("/dev/null", EDIT),
             ("/dev/zero", READ),
@@ -89,14 +95,22 @@ impl Ruleset {
                 opened => opened.cannot_on("open", path)?,
             };
             // For a file, the crate drops the rights that only a folder can have.
-            ruleset = ruleset.add_rule(PathBeneath::new(fd, rights & handled)).map_err(refused)?;
+            ruleset = ruleset.add_rule(PathBeneath::new(&fd, rights & handled)).map_err(refused)?;
+            if is_on_9p(&fd) {
+                held.push(fd);
+            }
         }
         Option::from(ruleset)
-            .map(Self)
+            .map(|fd| Self { fd, _held: held })
             .ok_or_else(|| Error::new("the kernel refused a Landlock ruleset"))
     }
 
     pub(super) fn fd(&self) -> BorrowedFd<'_> {
-        self.0.as_fd()
+        self.fd.as_fd()
     }
+}
+
+fn is_on_9p(file: &OwnedFd) -> bool {
+    const V9FS_MAGIC: rustix::fs::FsWord = 0x0102_1997;
+    rustix::fs::fstatfs(file).is_ok_and(|system| system.f_type == V9FS_MAGIC)
 }

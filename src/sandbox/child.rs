@@ -6,10 +6,10 @@ use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::time::Duration;
 
-use rustix::process::{Pid, Resource, Rlimit, getrlimit, setrlimit};
+use rustix::process::{Pid, Resource};
 use seccompiler::BpfProgram;
 
-use super::{Confinement, Exit, Process, filter};
+use super::{Confinement, Exit, Process, filter, rlimits, sanitizer};
 
 /// Starts children. It belongs to a process with one thread and no signal handlers.
 pub(super) struct Spawner {
@@ -31,15 +31,18 @@ pub(super) struct Child {
 /// it shares the launcher's memory, so it must not allocate or unwind.
 pub(super) struct Launch {
     pub process: Process,
+    pub confinement: Confinement,
     args: Strings,
     env: Strings,
     folder: CString,
-    limits: Vec<(Resource, u64)>,
-    link_filter: Option<BpfProgram>,
+    limits: Vec<(Resource, libc::rlimit)>,
+    /// On top of the launcher's.
+    filters: Vec<BpfProgram>,
+    is_sanitized: bool,
 }
 
 /// What one child is handed.
-struct Plan<'a> {
+struct ChildSetup<'a> {
     launch: &'a Launch,
     fds: &'a [OwnedFd],
     key: u64,
@@ -59,17 +62,26 @@ impl Spawner {
     }
 
     pub(super) fn prepare(&self, process: Process) -> io::Result<Launch> {
-        let hides_links = !process.reads_links && self.confinement != Confinement::None;
+        let confinement = match self.confinement {
+            Confinement::Family if !process.starts_processes => Confinement::Solo,
+            shared => shared,
+        };
+        let mut filters = Vec::from_iter(self.signal_filter.clone());
+        if confinement != self.confinement {
+            filters.push(filter::for_launcher(confinement, self.key).map_err(io::Error::other)?);
+        }
+        if !process.reads_links && confinement != Confinement::None {
+            filters.push(filter::no_reading_links().map_err(io::Error::other)?);
+        }
         let failed = |error| cannot_start(&process, error);
         Ok(Launch {
             args: Strings::new(&process.args).map_err(failed)?,
             env: Strings::new(&process.env).map_err(failed)?,
             folder: c_string(process.folder.as_os_str()).map_err(failed)?,
-            limits: self.limits(&process),
-            link_filter: hides_links
-                .then(filter::no_reading_links)
-                .transpose()
-                .map_err(io::Error::other)?,
+            limits: rlimits::of_child(&process, confinement),
+            filters,
+            confinement,
+            is_sanitized: process.env.iter().any(|entry| entry == sanitizer::SANITIZER_OPTIONS),
             process,
         })
     }
@@ -85,10 +97,10 @@ impl Spawner {
         }
         let mut tries = 0;
         loop {
-            let filters = self.signal_filter.iter().chain(&launch.link_filter).cloned().collect();
-            let mut plan = Plan { launch, fds, key: self.key, filters, failure: None };
-            let child = self.clone_child(&mut plan)?;
-            let Some((step, error)) = plan.failure.take() else { return Ok(child) };
+            let filters = launch.filters.clone();
+            let mut setup = ChildSetup { launch, fds, key: self.key, filters, failure: None };
+            let child = self.clone_child(&mut setup)?;
+            let Some((step, error)) = setup.failure.take() else { return Ok(child) };
             child.reap()?;
             // A process that another thread was just starting may still hold the new file open.
             if error.raw_os_error() != Some(libc::ETXTBSY) || tries == 200 {
@@ -99,44 +111,31 @@ impl Spawner {
         }
     }
 
-    /// The launcher enforces time and memory itself; the limit on CPU time is for when it cannot.
-    fn limits(&self, process: &Process) -> Vec<(Resource, u64)> {
-        let budget = &process.budget;
-        let mut limits = vec![
-            (Resource::Stack, super::stack_for(budget.memory_bytes)),
-            (Resource::Cpu, budget.cpu.as_secs().saturating_add(3)),
-            // One byte more, so that an output of exactly the limit can be told from a longer one.
-            (Resource::Fsize, budget.output_bytes.saturating_add(1)),
-        ];
-        if self.confinement == Confinement::Solo {
-            // Pipes and timers hold memory that is not resident.
-            limits.extend([(Resource::Nofile, 64), (Resource::Sigpending, 4096)]);
-        }
-        for (resource, limit) in &mut limits {
-            *limit = getrlimit(*resource).maximum.map_or(*limit, |ceiling| ceiling.min(*limit));
-        }
-        limits
-    }
-
-    fn clone_child(&mut self, plan: &mut Plan) -> io::Result<Child> {
-        extern "C" fn start(plan: *mut c_void) -> c_int {
-            // SAFETY: this is the `Plan` given to `clone` below, whose owner is suspended meanwhile.
-            let plan = unsafe { &mut *plan.cast::<Plan>() };
-            plan.failure = plan.execute().err();
+    fn clone_child(&mut self, setup: &mut ChildSetup) -> io::Result<Child> {
+        extern "C" fn start(setup: *mut c_void) -> c_int {
+            // SAFETY: this is the `ChildSetup` given to `clone` below, whose owner is suspended meanwhile.
+            let setup = unsafe { &mut *setup.cast::<ChildSetup>() };
+            setup.failure = setup.execute().err();
             127
         }
-        let flags = libc::CLONE_VM | libc::CLONE_VFORK | libc::CLONE_PIDFD | libc::SIGCHLD;
+        // musl passes the last two arguments on only with CLONE_CHILD_SETTID. The kernel then tries
+        // to write the child's id at the key, which is no address, and lets that fail.
+        let flags = libc::CLONE_VM
+            | libc::CLONE_VFORK
+            | libc::CLONE_PIDFD
+            | libc::CLONE_CHILD_SETTID
+            | libc::SIGCHLD;
         let mut pidfd: c_int = -1;
         let top = self.stack.as_mut_ptr_range().end;
         // SAFETY: CLONE_VFORK suspends this, the only thread, until the child has left its memory. The
-        // child runs on a stack of its own. The flags make the kernel ignore the last two arguments,
-        // whose order differs between architectures; both carry the key.
+        // child runs on a stack of its own. The order of the last two arguments differs between
+        // architectures, so both carry the key.
         let pid = unsafe {
             libc::clone(
                 start,
                 top.cast(),
                 flags,
-                (&raw mut *plan).cast(),
+                (&raw mut *setup).cast(),
                 &raw mut pidfd,
                 self.key,
                 self.key,
@@ -153,20 +152,24 @@ impl Spawner {
     }
 }
 
-impl Plan<'_> {
+impl ChildSetup<'_> {
     /// Runs in the child, and returns only if a step fails.
     fn execute(&mut self) -> Result<(), (&'static str, io::Error)> {
         let check = |step, result: libc::c_long| {
             if result < 0 { Err((step, io::Error::last_os_error())) } else { Ok(()) }
         };
         let Launch { args, env, folder, limits, .. } = self.launch;
-        for &(resource, limit) in limits {
-            let limit = Rlimit { current: Some(limit), maximum: Some(limit) };
-            setrlimit(resource, limit).map_err(|error| ("setting a limit", error.into()))?;
-        }
-        // SAFETY: plain system calls. Every pointer is to memory that the plan holds, and both lists
+        // SAFETY: plain system calls. Every pointer is to memory that the setup holds, and both lists
         // end in a null pointer.
         unsafe {
+            for (resource, limit) in limits {
+                let resource = *resource as usize;
+                let limit = std::ptr::from_ref(limit);
+                check(
+                    "setting a limit",
+                    libc::syscall(libc::SYS_prlimit64, 0usize, resource, limit, 0usize, self.key),
+                )?;
+            }
             check(
                 "making a process group",
                 libc::syscall(libc::SYS_setpgid, 0usize, 0usize, 0usize, self.key),
@@ -181,6 +184,9 @@ impl Plan<'_> {
             }
             check("entering its folder", libc::chdir(folder.as_ptr()).into())?;
             if let Some(ruleset) = self.fds.get(3) {
+                if self.launch.is_sanitized {
+                    sanitizer::allow_own_proc_files(ruleset);
+                }
                 let entered = libc::syscall(
                     libc::SYS_landlock_restrict_self,
                     ruleset.as_raw_fd() as usize,
@@ -213,6 +219,15 @@ impl Plan<'_> {
     }
 }
 
+/// What the kernel says of a child that has exited.
+pub(super) struct Reaped {
+    pub exit: Exit,
+    pub cpu: Duration,
+    pub peak_bytes: u64,
+    /// A page for each page fault.
+    pub faulted_bytes: u64,
+}
+
 impl Child {
     /// Kills the child and its process group. Until it is reaped, its id can mean no other process.
     pub(super) fn kill(&self) {
@@ -221,8 +236,8 @@ impl Child {
         let _ = kill_process(self.pid, Signal::KILL);
     }
 
-    /// Waits for the child: how it ended, its CPU time, and its peak memory in bytes.
-    pub(super) fn reap(&self) -> io::Result<(Exit, Duration, u64)> {
+    /// Waits for the child.
+    pub(super) fn reap(&self) -> io::Result<Reaped> {
         let mut status = 0;
         // SAFETY: `rusage` is plain numbers, for which zero is valid.
         let mut usage: libc::rusage = unsafe { std::mem::zeroed() };
@@ -236,7 +251,13 @@ impl Child {
         };
         let time =
             |time: libc::timeval| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000);
-        Ok((exit, time(usage.ru_utime) + time(usage.ru_stime), usage.ru_maxrss as u64 * 1024))
+        let faults = (usage.ru_minflt + usage.ru_majflt) as u64;
+        Ok(Reaped {
+            exit,
+            cpu: time(usage.ru_utime) + time(usage.ru_stime),
+            peak_bytes: usage.ru_maxrss as u64 * 1024,
+            faulted_bytes: faults * rustix::param::page_size() as u64,
+        })
     }
 }
 

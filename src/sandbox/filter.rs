@@ -4,7 +4,7 @@
 //!
 //! The launcher lives under the same filter as its children, since installing one for each run is
 //! slow. The few calls that only it may make are let through when a spare argument holds a random
-//! 64-bit *key*. `exec` wipes the key from the child, and no program can read a filter back.
+//! *key*. `exec` wipes the key from the child, and no program can read a filter back.
 
 use std::collections::BTreeMap;
 
@@ -16,10 +16,13 @@ use seccompiler::{
     sock_filter,
 };
 
-use super::Confinement;
+use super::{Confinement, rlimits};
 
 /// The argument that holds the key. None of the keyed calls reads it.
 const KEY_ARGUMENT: u8 = 3;
+
+/// The same for `prlimit64`, which has four of its own.
+const PRLIMIT_KEY_ARGUMENT: u8 = 4;
 
 /// Stands for the child's process id in [`own_signals_only`]. No real id is this large.
 pub(super) const PID_PLACEHOLDER: u32 = 0x7fff_abcd;
@@ -35,7 +38,7 @@ const ALLOWED: &[c_long] = &[
     // Files
     SYS_fstat, SYS_newfstatat, SYS_statx, SYS_statfs, SYS_fstatfs, SYS_faccessat, SYS_faccessat2,
     SYS_readlinkat, SYS_getdents64, SYS_getcwd, SYS_chdir, SYS_fchdir, SYS_umask, SYS_mkdirat,
-    SYS_unlinkat, SYS_renameat2, SYS_execve,
+    SYS_unlinkat, SYS_renameat, SYS_renameat2, SYS_fadvise64, SYS_execve,
     // Memory
     SYS_brk, SYS_munmap, SYS_mremap, SYS_mprotect, SYS_madvise, SYS_msync, SYS_mincore, SYS_membarrier,
     // Threads and signals
@@ -51,7 +54,9 @@ const ALLOWED: &[c_long] = &[
     // Facts
     SYS_getpid, SYS_getppid, SYS_gettid, SYS_getpgid, SYS_getuid, SYS_geteuid, SYS_getgid,
     SYS_getegid, SYS_getgroups, SYS_getresuid, SYS_getresgid, SYS_getrusage, SYS_getpriority,
-    SYS_getrandom, SYS_sysinfo, SYS_uname, SYS_capget, SYS_landlock_restrict_self,
+    SYS_getrandom, SYS_sysinfo, SYS_uname, SYS_capget, SYS_getrlimit, SYS_setrlimit,
+    // These can only take rights away
+    SYS_landlock_add_rule, SYS_landlock_restrict_self,
 ];
 
 /// Landlock does not govern these.
@@ -64,9 +69,9 @@ mod legacy {
     use libc::*;
     pub const ALLOWED: &[c_long] = &[
         SYS_stat, SYS_lstat, SYS_access, SYS_readlink, SYS_getdents, SYS_mkdir, SYS_rmdir, SYS_unlink,
-        SYS_rename, SYS_renameat, SYS_dup2, SYS_pipe, SYS_poll, SYS_select, SYS_epoll_create,
-        SYS_epoll_wait, SYS_eventfd, SYS_pause, SYS_alarm, SYS_time, SYS_getpgrp, SYS_getrlimit,
-        SYS_setrlimit, SYS_arch_prctl, SYS_fadvise64, SYS_creat,
+        SYS_rename, SYS_dup2, SYS_pipe, SYS_poll, SYS_select, SYS_epoll_create,
+        SYS_epoll_wait, SYS_eventfd, SYS_pause, SYS_alarm, SYS_time, SYS_getpgrp, SYS_arch_prctl,
+        SYS_creat,
     ];
     pub const METADATA: &[c_long] = &[SYS_chmod, SYS_chown, SYS_lchown, SYS_utime, SYS_utimes];
     pub const FORKS: &[c_long] = &[SYS_fork, SYS_vfork];
@@ -83,11 +88,16 @@ mod legacy {
 /// For each call, the cases in which it matches: any one will do, and none at all means always.
 type Rules = BTreeMap<c_long, Vec<SeccompRule>>;
 
-/// The filters of a launcher, to be installed in order.
-pub(super) fn for_launcher(
-    confinement: Confinement,
-    key: u64,
-) -> Result<Vec<BpfProgram>, BackendError> {
+/// 62 random bits. With the other two set, it is no address in user space, even where the top byte
+/// of an address is ignored.
+pub(super) fn new_key() -> std::io::Result<u64> {
+    let mut random = [0; 8];
+    rustix::rand::getrandom(&mut random, rustix::rand::GetRandomFlags::empty())?;
+    Ok(u64::from_ne_bytes(random) | 1 << 63 | 1 << 55)
+}
+
+/// The filter of a launcher.
+pub(super) fn for_launcher(confinement: Confinement, key: u64) -> Result<BpfProgram, BackendError> {
     let keyed = || SeccompRule::new(vec![SeccompCondition::new(KEY_ARGUMENT, Qword, Eq, key)?]);
     let mut allowed = always(ALLOWED.iter().chain(legacy::ALLOWED));
     let mut fcntls =
@@ -116,12 +126,10 @@ pub(super) fn for_launcher(
                 .collect::<Result<_, _>>()?,
         );
     }
-    let mut filters = Vec::new();
+    let mut ignored = ignored_calls(key)?;
     if confinement == Confinement::Family {
-        let metadata = always(METADATA.iter().chain(legacy::METADATA));
         // Linkers give up if they cannot mark their output executable, so they are told that they did.
-        filters.push(compile(metadata.clone(), SeccompAction::Errno(0), SeccompAction::Allow)?);
-        allowed.extend(metadata);
+        ignored.extend(always(METADATA.iter().chain(legacy::METADATA)));
         allowed.extend(always(legacy::FORKS.iter().chain(&[SYS_flock])));
         let namespaces = CLONE_NEWNS | CLONE_NEWUSER | CLONE_NEWPID | CLONE_NEWNET | CLONE_NEWIPC;
         allowed.insert(SYS_clone, vec![bits(0, namespaces | CLONE_PARENT, 0)?]);
@@ -143,8 +151,47 @@ pub(super) fn for_launcher(
         allowed.insert(SYS_socketpair, vec![bits(1, 0xf, SOCK_STREAM)?]);
     }
     allowed.insert(SYS_fcntl, one_of(1, &fcntls)?);
-    filters.push(compile(allowed, SeccompAction::Allow, SeccompAction::Errno(ENOSYS as u32))?);
-    Ok(filters)
+    Ok(chain(
+        compile(ignored, SeccompAction::Errno(0), SeccompAction::Allow)?,
+        compile(allowed, SeccompAction::Allow, SeccompAction::Errno(ENOSYS as u32))?,
+    ))
+}
+
+/// Calls that do nothing and report success, so that a program goes on as it would by hand.
+fn ignored_calls(key: u64) -> Result<Rules, BackendError> {
+    let is = |argument, value: c_int| masked(argument, -1, value);
+    let mut ignored = Rules::new();
+    let mut ignore = |call, conditions| {
+        SeccompRule::new(conditions).map(|rule| ignored.entry(call).or_default().push(rule))
+    };
+    // Standard output and error are pipes, which must act as files do. A non-blocking pipe turns a
+    // write away when it is full, and Node, for one, drops what is left over at `process.exit`.
+    for stream in [STDOUT_FILENO, STDERR_FILENO] {
+        let nonblocking = masked(2, O_NONBLOCK, O_NONBLOCK)?;
+        ignore(SYS_fcntl, vec![is(0, stream)?, is(1, F_SETFL)?, nonblocking])?;
+        ignore(SYS_ioctl, vec![is(0, stream)?, is(1, FIONBIO as c_int)?])?;
+        ignore(SYS_fsync, vec![is(0, stream)?])?;
+        ignore(SYS_fdatasync, vec![is(0, stream)?])?;
+    }
+    for resource in rlimits::fixed() {
+        let resource = resource as c_int;
+        let asks_for_nothing = SeccompCondition::new(3, Qword, Eq, 0)?;
+        let lacks_key = SeccompCondition::new(PRLIMIT_KEY_ARGUMENT, Qword, Ne, key)?;
+        ignore(SYS_prlimit64, vec![is(0, 0)?, is(1, resource)?, asks_for_nothing, lacks_key])?;
+        ignore(SYS_setrlimit, vec![is(0, resource)?])?;
+    }
+    Ok(ignored)
+}
+
+/// One filter that hands on to `second` whatever `first` allows. Installing two would take longer.
+fn chain(mut first: BpfProgram, second: BpfProgram) -> BpfProgram {
+    for (distance, instruction) in first.iter_mut().rev().enumerate() {
+        if u32::from(instruction.code) == BPF_RET && instruction.k == SECCOMP_RET_ALLOW {
+            instruction.code = (BPF_JMP | BPF_JA) as u16;
+            instruction.k = distance as u32;
+        }
+    }
+    [first, second].concat()
 }
 
 /// A second filter for the child, where Landlock is too old to keep signals inside a domain.
@@ -165,9 +212,13 @@ fn always<'a>(calls: impl Iterator<Item = &'a c_long>) -> Rules {
     calls.map(|&call| (call, Vec::new())).collect()
 }
 
+fn masked(argument: u8, mask: c_int, value: c_int) -> Result<SeccompCondition, BackendError> {
+    let mask = u64::from(mask as u32);
+    SeccompCondition::new(argument, Dword, MaskedEq(mask), u64::from(value as u32))
+}
+
 fn bits(argument: u8, mask: c_int, value: c_int) -> Result<SeccompRule, BackendError> {
-    let (mask, value) = (u64::from(mask as u32), u64::from(value as u32));
-    SeccompRule::new(vec![SeccompCondition::new(argument, Dword, MaskedEq(mask), value)?])
+    SeccompRule::new(vec![masked(argument, mask, value)?])
 }
 
 fn one_of(argument: u8, values: &[c_int]) -> Result<Vec<SeccompRule>, BackendError> {

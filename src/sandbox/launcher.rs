@@ -6,8 +6,8 @@ use std::process::{Child, Command, Stdio};
 
 use rustix::net::{AddressFamily, Shutdown, SocketFlags, SocketType};
 
-use super::message::{self, Order, Report, Setup};
-use super::streams::OutputPipes;
+use super::message::{self, Report, Request, Setup};
+use super::output::OutputPipes;
 use super::{Confinement, LAUNCHER, Process, ROLE, Ruleset, Stop, THIS_EXECUTABLE, landlock_abi};
 use crate::error::{Context, Error, Result};
 
@@ -88,21 +88,21 @@ impl Launcher {
         if is_new {
             self.last = Some(process.clone());
         }
-        self.order(&Order::Start { slot, process: is_new.then(|| process.clone()), thread }, &fds)
+        self.send(&Request::Start { slot, process: is_new.then(|| process.clone()), thread }, &fds)
     }
 
     /// Kills the process in `slot`, if it still runs. Its end is reported as usual.
     pub(crate) fn kill(&mut self, slot: usize, why: Stop) -> Result<()> {
-        self.order(&Order::Kill { slot, why }, &[])
+        self.send(&Request::Kill { slot, why }, &[])
     }
 
     /// Asks for a [`Report::Idle`] once all processes are waiting for something.
     pub(crate) fn await_idle(&mut self) -> Result<()> {
-        self.order(&Order::AwaitIdle, &[])
+        self.send(&Request::AwaitIdle, &[])
     }
 
-    fn order(&mut self, order: &Order, fds: &[BorrowedFd]) -> Result<()> {
-        match message::send(self.socket.as_fd(), order, fds) {
+    fn send(&mut self, request: &Request, fds: &[BorrowedFd]) -> Result<()> {
+        match message::send(self.socket.as_fd(), request, fds) {
             // It has exited, and the next report says why.
             Err(error) if matches!(error.raw_os_error(), Some(libc::EPIPE | libc::ECONNRESET)) => {
                 Ok(())

@@ -23,7 +23,7 @@ pub(super) struct Setup {
 
 /// Processes that run at the same time are told apart by their `slot`.
 #[derive(Serialize, Deserialize)]
-pub(super) enum Order {
+pub(super) enum Request {
     /// Comes with the three streams and, if confined, a Landlock ruleset. `thread` is the worker's.
     Start {
         slot: usize,
@@ -47,7 +47,7 @@ pub(crate) enum Report {
     },
     /// Every process is asleep, and so is the worker.
     Idle,
-    /// The launcher could not do as ordered, and has exited.
+    /// The launcher could not do as asked, and has exited.
     Failed(String),
 }
 

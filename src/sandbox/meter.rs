@@ -4,20 +4,21 @@
 //! So a busy machine makes a run take longer, but never makes it time out.
 
 use std::io;
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::child::Child;
+use super::child::{Child, Reaped};
 use super::procfs::{self, Stat};
 use super::{Budget, Confinement, Exit, MAX_THREADS, Stop, Usage};
 
 pub(super) const TICK: Duration = Duration::from_millis(10);
 
 /// Finding a family in `/proc` and weighing a folder are slower, so they are done less often.
-const TICKS_PER_SURVEY: u32 = 4;
+const TICKS_PER_SCAN: u32 = 4;
 
 /// A run that takes this many times its wall budget is given up as starved.
-const PATIENCE: u32 = 200;
+const STARVED_AFTER_BUDGETS: u32 = 200;
 
 pub(super) struct Meter {
     pub child: Child,
@@ -43,7 +44,6 @@ impl Meter {
         started: Instant,
     ) -> Self {
         let members = vec![child.pid.as_raw_pid()];
-        let (cpu, asleep) = (Duration::ZERO, Duration::ZERO);
         Self {
             child,
             budget,
@@ -51,8 +51,8 @@ impl Meter {
             members,
             started,
             ticks: 0,
-            cpu,
-            asleep,
+            cpu: Duration::ZERO,
+            asleep: Duration::ZERO,
             peak_bytes: 0,
             stop: None,
             out_of_memory_kills: None,
@@ -61,19 +61,18 @@ impl Meter {
 
     /// Measures the process, kills it if it is over budget, and says whether it has work to do.
     pub(super) fn sample(&mut self) -> bool {
-        let survey = self.ticks.is_multiple_of(TICKS_PER_SURVEY);
+        let scans = self.ticks.is_multiple_of(TICKS_PER_SCAN);
         if self.ticks == 0 {
             self.out_of_memory_kills = procfs::out_of_memory_kills();
         }
         self.ticks += 1;
-        if survey && self.confinement != Confinement::Solo {
-            // SAFETY: only a number goes in and out. rustix cannot take the 0 of a kernel thread.
-            let in_group = |&pid: &i32| unsafe { libc::getpgid(pid) } == self.members[0];
-            let others =
-                procfs::ids("/proc").filter(|&pid| pid != self.members[0]).filter(in_group);
-            self.members = [self.members[0]].into_iter().chain(others).collect();
+        if scans {
+            self.find_members();
         }
-        let (mut cpu, mut bytes, mut threads, mut busy) = (Duration::ZERO, 0, 0, false);
+        let mut cpu = Duration::ZERO;
+        let mut bytes = 0;
+        let mut threads = 0;
+        let mut busy = false;
         for &pid in &self.members {
             let Some(stat) = Stat::of_process(pid) else { continue };
             cpu += stat.cpu;
@@ -89,12 +88,26 @@ impl Meter {
             self.kill(Stop::Cpu);
         } else if threads > MAX_THREADS {
             self.kill(Stop::Threads);
-        } else if survey && self.wrote_too_much() {
+        } else if scans && self.wrote_too_much(&self.members) {
             self.kill(Stop::Output);
-        } else if TICK * self.ticks > self.budget.wall.saturating_mul(PATIENCE) {
+        } else if TICK * self.ticks > self.budget.wall.saturating_mul(STARVED_AFTER_BUDGETS) {
             self.kill(Stop::Starved);
         }
-        busy || self.stop.is_some()
+        // Those known so far may only be waiting for a new one.
+        busy || self.stop.is_some() || !scans && self.find_members() && self.is_busy()
+    }
+
+    /// Looks for the processes that the child has started, if it can start any.
+    fn find_members(&mut self) -> bool {
+        if self.confinement == Confinement::Solo {
+            return false;
+        }
+        let leader = self.child.pid.as_raw_pid();
+        // SAFETY: only a number goes in and out. rustix cannot take the 0 of a kernel thread.
+        let is_other_member = |&pid: &i32| pid != leader && unsafe { libc::getpgid(pid) } == leader;
+        self.members.truncate(1);
+        self.members.extend(procfs::ids("/proc").filter(is_other_member));
+        self.members.len() > 1
     }
 
     /// Whether the process has work to do just now.
@@ -118,12 +131,21 @@ impl Meter {
     }
 
     /// Collects a process that has exited.
-    pub(super) fn finish(mut self) -> io::Result<Usage> {
+    pub(super) fn finish(mut self, launcher_peak: &mut LauncherPeak) -> io::Result<Usage> {
         let wall = self.started.elapsed();
         if self.confinement != Confinement::Solo {
             self.child.kill();
         }
-        let (exit, cpu, peak_bytes) = self.child.reap()?;
+        let Reaped { exit, cpu, peak_bytes, faulted_bytes } = self.child.reap()?;
+        let peak_bytes = if !launcher_peak.may_be(peak_bytes) {
+            peak_bytes
+        } else if faulted_bytes <= peak_bytes || self.ticks == 0 {
+            // Each page of data takes one fault. Code, which is shared, comes several pages at a time.
+            faulted_bytes.min(peak_bytes)
+        } else {
+            // It gave pages back and took them again, so only the samples tell.
+            self.peak_bytes
+        };
         let machine_ran_out = |before| procfs::out_of_memory_kills() != Some(before);
         if exit == Exit::Signal(libc::SIGKILL)
             && self.out_of_memory_kills.is_some_and(machine_ran_out)
@@ -132,19 +154,41 @@ impl Meter {
         }
         Ok(Usage {
             exit,
-            stop: self.stop.or_else(|| self.wrote_too_much().then_some(Stop::Output)),
+            stop: self.stop.or_else(|| self.wrote_too_much(&[]).then_some(Stop::Output)),
             cpu: cpu.max(self.cpu),
             wall,
             asleep: self.asleep,
-            tighter_limit: (exit != Exit::Code(0))
-                .then(|| super::tighter_limit(&self.budget))
-                .flatten(),
             memory_bytes: peak_bytes.max(self.peak_bytes),
         })
     }
 
-    fn wrote_too_much(&self) -> bool {
-        self.budget.watched.as_ref().is_some_and(|path| is_larger(path, self.budget.output_bytes))
+    /// A file that has been removed still takes room while one of `holders` has it open.
+    fn wrote_too_much(&self, holders: &[i32]) -> bool {
+        let Some(path) = &self.budget.watched else { return false };
+        let unlinked = match holders {
+            [] => 0,
+            _ => path.metadata().map_or(0, |file| procfs::unlinked_bytes(holders, file.dev())),
+        };
+        is_larger(path, self.budget.output_bytes.saturating_sub(unlinked))
+    }
+}
+
+/// The launcher's own peak memory, as last read. A child shares the launcher's memory until `exec`,
+/// and the kernel reports the larger of the two peaks as the child's.
+#[derive(Default)]
+pub(super) struct LauncherPeak(u64);
+
+impl LauncherPeak {
+    /// The kernel's two counts are rounded differently.
+    const SLACK: u64 = 1 << 20;
+
+    /// Whether a child's reported peak may be only the launcher's.
+    fn may_be(&mut self, reported: u64) -> bool {
+        // It only grows, so a small program costs no look at `/proc`.
+        if reported > self.0 + Self::SLACK {
+            self.0 = procfs::own_peak().unwrap_or(self.0);
+        }
+        reported <= self.0 + Self::SLACK
     }
 }
 

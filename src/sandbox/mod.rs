@@ -21,10 +21,14 @@ mod launcher;
 mod mapping;
 mod message;
 mod meter;
+mod output;
 mod procfs;
+mod rlimits;
 mod run;
+mod sanitizer;
 mod server;
 mod streams;
+mod ulimit;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -34,12 +38,13 @@ pub(crate) use access::{Access, Ruleset, landlock_abi, require_landlock};
 pub(crate) use launcher::{Launcher, Launchers};
 pub(crate) use mapping::Mapping;
 pub(crate) use message::Report;
-pub(crate) use run::{Finished, PATROL, Run};
+pub(crate) use rlimits::{lift_own_limits, machine_bytes, stack_ceiling, stack_for};
+pub(crate) use run::{Finished, OUTPUT_START_BYTES, PATROL, Run, Stdout};
+pub(crate) use sanitizer::{SANITIZER_OPTIONS, is_sanitized};
 use serde::{Deserialize, Serialize};
 pub(crate) use server::serve;
 pub(crate) use streams::{Excerpt, MemoryFile, null, pipe_from_child, pipe_to_child, wait_for};
-
-use crate::error::Error;
+pub(crate) use ulimit::Ulimit;
 
 /// The variable that tells a new copy of this executable what to be instead of itself.
 pub(crate) const ROLE: &str = "GAVEL_ROLE";
@@ -88,6 +93,8 @@ pub(crate) struct Process {
     pub budget: Budget,
     /// If confined, it may use `readlink`, which tells the paths of its open files.
     pub reads_links: bool,
+    /// It may start others, if its launcher allows that at all.
+    pub starts_processes: bool,
 }
 
 /// What a process may use before it is killed.
@@ -102,36 +109,6 @@ pub(crate) struct Budget {
     pub watched: Option<PathBuf>,
 }
 
-/// The stack that a process is given. With some room to spare, endless recursion passes the memory
-/// limit before it overflows, and so is judged for what it is.
-pub(crate) fn stack_for(memory_bytes: u64) -> u64 {
-    memory_bytes.saturating_add(8 << 20)
-}
-
-/// The largest stack that a child can be given: the hard limit that gavel inherited.
-pub(crate) fn stack_ceiling() -> u64 {
-    rustix::process::getrlimit(rustix::process::Resource::Stack).maximum.unwrap_or(u64::MAX)
-}
-
-/// The option of `ulimit` for a limit that gavel inherited, and that leaves a child less than this.
-fn tighter_limit(budget: &Budget) -> Option<char> {
-    use rustix::process::{Resource, getrlimit};
-    let needs = [
-        ('v', getrlimit(Resource::As).current, budget.memory_bytes.saturating_mul(2)),
-        ('d', getrlimit(Resource::Data).current, budget.memory_bytes.saturating_mul(2)),
-        ('t', getrlimit(Resource::Cpu).maximum, budget.cpu.as_secs() + 1),
-        (
-            'f',
-            getrlimit(Resource::Fsize).maximum.filter(|_| budget.watched.is_some()),
-            budget.output_bytes,
-        ),
-    ];
-    needs
-        .into_iter()
-        .find(|(_, limit, needed)| limit.is_some_and(|limit| limit < *needed))
-        .map(|need| need.0)
-}
-
 /// How a process ended, and what it used.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Usage {
@@ -142,20 +119,6 @@ pub(crate) struct Usage {
     pub wall: Duration,
     pub asleep: Duration,
     pub memory_bytes: u64,
-    /// If it failed by itself, the `ulimit` option that may be to blame.
-    pub tighter_limit: Option<char>,
-}
-
-impl Usage {
-    /// Why its failure may not be its own fault.
-    pub(crate) fn unfair_limit(&self) -> Option<Error> {
-        let option = self.tighter_limit?;
-        let cause = format!(
-            "a program failed ({}) under a `ulimit -{option}` that is tighter than its own limits",
-            self.exit
-        );
-        Some(Error::new(cause).remedy("run gavel without that limit"))
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,6 +1,8 @@
 //! What `/proc` says about a process. See proc_pid_stat(5) and proc_pid_status(5).
 
+use std::collections::HashMap;
 use std::fs;
+use std::os::unix::fs::MetadataExt;
 use std::time::Duration;
 
 /// The ids that name the entries of `folder`: processes in `/proc`, threads in `/proc/PID/task`.
@@ -61,6 +63,33 @@ pub(super) fn memory(pid: i32) -> u64 {
     held(&format!("/proc/{pid}/status")).or_else(of_other_threads).unwrap_or(0)
 }
 
+/// The most that this process has had resident, in bytes.
+pub(super) fn own_peak() -> Option<u64> {
+    bytes_of("VmHWM:", &fs::read_to_string("/proc/self/status").ok()?)
+}
+
+/// The size of the files on `device` that these processes have removed but still hold open.
+pub(super) fn unlinked_bytes(pids: &[i32], device: u64) -> u64 {
+    let mut sizes = HashMap::new();
+    for pid in pids {
+        for fd in ids(&format!("/proc/{pid}/fd")) {
+            if let Ok(file) = fs::metadata(format!("/proc/{pid}/fd/{fd}"))
+                && file.nlink() == 0
+                && file.dev() == device
+            {
+                sizes.insert(file.ino(), file.len());
+            }
+        }
+    }
+    sizes.values().sum()
+}
+
+pub(super) fn threads_of_user(uid: u32) -> u64 {
+    let is_theirs =
+        |pid: &i32| fs::metadata(format!("/proc/{pid}")).is_ok_and(|folder| folder.uid() == uid);
+    ids("/proc").filter(is_theirs).filter_map(Stat::of_process).map(|stat| stat.threads).sum()
+}
+
 /// How many processes the kernel has killed for want of memory, since it started.
 pub(super) fn out_of_memory_kills() -> Option<u64> {
     let counters = fs::read_to_string("/proc/vmstat").ok()?;
@@ -86,11 +115,13 @@ pub(super) fn unwritten_mappings() -> Vec<(usize, usize)> {
 fn held(status: &str) -> Option<u64> {
     let status = fs::read(status).ok()?;
     let status = String::from_utf8_lossy(&status);
-    let kib = |field: &str| {
-        let value = status.split('\n').find_map(|line| line.strip_prefix(field))?;
-        value.split_ascii_whitespace().next()?.parse::<u64>().ok()
-    };
-    Some((kib("VmRSS:")? + kib("VmSwap:").unwrap_or(0) + kib("VmPTE:").unwrap_or(0)) * 1024)
+    let optional = |field| bytes_of(field, &status).unwrap_or(0);
+    Some(bytes_of("VmRSS:", &status)? + optional("VmSwap:") + optional("VmPTE:"))
+}
+
+fn bytes_of(field: &str, status: &str) -> Option<u64> {
+    let value = status.split('\n').find_map(|line| line.strip_prefix(field))?;
+    Some(1024 * value.split_ascii_whitespace().next()?.parse::<u64>().ok()?)
 }
 
 #[cfg(test)]

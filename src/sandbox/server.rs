@@ -1,5 +1,6 @@
 //! The launcher process, from the inside.
 
+use std::collections::BTreeMap;
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::time::Instant;
@@ -11,10 +12,10 @@ use rustix::process::{self, Pid, Resource, Rlimit, Signal, WaitOptions};
 use rustix::thread::{self, CapabilitySet, CapabilitySets};
 
 use super::child::{Launch, Spawner};
-use super::message::{self, Order, PACKET_BYTES, Report, Setup};
-use super::meter::{Meter, TICK};
+use super::message::{self, PACKET_BYTES, Report, Request, Setup};
+use super::meter::{LauncherPeak, Meter, TICK};
 use super::procfs::{self, Stat};
-use super::{Confinement, filter, wait_for};
+use super::{Confinement, filter, rlimits, wait_for};
 
 /// Serves the worker at the other end of standard input, until it leaves.
 pub(crate) fn serve() -> ! {
@@ -36,7 +37,9 @@ struct Server {
     confinement: Confinement,
     spawner: Spawner,
     launch: Option<Launch>,
-    running: Vec<(usize, Meter)>,
+    /// By slot.
+    running: BTreeMap<usize, Meter>,
+    own_peak: LauncherPeak,
     /// The worker's thread in gavel.
     thread: i32,
     last_tick: Instant,
@@ -48,9 +51,7 @@ impl Server {
     fn new(socket: BorrowedFd<'static>, setup: &Setup) -> io::Result<Self> {
         let confinement = setup.confinement;
         detach()?;
-        let mut key = [0; 8];
-        rustix::rand::getrandom(&mut key, rustix::rand::GetRandomFlags::empty())?;
-        let key = u64::from_ne_bytes(key);
+        let key = filter::new_key()?;
         let mut signal_filter = None;
         if confinement != Confinement::None {
             if setup.landlock_abi < 6 {
@@ -58,14 +59,15 @@ impl Server {
             }
             confine(confinement, key)?;
         }
-        shrink();
+        drop_startup_pages();
         let spawner = Spawner::new(confinement, key, signal_filter);
         Ok(Self {
             socket,
             confinement,
             spawner,
             launch: None,
-            running: Vec::new(),
+            running: BTreeMap::new(),
+            own_peak: LauncherPeak::default(),
             thread: 0,
             last_tick: Instant::now(),
             idle_ticks: None,
@@ -79,7 +81,9 @@ impl Server {
                 break error;
             }
         };
-        self.running.iter().for_each(|(_, meter)| meter.child.kill());
+        for meter in self.running.values() {
+            meter.child.kill();
+        }
         kill_orphans();
         failure
     }
@@ -87,26 +91,24 @@ impl Server {
     fn step(&mut self, buffer: &mut [u8]) -> io::Result<()> {
         if self.running.is_empty() {
             self.idle_ticks = None;
-            self.obey(buffer)?;
+            self.handle_request(buffer)?;
             self.last_tick = Instant::now();
             return Ok(());
         }
-        let pidfds = self.running.iter().map(|(_, meter)| meter.child.pidfd.as_fd());
+        let pidfds = self.running.values().map(|meter| meter.child.pidfd.as_fd());
         let fds: Vec<_> = pidfds.chain([self.socket]).map(|fd| (fd, PollFlags::IN)).collect();
-        match wait_for(&fds, TICK.saturating_sub(self.last_tick.elapsed()))?
-            .iter()
-            .position(|&ready| ready)
-        {
-            Some(index) if index < self.running.len() => self.collect(index),
-            Some(_) => self.obey(buffer),
-            None => self.tick(),
+        let ready = wait_for(&fds, TICK.saturating_sub(self.last_tick.elapsed()))?;
+        let Some(index) = ready.iter().position(|&ready| ready) else { return self.tick() };
+        match self.running.keys().nth(index) {
+            Some(&slot) => self.collect(slot),
+            None => self.handle_request(buffer),
         }
     }
 
-    fn obey(&mut self, buffer: &mut [u8]) -> io::Result<()> {
-        let (order, fds) = message::receive(self.socket, buffer)?;
-        match order {
-            Order::Start { slot, process, thread } => {
+    fn handle_request(&mut self, buffer: &mut [u8]) -> io::Result<()> {
+        let (request, fds) = message::receive(self.socket, buffer)?;
+        match request {
+            Request::Start { slot, process, thread } => {
                 let started = Instant::now();
                 if let Some(process) = process {
                     self.launch = Some(self.spawner.prepare(process)?);
@@ -117,22 +119,22 @@ impl Server {
                     .ok_or_else(|| io::Error::other("no process was described"))?;
                 let child = self.spawner.spawn(launch, &fds)?;
                 self.thread = thread;
-                self.running.push((
-                    slot,
-                    Meter::new(child, launch.process.budget.clone(), self.confinement, started),
-                ));
+                let budget = launch.process.budget.clone();
+                self.running.insert(slot, Meter::new(child, budget, launch.confinement, started));
             }
-            Order::Kill { slot, why } => {
-                self.running.iter_mut().filter(|run| run.0 == slot).for_each(|run| run.1.kill(why));
+            Request::Kill { slot, why } => {
+                if let Some(meter) = self.running.get_mut(&slot) {
+                    meter.kill(why);
+                }
             }
-            Order::AwaitIdle => self.idle_ticks = Some(0),
+            Request::AwaitIdle => self.idle_ticks = Some(0),
         }
         Ok(())
     }
 
-    fn collect(&mut self, index: usize) -> io::Result<()> {
-        let (slot, meter) = self.running.remove(index);
-        let usage = meter.finish()?;
+    fn collect(&mut self, slot: usize) -> io::Result<()> {
+        let Some(meter) = self.running.remove(&slot) else { return Ok(()) };
+        let usage = meter.finish(&mut self.own_peak)?;
         if self.running.is_empty() && self.confinement != Confinement::Solo {
             kill_orphans();
         }
@@ -143,12 +145,17 @@ impl Server {
         // A late tick says nothing about the time before it.
         let elapsed =
             std::mem::replace(&mut self.last_tick, Instant::now()).elapsed().min(2 * TICK);
-        let busy = self.running.iter_mut().fold(false, |busy, (_, meter)| meter.sample() | busy);
+        let mut busy = false;
+        for meter in self.running.values_mut() {
+            busy |= meter.sample();
+        }
         if busy || self.worker_is_behind() || self.is_handing_over() {
             self.idle_ticks = self.idle_ticks.map(|_| 0);
             return Ok(());
         }
-        self.running.iter_mut().for_each(|(_, meter)| meter.charge_sleep(elapsed));
+        for meter in self.running.values_mut() {
+            meter.charge_sleep(elapsed);
+        }
         // One sample can fall between two processes handing over; several in a row cannot.
         self.idle_ticks = self.idle_ticks.map(|ticks| ticks + 1);
         if self.idle_ticks.take_if(|ticks| *ticks == 5).is_some() {
@@ -160,8 +167,7 @@ impl Server {
     /// Processes are looked at in turn, so in a quick dialogue each can be caught waiting for the next.
     /// Over many rounds that would add up to a time limit, so they get further looks.
     fn is_handing_over(&self) -> bool {
-        let look =
-            |_| self.running.iter().any(|(_, meter)| meter.is_busy()) || self.worker_is_behind();
+        let look = |_| self.running.values().any(Meter::is_busy) || self.worker_is_behind();
         self.running.len() > 1 && (0..8).any(look)
     }
 
@@ -175,6 +181,7 @@ impl Server {
 /// Sheds what this process inherited, so that a run is the same whatever started gavel.
 fn detach() -> io::Result<()> {
     leave_terminal()?;
+    rlimits::raise_soft_limits();
     process::set_child_subreaper(Some(process::getpid()))?;
     for fd in procfs::ids("/proc/self/fd").filter(|&fd| fd > 2).collect::<Vec<_>>() {
         // SAFETY: nothing in this process owns a descriptor yet.
@@ -209,8 +216,8 @@ fn leave_terminal() -> io::Result<()> {
 }
 
 /// Drops the pages of code and constants that starting up touched, and forgets the peak. A child's
-/// own peak is never reported as less than this process's.
-fn shrink() {
+/// own peak is known exactly only above this process's.
+fn drop_startup_pages() {
     for (start, length) in procfs::unwritten_mappings() {
         // SAFETY: nothing has written to these pages, so they come back from the file as they were.
         unsafe { libc::madvise(start as *mut libc::c_void, length, libc::MADV_DONTNEED) };
@@ -227,10 +234,8 @@ fn confine(confinement: Confinement, key: u64) -> io::Result<()> {
         None,
         CapabilitySets { effective: none, permitted: none, inheritable: none },
     )?;
-    for filter in filter::for_launcher(confinement, key).map_err(io::Error::other)? {
-        seccompiler::apply_filter(&filter).map_err(io::Error::other)?;
-    }
-    Ok(())
+    let filter = filter::for_launcher(confinement, key).map_err(io::Error::other)?;
+    seccompiler::apply_filter(&filter).map_err(io::Error::other)
 }
 
 /// Kills and reaps every descendant. As the subreaper, this process inherits those that lose their

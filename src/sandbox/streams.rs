@@ -2,7 +2,7 @@
 
 use std::fs::{File, Permissions};
 use std::io::{self, Read, Seek, Write};
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use std::os::fd::{AsRawFd, BorrowedFd, OwnedFd};
 use std::os::unix::fs::{FileExt, PermissionsExt};
 use std::time::Duration;
 
@@ -55,32 +55,6 @@ fn nonblocking(fd: OwnedFd) -> Result<File> {
     Ok(fd.into())
 }
 
-/// The pipes for standard output and error. Gavel holds the child's ends too, so that they can serve
-/// one run after another.
-pub(super) struct OutputPipes {
-    pub stdout: File,
-    pub stderr: File,
-    theirs: [OwnedFd; 2],
-}
-
-impl OutputPipes {
-    pub(super) fn new() -> Result<Self> {
-        let ((stdout, first), (stderr, second)) = (pipe_from_child()?, pipe_from_child()?);
-        Ok(Self { stdout, stderr, theirs: [first, second] })
-    }
-
-    /// The ends for the next child.
-    pub(super) fn lend(&self) -> Result<[BorrowedFd<'_>; 2]> {
-        self.theirs.iter().try_for_each(clear_flags).cannot("set up a pipe")?;
-        Ok(self.theirs.each_ref().map(AsFd::as_fd))
-    }
-}
-
-/// Undoes what an earlier run may have set, such as `O_NONBLOCK`.
-fn clear_flags(fd: impl AsFd) -> rustix::io::Result<()> {
-    rustix::fs::fcntl_setfl(fd, OFlags::empty())
-}
-
 /// A file with no path, refilled for each run. As standard input it can be sought and mapped like
 /// the real file, but does not give away where the tests are.
 pub(crate) struct MemoryFile {
@@ -118,7 +92,8 @@ impl MemoryFile {
                 self.length = self.filled;
             }
             self.read_only.rewind()?;
-            clear_flags(&self.read_only)?;
+            // An earlier run may have set some, such as `O_NONBLOCK`.
+            rustix::fs::fcntl_setfl(&self.read_only, OFlags::empty())?;
             self.read_only.try_clone()
         };
         Ok(open().cannot("open an input file")?.into())
@@ -146,14 +121,16 @@ pub(crate) struct Excerpt {
 }
 
 impl Excerpt {
-    const KEPT: usize = 8 << 10;
+    const HEAD_BYTES: usize = 8 << 10;
+    /// Enough to reach from the last of Java's 1,024 stack frames back to the exception.
+    const TAIL_BYTES: usize = 128 << 10;
 
     pub(crate) fn head(&self) -> &[u8] {
         &self.head
     }
 
     pub(crate) fn tail(&self) -> &[u8] {
-        &self.tail
+        &self.tail[self.tail.len().saturating_sub(Self::TAIL_BYTES)..]
     }
 
     /// Takes what waits in a pipe that never blocks, but no more than a pipe holds, so that a flood
@@ -178,9 +155,12 @@ impl Excerpt {
 
 impl Write for Excerpt {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.head.extend_from_slice(&bytes[..bytes.len().min(Self::KEPT - self.head.len())]);
-        self.tail.extend_from_slice(&bytes[bytes.len().saturating_sub(Self::KEPT)..]);
-        self.tail.drain(..self.tail.len().saturating_sub(Self::KEPT));
+        self.head.extend_from_slice(&bytes[..bytes.len().min(Self::HEAD_BYTES - self.head.len())]);
+        self.tail.extend_from_slice(&bytes[bytes.len().saturating_sub(Self::TAIL_BYTES)..]);
+        // Cut only now and then, so that a flood is not moved again with every write.
+        if self.tail.len() > 2 * Self::TAIL_BYTES {
+            self.tail.drain(..self.tail.len() - Self::TAIL_BYTES);
+        }
         Ok(bytes.len())
     }
 

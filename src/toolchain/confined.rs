@@ -10,7 +10,7 @@ use super::program::{environment, variable};
 use super::{Failure, Toolbox, Worker};
 use crate::error::{Context, Error};
 use crate::problem::{MIB, Size};
-use crate::sandbox::{self, Access, Budget, Excerpt, Exit, Process, Run, Stop};
+use crate::sandbox::{self, Access, Budget, Excerpt, Exit, Process, Run, Stop, Ulimit};
 use crate::text::{escape_lines, shorten};
 
 /// How much of a compiler's message is shown.
@@ -50,6 +50,7 @@ impl Toolbox {
             env: environment(env),
             folder: folder.to_owned(),
             reads_links: true,
+            starts_processes: true,
             budget: Budget { watched: Some(scratch.to_owned()), ..budget },
         };
         let access = Access { read, edit: Vec::new(), write: vec![scratch.to_owned()] };
@@ -82,7 +83,11 @@ impl Toolbox {
             }
             Some(Stop::Output) => file_size_limit(),
             None if usage.exit == Exit::Code(0) => return Ok(said),
-            None if let Some(error) = usage.unfair_limit() => return Err(error.into()),
+            None if let Some(limit) = Ulimit::suspected(budget, &usage)
+                && limit.is_tight =>
+            {
+                return Err(limit.error(usage.exit).into());
+            }
             None if let Some(error) = machines_fault(&said, usage.exit, scratch, budget) => {
                 return Err(error.into());
             }

@@ -3,6 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use super::included;
 use crate::cache::Digest;
@@ -37,6 +38,8 @@ pub(crate) struct Program {
     pub stands_alone: bool,
     /// It may start other programs, as a package's `run` script does.
     pub starts_processes: bool,
+    /// See [`Program::is_sanitized`].
+    pub(super) sanitized: OnceLock<bool>,
 }
 
 impl Program {
@@ -56,7 +59,15 @@ impl Program {
             makes_own_stack: false,
             stands_alone: false,
             starts_processes: false,
+            sanitized: OnceLock::new(),
         }
+    }
+
+    /// Whether it was built with `-fsanitize`, by gavel or by somebody else.
+    pub(super) fn is_sanitized(&self) -> bool {
+        *self
+            .sanitized
+            .get_or_init(|| !self.stands_alone && sandbox::is_sanitized(self.executable()))
     }
 
     pub(super) fn is_confined(&self, sandbox: bool) -> bool {
@@ -93,12 +104,16 @@ impl Program {
                 *word = made_relative(word, build, folder);
             }
         }
+        if self.is_sanitized() {
+            env.push(sandbox::SANITIZER_OPTIONS.into());
+        }
         Process {
             args: own_args.into_iter().chain(args).collect(),
             env: environment(env),
             folder: folder.to_owned(),
             budget,
             reads_links: true,
+            starts_processes: self.starts_processes,
         }
     }
 

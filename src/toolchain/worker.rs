@@ -103,6 +103,10 @@ impl Worker {
                 return Ruleset::new(&access).map(Arc::new).map(Some);
             }
         }
+        // Not kept either: each run adds rules for its own files in `/proc`.
+        if program.is_sanitized() {
+            return Ruleset::new(&access).map(Arc::new).map(Some);
+        }
         if let Some((_, ruleset)) = self.rulesets.iter().rfind(|kept| kept.0 == access) {
             return Ok(Some(ruleset.clone()));
         }

@@ -17,6 +17,7 @@ const ALONE: &[Case] = &[
     ("crashes-when-accepted", "rsa srk", "RE"),
     ("runs-out-of-memory", "ra m", "MLE"),
     ("closes-its-output", "da scd", "AC"),
+    ("closes-its-output-and-crashes-later", "ra cyk", "RE"),
     ("leaves-before-it-is-heard", "tra s", "AC"),
     // A rejection beats what follows from it, even if the solution is gone first.
     ("crashes-when-told-off", "Ra wr", "WA"),

@@ -1,6 +1,7 @@
 //! Tests that run the real binary, a file per feature. They are one program, so that it links once.
 
 mod builtins;
+mod causes;
 mod check;
 mod checkers;
 mod checktestdata;
@@ -9,6 +10,7 @@ mod confinement;
 mod contest;
 mod grading;
 mod guide;
+mod host;
 mod intake;
 mod interaction;
 mod languages;

@@ -1,18 +1,12 @@
 //! Each way in which a run can end, and the cause that is given for it.
 
-use crate::support::{Desk, GAVEL, Ran, SUM_RIGHT};
+use crate::host::under_ulimit;
+use crate::support::{Desk, Ran, SUM_RIGHT};
 
 /// Grades a C solution on one test. See [`Desk::write_sum`].
 fn grade(keys: &str, globals: &str, work: &str) -> Ran {
     let desk = Desk::with_sum(keys);
     desk.write_sum("a.c", globals, work).gavel("grade a.c --test small/1 --json")
-}
-
-/// Gavel, after `ulimit` with these arguments.
-fn under_ulimit(desk: &Desk, limit: &str, args: &str) -> Ran {
-    let mut shell = desk.program("sh");
-    shell.args(["-c", &format!("ulimit {limit} && exec \"$0\" {args}"), GAVEL]);
-    Ran::of(shell, "")
 }
 
 const SMALL: &str = "memory_limit = 32";

@@ -1,8 +1,12 @@
 //! How checkers and interactors say what they think, in the three protocols.
 
+pub(super) mod testlib;
+
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+
+use testlib::Decision;
 
 use crate::problem::{Protocol, Verdict};
 use crate::text::{escape, escape_lines, shorten};
@@ -10,6 +14,9 @@ use crate::text::{escape, escape_lines, shorten};
 /// The most of a message that is kept.
 const MESSAGE_LINES: usize = 10;
 const MESSAGE_COLUMNS: usize = 300;
+
+/// The share of the full score by which a score may be out of range through rounding.
+const FLOAT_ERROR: f64 = 1e-5;
 
 /// The folder in which a Kattis validator leaves its files.
 pub(super) const FEEDBACK: &str = "feedback";
@@ -30,6 +37,15 @@ impl Ruling {
             _ => Verdict::Partial,
         };
         Self { verdict, outcome, message }
+    }
+
+    pub(super) fn add_line(&mut self, line: Option<String>) {
+        if let Some(line) = line {
+            if !self.message.is_empty() {
+                self.message.push('\n');
+            }
+            self.message.push_str(&line);
+        }
     }
 }
 
@@ -61,42 +77,33 @@ impl Scale {
 /// The ruling, or else how the checker broke its protocol. Absolute scores are fractions of `worth`.
 pub(super) fn read(protocol: Protocol, said: &Said, worth: Scale) -> Result<Ruling, String> {
     match protocol {
-        Protocol::Testlib => testlib(said, worth),
-        Protocol::Cms => cms(said, Scale { full: 1.0, ..worth }),
-        Protocol::Kattis => kattis(said, worth),
+        Protocol::Testlib => read_testlib(said, worth),
+        Protocol::Cms => read_cms(said, Scale { full: 1.0, ..worth }),
+        Protocol::Kattis => read_kattis(said, worth),
     }
 }
 
-fn testlib(said: &Said, worth: Scale) -> Result<Ruling, String> {
-    let texts = [said.stderr_end, said.stderr].map(String::from_utf8_lossy);
-    let lines = || texts.iter().flat_map(|text| text.lines().rev());
-    let after = |prefix: &str| lines().find_map(|line| line.strip_prefix(prefix));
-    // `_pc(n)` exits with n or 50 + n, which could be any other code, so its words tell it apart.
-    // Words alone will not do: a checker may be quoting the contestant.
-    let is_the_code =
-        |n: &&str| n.parse().is_ok_and(|n: u8| [0, 50].contains(&(said.code - i32::from(n))));
-    let percent = after("partially correct (").and_then(|rest| rest.split(')').next());
-    let percent = percent.filter(is_the_code);
-    let outcome = match (percent, said.code) {
-        (Some(percent), _) => fraction(percent, Scale::up_to(100.0))?,
-        (_, 0) => 1.0,
-        // Wrong answer, wrong format, extra output, unexpected end of file.
-        (_, 1 | 2 | 4 | 8) => 0.0,
-        (_, 3) => return Err("reports a failure of its own".into()),
-        (_, 7) => fraction(
-            after("points ").and_then(|rest| rest.split_whitespace().next()).unwrap_or_default(),
-            worth,
-        )?,
-        (_, code) => {
-            return Err(format!(
-                "exited with code {code}, which means nothing in the testlib protocol"
-            ));
+fn read_testlib(said: &Said, worth: Scale) -> Result<Ruling, String> {
+    let (decision, text) = match testlib::take_report(said.folder) {
+        Some(report) => {
+            (testlib::from_report(&report)?, testlib::message(&report, said.stderr, MESSAGE_LINES))
+        }
+        None => {
+            let texts = [said.stderr_end, said.stderr].map(String::from_utf8_lossy);
+            let lines: Vec<_> = texts.iter().flat_map(|text| text.lines().rev()).collect();
+            (testlib::from_exit(said.code, &lines)?, said.stderr.to_vec())
         }
     };
-    Ok(Ruling::new(outcome, message(said.stderr)))
+    let outcome = match decision {
+        Decision::Right => 1.0,
+        Decision::Wrong => 0.0,
+        Decision::Percent(percent) => fraction(&percent, Scale::up_to(100.0))?,
+        Decision::Points(points) => fraction(&points, worth)?,
+    };
+    Ok(Ruling::new(outcome, message(&text)))
 }
 
-fn cms(said: &Said, scale: Scale) -> Result<Ruling, String> {
+fn read_cms(said: &Said, scale: Scale) -> Result<Ruling, String> {
     if said.code != 0 {
         return Err(format!("exited with code {}, and the CMS protocol needs 0", said.code));
     }
@@ -105,6 +112,14 @@ fn cms(said: &Said, scale: Scale) -> Result<Ruling, String> {
     };
     let outcome = fraction(&String::from_utf8_lossy(&first_line(said.stdout)), scale)?;
     let message = match &*first_line(said.stderr) {
+        // The IOI's version of testlib has only these words to say that the fault is the jury's.
+        words if words.to_ascii_lowercase().starts_with(b"judge failure") => {
+            let message = format!(
+                "the jury's program reports a failure of its own\n{}",
+                message(said.stderr)
+            );
+            return Ok(Ruling { verdict: Verdict::JudgeError, outcome: 0.0, message });
+        }
         b"translate:success" => "output is correct".into(),
         b"translate:partial" => "output is partially correct".into(),
         b"translate:wrong" => "output is not correct".into(),
@@ -113,7 +128,7 @@ fn cms(said: &Said, scale: Scale) -> Result<Ruling, String> {
     Ok(Ruling::new(outcome, message))
 }
 
-fn kattis(said: &Said, worth: Scale) -> Result<Ruling, String> {
+fn read_kattis(said: &Said, worth: Scale) -> Result<Ruling, String> {
     let file = |name: &str| {
         let mut start = Vec::new();
         File::open(said.folder.join(FEEDBACK).join(name))
@@ -157,6 +172,9 @@ fn fraction(score: &str, Scale { full, unbounded }: Scale) -> Result<f64, String
         // A maximum such as 100/3 can only be printed rounded.
         Ok(score) if (score - full).abs() <= full * 1e-9 => Ok(1.0),
         Ok(score) if (0.0..full).contains(&score) => Ok(score.abs() / full),
+        // A sum of floats can stray this far outside.
+        Ok(score) if (full..=full * (1.0 + FLOAT_ERROR)).contains(&score) => Ok(1.0),
+        Ok(score) if (-full * FLOAT_ERROR..0.0).contains(&score) => Ok(0.0),
         _ => Err(format!(
             "gave \"{}\" as the score, which is not a number from 0 to {full}",
             shorten(&escape(score), 40)
@@ -197,6 +215,9 @@ mod tests {
             (7, "", None),
             (0, "partially correct (0) ", Some(0.0)),
             (3, "partially correct (3) ", Some(0.03)),
+            (0, "read 42 partially correct (0) ", Some(0.0)),
+            (1, "wrong answer got partially correct (1)", Some(0.0)),
+            (7, "points 2.5 because\npoints 1 and 2 coincide", None),
             (42, "", None),
         ];
         for (code, stderr, expected) in cases {
@@ -210,6 +231,8 @@ mod tests {
         for nonsense in ["", "yes", "nan", "-1", "1.5", "inf"] {
             assert_eq!(outcome(Protocol::Cms, 0, nonsense, ""), None, "{nonsense}");
         }
+        assert_eq!(outcome(Protocol::Cms, 0, "1.0000001", ""), Some(1.0));
+        assert_eq!(outcome(Protocol::Cms, 0, "-1e-9", ""), Some(0.0));
         assert_eq!(outcome(Protocol::Cms, 1, "1", ""), None);
     }
 
