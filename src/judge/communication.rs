@@ -1,19 +1,20 @@
 //! Copies of the solution, each talking to one CMS manager through a pair of FIFOs.
 
 use std::ffi::OsString;
+use std::fs::File;
 use std::path::PathBuf;
 
 use super::attempt::{Attempt, Judged};
 use super::dialogue::{Dialogue, Ends};
 use super::jury::{self, JuryTool};
-use crate::error::Result;
+use crate::error::{Context, Result};
 use crate::problem::{Channel, Communication};
 use crate::toolchain::Worker;
 
 pub(super) fn judge(
     worker: &mut Worker,
     attempt: &Attempt,
-    &Communication { processes, channel, .. }: &Communication,
+    &Communication { processes, channel, is_checked, .. }: &Communication,
     manager: &JuryTool,
 ) -> Result<Judged> {
     let case = attempt.check.case;
@@ -44,5 +45,13 @@ pub(super) fn judge(
     }
     let process = manager.process(&manager_args, case, &folder);
     let input = case.stdin(worker)?;
-    dialogue.run(worker, process, input, None)
+    if !is_checked {
+        return dialogue.run(worker, process, input, None);
+    }
+    let output = File::create(folder.join(jury::OUTPUT)).cannot_on("write", &folder)?;
+    let mut judged = dialogue.run(worker, process, input, Some(output.into()))?;
+    if judged.has_passed() {
+        judged.assessment = attempt.check.file(worker, &folder)?;
+    }
+    Ok(judged)
 }

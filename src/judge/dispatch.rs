@@ -16,7 +16,7 @@ use super::{batch, communication, interactive, multi_pass, output_only, two_step
 use crate::cache::Digest;
 use crate::error::{Error, Result};
 use crate::problem::{
-    Blob, GraderCall, MIB, Mark, NamedFiles, Outputs, Problem, SourceFile, Task, Test, TestResult,
+    Blob, GraderCall, MIB, Mark, Outputs, Problem, SourceFile, Task, Test, TestResult,
     Verdict,
 };
 use crate::sandbox::Stop;
@@ -63,7 +63,10 @@ impl Judge {
     ) -> Result<Self> {
         problem.task.validate().map_err(Error::new)?;
         let build = |tool| JuryTool::for_judging(toolbox, worker, &problem, tool, "interactor");
-        let interactor = problem.task.interactor().map(build).transpose()?;
+        let mut interactor = problem.task.interactor().map(build).transpose()?;
+        if let (Task::Communication(task), Some(manager)) = (&problem.task, &mut interactor) {
+            manager.gives_ruling = !task.is_checked;
+        }
         Ok(Self { problem, checkers: Vec::new(), interactor, group_grader: None })
     }
 
@@ -136,7 +139,7 @@ impl Judge {
     fn run_task(&self, worker: &mut Worker, attempt: &Attempt) -> Result<Judged> {
         let interactor = || self.interactor.as_ref().expect("the task's interactor is built");
         match &self.problem.task {
-            Task::Batch(files) => batch::judge(worker, attempt, files),
+            Task::Batch(files) | Task::OutputOnly { files, .. } => batch::judge(worker, attempt, files),
             Task::Interactive(_) => interactive::judge(worker, attempt, interactor()),
             Task::Communication(task) => communication::judge(worker, attempt, task, interactor()),
             Task::MultiPass(task) => {
@@ -144,7 +147,6 @@ impl Judge {
                 multi_pass::judge(worker, attempt, task, self.interactor.as_ref(), is_led_by_kattis)
             }
             Task::TwoSteps => two_steps::judge(worker, attempt),
-            Task::OutputOnly { .. } => batch::judge(worker, attempt, &NamedFiles::default()),
         }
     }
 

@@ -39,12 +39,14 @@ const fn row(
 const FORMATS: &[Format] = &[
     // These share their marker's name with a format below.
     row("Hydro",      "problem.yaml",         is_hydro,                                  Reader::Missing),
+    row("Terry",      "task.yaml",            |file| is_beside(file, "managers"),        Reader::Missing),
     row("QDUOJ",      "problem.json",         |file| mentions(file, "test_case_score"),  Reader::Missing),
     row("CATS",       "problem.xml",          |file| has_root(file, "CATS"),             Reader::Missing),
 
     row("Kattis",     "problem.yaml",         always,                                    Reader::Problem(kattis::read)),
     row("Kattis",     "domjudge-problem.ini", always,                                    Reader::Problem(kattis::read)),
     row("italy_yaml", "task.yaml",            always,                                    Reader::Problem(italy::read)),
+    row("italy_yaml", "task.yaml.orig",       always,                                    Reader::Problem(italy::read)),
     row("TPS",        "problem.json",         always,                                    Reader::Problem(tps::read)),
     row("Polygon",    "problem.xml",          always,                                    Reader::Problem(polygon::read)),
 

@@ -1,6 +1,7 @@
 //! A reader per format, each giving the same [`Problem`](crate::Problem).
 
 mod archive;
+mod cms;
 mod description;
 mod discover;
 mod embedded;
@@ -11,7 +12,9 @@ mod native;
 mod place;
 mod plain;
 mod polygon;
+mod python;
 mod reading;
+mod recipes;
 mod set;
 mod shapes;
 mod sources;

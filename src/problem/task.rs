@@ -24,6 +24,8 @@ pub(crate) enum Task {
     OutputOnly {
         /// In a contest, an output that is missing is taken from the submission before.
         carries_over: bool,
+        /// What a jury's program reads and writes.
+        files: NamedFiles,
     },
 }
 
@@ -41,6 +43,8 @@ pub(crate) struct Communication {
     /// How many copies run at once.
     pub processes: usize,
     pub channel: Channel,
+    /// What the manager prints is no score, but the output that is compared or checked.
+    pub is_checked: bool,
 }
 
 /// How the solution reaches its manager.

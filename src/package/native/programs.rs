@@ -63,10 +63,11 @@ pub(super) fn tool(document: &Document, entry: &ToolEntry) -> Result<Tool> {
 
 /// A tool that does not talk to the solution.
 fn lone_tool(document: &Document, entry: &ToolEntry) -> Result<Tool> {
-    if entry.processes.is_some() || entry.channel.is_some() || entry.first_pass_only.is_some() {
+    let has_switch = entry.checked.or(entry.first_pass_only).is_some();
+    if entry.processes.is_some() || entry.channel.is_some() || has_switch {
         let error = document.error(
             &entry.source,
-            "only an interactor has `processes`, `channel` and `first_pass_only`",
+            "only an interactor has `processes`, `channel`, `checked` and `first_pass_only`",
         );
         return Err(error.remedy("remove the key"));
     }

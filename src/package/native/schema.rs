@@ -105,6 +105,7 @@ pub(super) struct ToolEntry {
     pub subtasks: Vec<Spanned<Scalar>>,
     pub processes: Option<usize>,
     pub channel: Option<Channel>,
+    pub checked: Option<bool>,
     pub first_pass_only: Option<bool>,
 }
 

@@ -22,9 +22,9 @@ pub(super) fn read(
     let kind = entry.kind.as_ref().map(|kind| *kind.get_ref());
     let passes = entry.passes.as_ref().map(|passes| *passes.get_ref());
     task = match (kind, task) {
-        (Some(Kind::OutputOnly), Task::Batch(_)) => Task::OutputOnly { carries_over: false },
+        (Some(Kind::OutputOnly), Task::Batch(files)) => Task::OutputOnly { carries_over: false, files },
         (Some(Kind::TwoSteps), Task::Batch(_)) => Task::TwoSteps,
-        (Some(Kind::Batch), Task::OutputOnly { .. }) => Task::default(),
+        (Some(Kind::Batch), Task::OutputOnly { files, .. }) => Task::Batch(files),
         (Some(Kind::MultiPass), task) => in_passes(task, passes),
         (_, task) if passes.is_some_and(|passes| passes != 1) => in_passes(task, passes),
         (_, task) => task,
@@ -47,7 +47,7 @@ pub(super) fn read(
     }
     match (&entry.carry_over, &mut task) {
         (None, _) => {}
-        (Some(key), Task::OutputOnly { carries_over }) => *carries_over = *key.get_ref(),
+        (Some(key), Task::OutputOnly { carries_over, .. }) => *carries_over = *key.get_ref(),
         (Some(key), _) => return Err(document.error(key, misplaced("carry_over"))),
     }
     if let Some(interactor) =
@@ -67,7 +67,7 @@ pub(super) fn read(
     let named = |key: &Option<Text>| key.as_ref().map(|name| document.file_name(name)).transpose();
     let (input, output) = (named(&entry.input_file)?, named(&entry.output_file)?);
     match (&mut task, entry.input_file.as_ref().or(entry.output_file.as_ref())) {
-        (Task::Batch(files), _) => {
+        (Task::Batch(files) | Task::OutputOnly { files, .. }, _) => {
             files.input = input.or(files.input.take());
             files.output = output.or(files.output.take());
         }
@@ -90,8 +90,9 @@ fn with_interactor(document: &Document, entry: &ToolEntry, before: Task) -> Resu
     let tool = programs::tool(document, entry)?;
     let processes = entry.processes.unwrap_or(1);
     let channel = entry.channel.unwrap_or_default();
+    let is_checked = entry.checked.unwrap_or(false);
     if tool.protocol == Protocol::Cms {
-        let task = Task::Communication(Communication { manager: tool, processes, channel });
+        let task = Task::Communication(Communication { manager: tool, processes, channel, is_checked });
         task.validate().map_err(|cause| document.error(&entry.source, cause))?;
         return Ok(task);
     }
@@ -99,6 +100,10 @@ fn with_interactor(document: &Document, entry: &ToolEntry, before: Task) -> Resu
         let error =
             document.error(&entry.source, "only the CMS protocol has several processes or FIFOs");
         return Err(error.remedy("set `protocol = \"cms\"`, or remove `processes` and `channel`"));
+    }
+    if is_checked {
+        let error = document.error(&entry.source, "only an interactor in the CMS protocol has `checked`");
+        return Err(error.remedy("remove the key"));
     }
     Ok(match before {
         Task::MultiPass(task) => Task::MultiPass(MultiPass { interactor: Some(tool), ..task }),

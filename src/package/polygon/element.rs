@@ -48,8 +48,17 @@ impl<'a> Element<'a> {
         self.file.parent().child(&path.replace('\\', "/"))
     }
 
+    /// The place that its `path` names.
+    pub(super) fn named_place(self) -> Place {
+        self.place(self.attribute("path"))
+    }
+
+    /// Takes time in proportion to how far down the file it is.
+    pub(super) fn line(self) -> usize {
+        self.node.document().text_pos_at(self.node.range().start).row as usize
+    }
+
     pub(super) fn error(self, cause: impl Into<String>) -> Error {
-        let position = self.node.document().text_pos_at(self.node.range().start);
-        self.file.error(cause).at_line(position.row as usize)
+        self.file.error(cause).at_line(self.line())
     }
 }

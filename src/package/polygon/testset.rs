@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::element::Element;
+use super::recipes::{self, Entry};
 use crate::error::Result;
 use crate::package::place::MOST_FILES;
 use crate::package::units::parse_points;
@@ -15,9 +16,9 @@ const UNGROUPED: &str = "ungrouped";
 
 const MOST_GROUPS: usize = 1000;
 
-pub(super) fn read(testset: Element, problem: &mut Problem, loader: &mut Loader) -> Result<()> {
+pub(super) fn read(root: Element, testset: Element, problem: &mut Problem, loader: &mut Loader) -> Result<()> {
     let entries = testset.all("tests/test");
-    read_tests(testset, &entries, problem, loader)?;
+    read_tests(root, testset, &entries, problem, loader)?;
     let count = problem.tests.len();
     let groups = testset.all("groups/group");
     let has_points = problem.tests.iter().any(|test| test.weight > 0.0)
@@ -68,6 +69,7 @@ pub(super) fn read(testset: Element, problem: &mut Problem, loader: &mut Loader)
 
 /// Each test's weight is its points.
 fn read_tests(
+    root: Element,
     testset: Element,
     entries: &[Element],
     problem: &mut Problem,
@@ -85,14 +87,20 @@ fn read_tests(
         (testset.require("input-path-pattern")?, testset.require("answer-path-pattern")?);
     // Older versions of testlib would take these arguments for file names.
     let asks_group = judge_says(problem, &["checker.group()", "checker.testset()"])?;
+    let mut uses_of_command = HashMap::new();
+    for entry in entries {
+        *uses_of_command.entry(entry.attribute("cmd")).or_insert(0) += 1;
+    }
     for number in 1..=count {
         let [input, answer] = [inputs, answers].map(|pattern| {
             let path = numbered(pattern.text(), number);
             path.map(|path| pattern.place(&path))
                 .ok_or_else(|| pattern.error("the pattern has no %d or %02d"))
         });
-        let data = loader.test_data(&input?, &answer?, !problem.needs_answers())?;
         let entry = entries.get(number - 1);
+        let shares_command = entry.is_some_and(|entry| uses_of_command[entry.attribute("cmd")] > 1);
+        let files = Entry { number, element: entry.copied(), shares_command, input: input?, answer: answer? };
+        let data = recipes::test_data(root, &files, problem, loader)?;
         let points = entry.map(|entry| points(*entry)).transpose()?.unwrap_or(0.0);
         let mut test =
             Test { weight: points, worth: points, ..Test::new(number.to_string(), data) };

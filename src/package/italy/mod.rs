@@ -1,0 +1,125 @@
+//! The format that CMS calls italy_yaml, and that task-maker builds: `task.yaml`, and the tests in
+//! `input/` and `output/` or their recipes in `gen/`.
+
+mod config;
+mod listing;
+mod programs;
+mod solutions;
+mod testcases;
+
+use config::Config;
+use listing::Listing;
+use serde::Deserialize;
+
+use super::place::Place;
+use super::units::{Scalar, check_points};
+use super::{Loader, cms, description, put_in_running_order, summed};
+use crate::error::Result;
+use crate::problem::{Problem, Scoring, Subtask};
+use crate::text::count;
+
+pub(super) const CONTEST: &str = "contest.yaml";
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub(super) struct Contest {
+    #[serde(alias = "descrizione")]
+    description: Option<Scalar>,
+    #[serde(alias = "problemi")]
+    tasks: Vec<Scalar>,
+}
+
+/// Empty if `folder` has no `contest.yaml`.
+pub(super) fn contest(folder: &Place) -> Result<Contest> {
+    description::yaml(&folder.child(CONTEST))
+}
+
+impl Contest {
+    pub(super) fn title(self) -> Option<String> {
+        self.description.map(|title| title.0)
+    }
+
+    pub(super) fn tasks(&self, folder: &Place) -> Vec<Place> {
+        self.tasks.iter().map(|task| folder.join(&task.0)).collect()
+    }
+}
+
+pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Problem> {
+    let (file, config) = Config::read(folder)?;
+    let name = config.name.as_ref().map_or(name, |name| &name.0);
+    let mut problem = Problem::new(name, config.limits(&file)?);
+    problem.title = config.title.clone().unwrap_or_default().0;
+    problem.verbatim = true;
+    solutions::read(folder, &mut problem, loader)?;
+    programs::read_judging(folder, &file, &config, &mut problem)?;
+    let listing = Listing::read(folder)?;
+    testcases::read(&file, &config, listing.as_ref(), &mut problem, loader)?;
+    read_subtasks(&file, &config, listing.as_ref(), &mut problem, loader)?;
+    put_in_running_order(&mut problem);
+
+    // With a stated score type, the subtasks need not be those of the list.
+    let sections = listing.as_ref().map_or(&[][..], |listing| &listing.sections);
+    let is_as_listed = config.stated_scoring().is_none() || sections.len() == problem.subtasks.len();
+    if is_as_listed {
+        programs::read_validators(folder, listing.as_ref(), &mut problem, loader);
+        solutions::read_checks(sections, &mut problem)?;
+    }
+    programs::note_unused(folder, &problem, loader)?;
+    Ok(problem)
+}
+
+fn read_subtasks(
+    file: &Place,
+    config: &Config,
+    listing: Option<&Listing>,
+    problem: &mut Problem,
+    loader: &mut Loader,
+) -> Result<()> {
+    let name = problem.name.clone();
+    let tests = problem.tests.len();
+    if let Some((kind, parameters)) = config.stated_scoring() {
+        cms::score_as_stated(kind, parameters, problem).map_err(|cause| file.error(cause))?;
+        let is_scored = |test: &usize| problem.subtasks.iter().any(|subtask| subtask.tests.contains(test));
+        let unscored = (0..tests).filter(|test| !is_scored(test)).count();
+        if unscored > 0 && kind != "GroupThreshold" {
+            loader.note(format!("{name}: score_type_parameters leave out {}", count(unscored, "test")));
+        }
+        return Ok(());
+    }
+
+    // CMS passes over a score type that comes without its parameters. task-maker knows these two.
+    let scoring = match config.score_type.as_deref() {
+        None => None,
+        Some("Sum" | "sum") if config.score_type_parameters.is_none() => Some(Scoring::Sum),
+        Some("GroupMin" | "Min" | "min") if config.score_type_parameters.is_none() => Some(Scoring::Min),
+        Some(_) => {
+            let rule = "it counts only together with score_type_parameters and n_input";
+            loader.note(format!("{name}: score_type is not used: {rule}"));
+            None
+        }
+    };
+    let sections = listing.map_or(&[][..], |listing| &listing.sections);
+    if sections.is_empty() {
+        let points = check_points(config.total_value.map_or(100.0, |total| total.0));
+        let all = summed(points.map_err(|cause| file.error(cause))?, tests);
+        problem.subtasks = vec![Subtask { scoring: scoring.unwrap_or(Scoring::Sum), ..all }];
+    }
+    for (number, section) in (1..).zip(sections).filter(|(_, section)| !section.tests.is_empty()) {
+        let subtask = Subtask::new(number.to_string(), section.points, section.tests.clone());
+        problem.subtasks.push(Subtask { scoring: scoring.unwrap_or(Scoring::Min), ..subtask });
+    }
+    match (scoring, sections.len()) {
+        (None, 1) if tests > 1 => loader.note(format!(
+            "{name}: the one subtask scores its least outcome, as in CMS; for task-maker's sum, \
+             add `score_type: Sum` to {}",
+            file.name()
+        )),
+        (Some(Scoring::Sum), 1..) | (Some(Scoring::Min), 0) => loader.note(format!(
+            "{name}: score_type is followed, as in task-maker; CMS passes over it, so remove it \
+             from {} for CMS's scores",
+            file.name()
+        )),
+        _ => {}
+    }
+    Ok(())
+}

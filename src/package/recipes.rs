@@ -1,0 +1,132 @@
+//! What readers share to say how a missing test is made.
+
+use std::sync::LazyLock;
+
+use regex_lite::Regex;
+
+use super::place::Place;
+use super::{Answers, Loader, sources};
+use crate::error::{Error, Result};
+use crate::problem::{Call, Generator, Origin, Problem, Recipe, Source, SourceFile};
+use crate::text::decode;
+
+/// How much a test needs its answer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum AnswerUse {
+    Required,
+    /// An interactor or a checker may look at it, so it is made if there is a model solution.
+    Possible,
+    Unused,
+}
+
+/// A line of a package's list of tests.
+#[derive(Clone, Copy)]
+pub(super) struct Line<'a> {
+    pub file: &'a Place,
+    pub number: Option<usize>,
+}
+
+impl Line<'_> {
+    /// `error`, as a fault of this line.
+    pub(super) fn blame(self, error: Error) -> Error {
+        self.recipe(Vec::new(), Vec::new()).blame(error)
+    }
+
+    pub(super) fn recipe(self, input: Vec<Origin>, answer: Vec<Origin>) -> Recipe {
+        Recipe { line: self.number, ..Recipe::new(self.file.shown(), input, answer) }
+    }
+}
+
+impl Loader<'_> {
+    /// Where the answer comes from that would be stored in `answer`.
+    ///
+    /// A stored answer is for the stored input. A generator may give another input on this machine
+    /// than it gave on the jury's, so a generated input gets a new answer where that can be had.
+    pub(super) fn answer_origins(
+        &self,
+        problem: &Problem,
+        answer: &Place,
+        input: &[Origin],
+        answer_use: AnswerUse,
+    ) -> Result<Vec<Origin>> {
+        let can_solve = problem.model().is_some() && answer_use != AnswerUse::Unused;
+        let is_generated = matches!(input, [Origin::Generated(..), ..]);
+        if !answer.is_absent() && !(is_generated && can_solve) {
+            Ok(vec![Origin::Stored(answer.blob()?)])
+        } else if can_solve {
+            Ok(vec![Origin::Model])
+        } else if answer_use != AnswerUse::Required || self.answers == Answers::Optional {
+            Ok(Vec::new())
+        } else {
+            let cause = "this test's answer is missing, and there is no model solution to write it";
+            Err(answer.error(cause).remedy("add one of them, or get a full package"))
+        }
+    }
+}
+
+/// A call of the generator `name`, which `read` gives if `problem` does not have it yet. The files
+/// of `folder` that its code or `args` mention will lie in its working folder.
+pub(super) fn call(
+    problem: &mut Problem,
+    name: &str,
+    args: Vec<String>,
+    folder: &Place,
+    read: impl FnOnce() -> Result<Source>,
+) -> Result<Call> {
+    let known = problem.generators.iter().position(|generator| generator.name == name);
+    let index = known.unwrap_or(problem.generators.len());
+    if known.is_none() {
+        let mut source = read()?;
+        add_mentioned_data(&mut source, folder)?;
+        problem.generators.push(Generator { name: name.to_owned(), source });
+    }
+    add_data(&mut problem.generators[index].source, folder, &args)?;
+    Ok(Call::new(name, args))
+}
+
+/// Adds the files of `folder` whose paths the code of `source` has in quotes.
+pub(super) fn add_mentioned_data(source: &mut Source, folder: &Place) -> Result<()> {
+    static QUOTED_PATH: LazyLock<Regex> =
+        LazyLock::new(|| Regex::new(r#"["']([\w./-]+)["']"#).expect("the pattern is tested"));
+    let mut paths = Vec::new();
+    for file in source.files.iter().filter(|file| !sources::is_header(&folder.join(&file.name))) {
+        let text = decode(&file.blob.read()?);
+        paths.extend(QUOTED_PATH.captures_iter(&text).map(|found| found[1].to_owned()));
+    }
+    add_data(source, folder, &paths)
+}
+
+/// Adds what `paths` name inside `folder`, unless it is code. Most of them name nothing.
+fn add_data(source: &mut Source, folder: &Place, paths: &[String]) -> Result<()> {
+    for path in paths.iter().filter(|path| !path.starts_with('/') && !path.contains("..")) {
+        let place = folder.join(path);
+        if place.shown() == folder.shown() || !place.exists() {
+            continue;
+        }
+        for file in if place.is_folder() { place.files()? } else { vec![place] } {
+            let name = file.below(folder);
+            let is_new = source.files.iter().all(|known| known.name != name);
+            if is_new && !sources::is_code(&file) && !sources::is_header(&file) {
+                source.files.push(SourceFile { name, blob: file.blob()? });
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Tests that only a free shell script can make. `command` makes them, run in `folder`.
+pub(super) fn needs_script(script: &Place, folder: &Place, command: &str) -> Error {
+    let folder = folder.shown().to_string_lossy().into_owned();
+    let folder = shlex::try_quote(&folder).unwrap_or_default();
+    script
+        .error("the tests are made by this shell script, which gavel does not run")
+        .remedy(format!("if you trust it, make them with `cd {folder} && {command}`"))
+}
+
+/// Fails if a shell script in `folder` may be what makes the tests that are missing.
+pub(super) fn refuse_script_in(folder: &Place) -> Result<()> {
+    let is_script = |file: &Place| file.extension() == "sh" && !file.stem().starts_with("valid");
+    let Some(script) = folder.children_that(is_script)?.into_iter().next() else { return Ok(()) };
+    let name = script.name();
+    Err(needs_script(&script, folder, &format!("bash {}", shlex::try_quote(&name).unwrap_or_default())))
+}
