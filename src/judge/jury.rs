@@ -157,6 +157,8 @@ pub(crate) struct JuryTool {
     pub(super) tool: Tool,
     pub(super) built: JuryProgram,
     pub(super) unbounded: bool,
+    /// A manager whose output goes to a checker does not.
+    pub(super) gives_ruling: bool,
 }
 
 impl JuryTool {
@@ -171,6 +173,7 @@ impl JuryTool {
         Ok(Self {
             tool: tool.clone(),
             unbounded: problem.unbounded,
+            gives_ruling: true,
             built: JuryProgram::build(toolbox, worker, problem, &tool.source, role, CHECKING_TIME)?,
         })
     }
@@ -185,6 +188,7 @@ impl JuryTool {
         Ok(Self {
             tool: tool.clone(),
             unbounded: problem.unbounded,
+            gives_ruling: true,
             built: JuryProgram::build(
                 toolbox,
                 worker,
@@ -323,8 +327,12 @@ impl JuryTool {
         case: Case,
         folder: &Path,
     ) -> Result<Ruling> {
+        let code = self.built.exit_code(finished)?;
+        if !self.gives_ruling && code == 0 {
+            return Ok(Ruling::new(1.0, String::new()));
+        }
         let said = Said {
-            code: self.built.exit_code(finished)?,
+            code,
             stderr_end: finished.stderr.tail(),
             stdout: stdout.head(),
             stderr: finished.stderr.head(),

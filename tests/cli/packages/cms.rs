@@ -2,7 +2,7 @@ use super::kattis::check;
 use super::{echo, wrong_on};
 use crate::support::Desk;
 
-const STREAMS: &str = "infile: ''\noutfile:\n";
+pub(super) const STREAMS: &str = "infile: ''\noutfile:\n";
 
 /// Tests 0 to 3, in two subtasks.
 fn italy(yaml: &str) -> Desk {
@@ -14,7 +14,7 @@ fn italy(yaml: &str) -> Desk {
 }
 
 /// Gives a half for any other number than the answer.
-const CHECKER: &str = r#"#include <stdio.h>
+pub(super) const CHECKER: &str = r#"#include <stdio.h>
 int main(int count, char **args) {
     int answer, output;
     fscanf(fopen(args[2], "r"), "%d", &answer);
@@ -68,6 +68,7 @@ fn a_stated_score_type_replaces_gen() {
         ("Sum", "10", "PA 30/40: all 30"),
         ("GroupMul", "[[40, 3], [60, 1]]", "PA 70/100: 1 10, 2 60"),
         ("GroupMin", "[[40, '00[01]'], [60, ['000', '003']]]", "PA 80/100: 1 20, 2 60"),
+        ("GroupMin", "[{max_score: 40, testcases: 2}, {max_score: 60, testcases: ['003']}]", "PA 80/100: 1 20, 2 60"),
         ("GroupThreshold", "[[40, '00[12]', 0.5], [60, '00[23]', 0.5]]", "WA 40/100: 1 40, 2 0"),
     ];
     for (kind, parameters, expected) in cases {
@@ -99,15 +100,15 @@ fn a_contest_keeps_its_order_and_names_what_it_leaves_out() {
     desk.write("contest.yaml", "tasks: [q, p, r]")
         .write("q/task.yaml", "timeout: 1\nmemory_limit: 1")
         .write_tests("q/input/input#.txt", "q/output/output#.txt", [0])
-        .write("r/task.yaml", "output_only: True");
+        .write("r/task.yaml", "name: r");
     assert_eq!(
         desk.gavel("list --json").complains("problem r is left out").problems(),
         ["q", "echo"]
     );
     desk.gavel("check").exits(2);
-    desk.gavel("export out -p r").exits(2).complains("does not support output-only tasks");
+    desk.gavel("export out -p r").exits(2).complains("no time_limit");
     italy("n_input: 5").refuses(&["n_input is 5, but gen/GEN has 4"]);
-    italy("").remove("p/input").refuses(&["input0.txt", "never generated"]);
+    italy("").remove("p/input").refuses(&["gen/GEN:3: ", "no such file"]);
 }
 
 fn classic() -> Desk {
@@ -184,9 +185,63 @@ fn both_versions_of_the_ioi_export_are_read() {
             .write("p/graders/stub.c", echo("int solve(int); n = solve(n)"));
         desk.gavel("-d p list").prints("echo  Echo!").prints("256 MiB");
         assert_eq!(desk.scores(FUNCTION), "AC 100/100: samples 0, full 100");
-        desk.write("p/subtasks/02-more.json", r#"{"score": 1, "output_only": true}"#)
-            .refuses(&["output-only"]);
+        desk.remove("p/subtasks").gavel("-d p list").prints("256 MiB");
     }
+}
+
+/// A kept package whose grader talks through FIFOs, with these `keys` in `problem.json`.
+fn communication(keys: &str) -> Desk {
+    let desk = classic();
+    let task = format!(
+        r#"{{"type": "Communication", "task_type": "Communication", "time_limit": 5, "memory_limit": 256{keys}}}"#
+    );
+    let grader = r#"#include <stdio.h>
+        int solve(int);
+        int main(int count, char **args) {
+            int n;
+            FILE *in = fopen(args[1], "r"), *out = fopen(args[2], "w");
+            fscanf(in, "%d", &n), fprintf(out, "%d\n", solve(n));
+        }"#;
+    desk.write("p/problem.json", task).write("p/grader/c/grader.c", grader).write("p/grader/manager.c", manager(2));
+    desk
+}
+
+#[test]
+fn a_kept_packages_grader_shows_how_it_reaches_the_manager() {
+    let desk = communication("");
+    assert_eq!(desk.scores(FUNCTION), "WA 30/100: small 30, full 0");
+    desk.gavel("-d p list").complains("checker/checker.c").complains("set has_checker to true");
+
+    let desk = communication(r#", "grader_name": "stub""#);
+    desk.write("p/grader/c/stub.c", echo("int solve(int); n = solve(n)"));
+    assert_eq!(desk.scores(FUNCTION), "WA 30/100: small 30, full 0");
+    desk.gavel("-d p list").complains("grader/c/grader.c");
+}
+
+#[test]
+fn a_checker_may_judge_what_the_manager_prints() {
+    let desk = communication(r#", "has_checker": true"#);
+    let reporting = manager(2).replace(r#"puts(n == m ? "1" : "0")"#, r#"printf("%d", m)"#);
+    desk.write("p/grader/manager.c", &reporting);
+    assert_eq!(desk.scores(FUNCTION), "PA 65/100: small 30, full 35");
+    desk.write("p/grader/manager.c", reporting.replace("); }", "); return 1; }"));
+    desk.gavel("-d p grade sol.c").exits(2).prints("exited with code 1");
+}
+
+#[test]
+fn what_is_left_out_is_named() {
+    let desk = italy(STREAMS);
+    desk.write("p/cor/correttore_en.c", CHECKER).link("p/sol/gone.c", "nowhere.c");
+    desk.write_tests("p/input/input#.txt", "p/output/output#.txt", [4]);
+    let ran = desk.gavel("-d p list");
+    ran.exits(0).complains("cor/correttore_en.c").complains("gone.c").complains("input4.txt");
+    desk.write("p/check/controller.cpp", "").refuses(&["controller.cpp", "Interactive"]);
+    desk.write("p/managers/checker.py", "").refuses(&["Terry"]);
+
+    let desk = classic();
+    desk.write("p/solutions.json", r#"{"gone.c": {"verdict": "correct"}}"#);
+    desk.write_tests("p/tests/t-#.in", "p/tests/t-#.out", [4]);
+    desk.gavel("-d p list").exits(0).complains("gone.c").complains("t-4.in");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod cms;
 mod exporting;
 mod finding;
+mod generated;
 mod kattis;
 mod manifest;
 mod plain;
