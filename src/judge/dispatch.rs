@@ -16,8 +16,7 @@ use super::{batch, communication, interactive, multi_pass, output_only, two_step
 use crate::cache::Digest;
 use crate::error::{Error, Result};
 use crate::problem::{
-    Blob, GraderCall, MIB, Mark, Outputs, Problem, SourceFile, Task, Test, TestResult,
-    Verdict,
+    Blob, GraderCall, MIB, Mark, Outputs, Problem, SourceFile, Task, Test, TestResult, Verdict,
 };
 use crate::sandbox::Stop;
 use crate::text::escape_lines;
@@ -139,7 +138,9 @@ impl Judge {
     fn run_task(&self, worker: &mut Worker, attempt: &Attempt) -> Result<Judged> {
         let interactor = || self.interactor.as_ref().expect("the task's interactor is built");
         match &self.problem.task {
-            Task::Batch(files) | Task::OutputOnly { files, .. } => batch::judge(worker, attempt, files),
+            Task::Batch(files) | Task::OutputOnly { files, .. } => {
+                batch::judge(worker, attempt, files)
+            }
             Task::Interactive(_) => interactive::judge(worker, attempt, interactor()),
             Task::Communication(task) => communication::judge(worker, attempt, task, interactor()),
             Task::MultiPass(task) => {

@@ -9,7 +9,8 @@ use super::summed;
 use super::units::check_points;
 use crate::error::Result;
 use crate::problem::{
-    Channel, Checking, CompareMode, Comparison, Outputs, Problem, Scoring, SourceFile, Subtask, Test,
+    Channel, Checking, CompareMode, Comparison, Outputs, Problem, Scoring, SourceFile, Subtask,
+    Test,
 };
 use crate::text::decode;
 
@@ -79,10 +80,14 @@ pub(super) fn score_as_stated(
                 (0..count).filter(|&test| pattern.is_match(&known[test].name)).collect()
             }
             Value::Array(names) => {
-                if let Some(name) = names.iter().find(|name| known.iter().all(|test| **name != test.name)) {
+                if let Some(name) =
+                    names.iter().find(|name| known.iter().all(|test| **name != test.name))
+                {
                     return Err(format!("subtask {number} lists {name}, which is no test's name"));
                 }
-                (0..count).filter(|&test| names.iter().any(|name| *name == known[test].name)).collect()
+                (0..count)
+                    .filter(|&test| names.iter().any(|name| *name == known[test].name))
+                    .collect()
             }
             length => {
                 let length = length.as_u64().filter(|&length| length <= (count - next) as u64);

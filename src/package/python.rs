@@ -81,7 +81,8 @@ mod tests {
     #[test]
     fn the_first_line_decides_the_version_and_else_the_code() {
         let old = ["#!/usr/bin/env pypy\n", "if 1:\n  print 'a'", "#!/bin/python\nxrange(3)"];
-        let new = ["#!/usr/bin/python3\nprint 1", "print (1) # xrange(3)", "xrange = range\nxrange(1)"];
+        let new =
+            ["#!/usr/bin/python3\nprint 1", "print (1) # xrange(3)", "xrange = range\nxrange(1)"];
         assert_eq!(old.map(is_python2), [true; 3]);
         assert_eq!(new.map(is_python2), [false; 3]);
     }

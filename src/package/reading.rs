@@ -89,7 +89,8 @@ pub(super) fn summed(points: f64, tests: usize) -> Subtask {
 /// A CMS manager.
 pub(super) fn manager(source: Source, processes: usize, channel: Channel) -> Result<Task, String> {
     let manager = Tool::new(source, Protocol::Cms);
-    let task = Task::Communication(Communication { manager, processes, channel, is_checked: false });
+    let task =
+        Task::Communication(Communication { manager, processes, channel, is_checked: false });
     task.validate().map(|()| task)
 }
 

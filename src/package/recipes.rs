@@ -128,5 +128,9 @@ pub(super) fn refuse_script_in(folder: &Place) -> Result<()> {
     let is_script = |file: &Place| file.extension() == "sh" && !file.stem().starts_with("valid");
     let Some(script) = folder.children_that(is_script)?.into_iter().next() else { return Ok(()) };
     let name = script.name();
-    Err(needs_script(&script, folder, &format!("bash {}", shlex::try_quote(&name).unwrap_or_default())))
+    Err(needs_script(
+        &script,
+        folder,
+        &format!("bash {}", shlex::try_quote(&name).unwrap_or_default()),
+    ))
 }

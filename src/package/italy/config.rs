@@ -66,7 +66,9 @@ impl Config {
             // CMS drops an output-only task's limits, so they need not suit the jury's programs.
             _ if self.is_output_only() => Ok(Limits::FOR_MAKING_OUTPUTS),
             (Some(time), Some(memory)) => Ok(Limits::new(time.0, memory.0)),
-            _ => Err(file.error("the task has no time_limit or no memory_limit").remedy("add both")),
+            _ => {
+                Err(file.error("the task has no time_limit or no memory_limit").remedy("add both"))
+            }
         }
     }
 

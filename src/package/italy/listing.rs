@@ -24,7 +24,10 @@ pub(super) struct Entry {
 pub(super) enum Input {
     Copy(Place),
     /// Without a program, it is `gen/generator.*` that runs.
-    Run { program: Option<Place>, args: Vec<String> },
+    Run {
+        program: Option<Place>,
+        args: Vec<String>,
+    },
 }
 
 /// A subtask.
@@ -95,12 +98,15 @@ impl Listing {
             self.add_test(number, Input::Run { program: None, args });
             return Ok(());
         }
-        let (command, rest) = parts.next().and_then(|text| text.split_once(':')).unwrap_or_default();
+        let (command, rest) =
+            parts.next().and_then(|text| text.split_once(':')).unwrap_or_default();
         match command {
             "COPY" => self.add_test(number, Input::Copy(folder.join(rest.trim()))),
             "ST" => self.add_section(number, rest)?,
             "STNAME" => self.section()?.name = Some(rest.trim().to_owned()),
-            "STDEP" => self.section()?.dependencies.extend(rest.split_whitespace().map(String::from)),
+            "STDEP" => {
+                self.section()?.dependencies.extend(rest.split_whitespace().map(String::from))
+            }
             _ => {}
         }
         Ok(())
@@ -128,7 +134,9 @@ impl Listing {
             "GEN" if after_name.is_empty() => {
                 declared.current_generator = Some(declared.generators.named(name)?.clone());
             }
-            "VAL" if after_name.is_empty() => self.choose_validator(declared.validators.named(name)?)?,
+            "VAL" if after_name.is_empty() => {
+                self.choose_validator(declared.validators.named(name)?)?
+            }
             "GEN" => declared.generators.declare(folder, name, after_name)?,
             "VAL" => declared.validators.declare(folder, name, after_name)?,
             "SUBTASK" => {
@@ -140,7 +148,9 @@ impl Listing {
                     self.choose_validator(validator)?;
                 }
             }
-            "STDEP" => self.section()?.dependencies.extend(rest.split_whitespace().map(String::from)),
+            "STDEP" => {
+                self.section()?.dependencies.extend(rest.split_whitespace().map(String::from))
+            }
             "COPY" => self.add_test(number, Input::Copy(folder.join(rest))),
             "RUN" => self.add_run(number, declared.generators.named(name)?, after_name)?,
             // It only guards the generators' arguments against slips.
@@ -158,13 +168,18 @@ impl Listing {
     }
 
     fn add_run(&mut self, line: usize, generator: &Program, args: &str) -> Result<(), String> {
-        self.add_test(line, Input::Run { program: Some(generator.place.clone()), args: words(args)? });
+        self.add_test(
+            line,
+            Input::Run { program: Some(generator.place.clone()), args: words(args)? },
+        );
         Ok(())
     }
 
     fn add_section(&mut self, line: usize, points: &str) -> Result<(), String> {
         if self.sections.is_empty() && !self.tests.is_empty() {
-            return Err("there are tests before the first subtask; give them one of 0 points".into());
+            return Err(
+                "there are tests before the first subtask; give them one of 0 points".into()
+            );
         }
         self.sections.push(Section {
             line,
@@ -205,10 +220,14 @@ impl Listing {
         for section in &self.sections {
             let mut indices = Vec::new();
             for name in &section.dependencies {
-                let is_meant = |&other: &usize| name == "*" || self.sections[other].name.as_ref() == Some(name);
+                let is_meant = |&other: &usize| {
+                    name == "*" || self.sections[other].name.as_ref() == Some(name)
+                };
                 let meant: Vec<_> = (0..self.sections.len()).filter(is_meant).collect();
                 if meant.is_empty() {
-                    let error = self.file.error(format!("this subtask depends on `{name}`, but none has that name"));
+                    let error = self
+                        .file
+                        .error(format!("this subtask depends on `{name}`, but none has that name"));
                     return Err(error.at_line(section.line).remedy("correct the name"));
                 }
                 indices.extend(meant);

@@ -59,7 +59,8 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
 
     // With a stated score type, the subtasks need not be those of the list.
     let sections = listing.as_ref().map_or(&[][..], |listing| &listing.sections);
-    let is_as_listed = config.stated_scoring().is_none() || sections.len() == problem.subtasks.len();
+    let is_as_listed =
+        config.stated_scoring().is_none() || sections.len() == problem.subtasks.len();
     if is_as_listed {
         programs::read_validators(folder, listing.as_ref(), &mut problem, loader);
         solutions::read_checks(sections, &mut problem)?;
@@ -79,10 +80,14 @@ fn read_subtasks(
     let tests = problem.tests.len();
     if let Some((kind, parameters)) = config.stated_scoring() {
         cms::score_as_stated(kind, parameters, problem).map_err(|cause| file.error(cause))?;
-        let is_scored = |test: &usize| problem.subtasks.iter().any(|subtask| subtask.tests.contains(test));
+        let is_scored =
+            |test: &usize| problem.subtasks.iter().any(|subtask| subtask.tests.contains(test));
         let unscored = (0..tests).filter(|test| !is_scored(test)).count();
         if unscored > 0 && kind != "GroupThreshold" {
-            loader.note(format!("{name}: score_type_parameters leave out {}", count(unscored, "test")));
+            loader.note(format!(
+                "{name}: score_type_parameters leave out {}",
+                count(unscored, "test")
+            ));
         }
         return Ok(());
     }
@@ -91,7 +96,9 @@ fn read_subtasks(
     let scoring = match config.score_type.as_deref() {
         None => None,
         Some("Sum" | "sum") if config.score_type_parameters.is_none() => Some(Scoring::Sum),
-        Some("GroupMin" | "Min" | "min") if config.score_type_parameters.is_none() => Some(Scoring::Min),
+        Some("GroupMin" | "Min" | "min") if config.score_type_parameters.is_none() => {
+            Some(Scoring::Min)
+        }
         Some(_) => {
             let rule = "it counts only together with score_type_parameters and n_input";
             loader.note(format!("{name}: score_type is not used: {rule}"));

@@ -8,7 +8,8 @@ use crate::error::Result;
 use crate::package::place::Place;
 use crate::package::{Loader, cms, lacks, manager, python, sources, stream_file, unused};
 use crate::problem::{
-    Channel, Checking, INPUT_ARGUMENT, NamedFiles, Problem, Protocol, Source, SourceFile, Task, Tool,
+    Channel, Checking, INPUT_ARGUMENT, NamedFiles, Problem, Protocol, Source, SourceFile, Task,
+    Tool,
 };
 use crate::text::decode;
 
@@ -21,7 +22,9 @@ pub(super) fn find(folder: &Place, paths: &[&str]) -> Result<Option<Place>> {
 /// Whether `program` is a link to this one of the system's commands.
 pub(super) fn is_link_to(program: &Place, command: &str) -> bool {
     let target = program.absolute().and_then(|path| path.read_link().ok());
-    target.is_some_and(|target| ["/bin", "/usr/bin"].iter().any(|bin| target == Path::new(bin).join(command)))
+    target.is_some_and(|target| {
+        ["/bin", "/usr/bin"].iter().any(|bin| target == Path::new(bin).join(command))
+    })
 }
 
 /// task-maker puts these files in the working folder of generators and validators.
@@ -42,7 +45,10 @@ pub(super) fn read_judging(
     problem: &mut Problem,
 ) -> Result<()> {
     if let Some(controller) = find(folder, &["check/controller", "cor/controller"])? {
-        return Err(lacks(&controller, "CMS's Interactive task type, whose controller starts the solutions"));
+        return Err(lacks(
+            &controller,
+            "CMS's Interactive task type, whose controller starts the solutions",
+        ));
     }
     let stubs = &mut problem.grader.files;
     if let Some(program) = find(folder, &["check/manager", "cor/manager"])?
@@ -82,7 +88,9 @@ pub(super) fn read_judging(
 fn tool(program: &Place) -> Result<Source> {
     let mut source = sources::tool(program)?;
     let folder = program.parent();
-    for header in folder.folders().iter().flat_map(Place::files).flatten().filter(sources::is_header) {
+    for header in
+        folder.folders().iter().flat_map(Place::files).flatten().filter(sources::is_header)
+    {
         source.files.push(SourceFile { name: header.below(&folder), blob: header.blob()? });
     }
     python::complete(source, program)
@@ -100,7 +108,9 @@ pub(super) fn read_validators(
         // Subtasks are named by their number, unless the list has none.
         let number = subtask.name.parse().unwrap_or(1_usize);
         let program = match listing.filter(|listing| listing.is_cases_gen()) {
-            Some(listing) => listing.sections.get(number - 1).and_then(|section| section.validator.clone()),
+            Some(listing) => {
+                listing.sections.get(number - 1).and_then(|section| section.validator.clone())
+            }
             None => {
                 let args = vec![INPUT_ARGUMENT.to_owned(), number.to_string()];
                 usual.clone().map(|place| Program { place, args })
@@ -113,9 +123,15 @@ pub(super) fn read_validators(
         match validator(&place, folder) {
             Ok(source) => {
                 let subtasks = vec![subtask.name.clone()];
-                problem.validators.push(Tool { args, subtasks, ..Tool::new(source, Protocol::Cms) });
+                problem.validators.push(Tool {
+                    args,
+                    subtasks,
+                    ..Tool::new(source, Protocol::Cms)
+                });
             }
-            Err(error) => loader.note(format!("{}: a validator is left out: {error}", problem.name)),
+            Err(error) => {
+                loader.note(format!("{}: a validator is left out: {error}", problem.name))
+            }
         }
     }
 }
@@ -123,7 +139,9 @@ pub(super) fn read_validators(
 fn validator(program: &Place, folder: &Place) -> Result<Source> {
     let mut source = tool(program)?;
     if decode(&source.files[0].blob.read()?).contains("TM_SUBTASK") {
-        return Err(program.error("it reads task-maker's variable TM_SUBTASK, which gavel does not set"));
+        return Err(
+            program.error("it reads task-maker's variable TM_SUBTASK, which gavel does not set")
+        );
     }
     add_constraints(&mut source, folder)?;
     Ok(source)
@@ -136,8 +154,13 @@ pub(super) fn note_unused(folder: &Place, problem: &Problem, loader: &mut Loader
         files.extend(folder.join(name).files()?);
     }
     // An executable beside its source, and the sources that are handed out to contestants.
-    let is_built = |file: &Place| sources::named(file).is_ok_and(|source| source.is_some_and(|source| sources::is_code(&source)));
-    files.retain(|file| !file.stem().starts_with("template") && (sources::is_code(file) || !is_built(file)));
+    let is_built = |file: &Place| {
+        sources::named(file)
+            .is_ok_and(|source| source.is_some_and(|source| sources::is_code(&source)))
+    };
+    files.retain(|file| {
+        !file.stem().starts_with("template") && (sources::is_code(file) || !is_built(file))
+    });
     unused::note(folder, files, problem, loader);
     Ok(())
 }

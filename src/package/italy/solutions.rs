@@ -30,7 +30,9 @@ pub(super) fn read(folder: &Place, problem: &mut Problem, loader: &mut Loader) -
                     model: model.as_ref().is_some_and(|model| model.name() == file.name()),
                     expectations: is_official.then(verdicts::accepted).into_iter().collect(),
                 }),
-                Err(error) => loader.note(format!("{}: a solution is left out: {error}", problem.name)),
+                Err(error) => {
+                    loader.note(format!("{}: a solution is left out: {error}", problem.name))
+                }
             }
         }
     }
@@ -49,15 +51,18 @@ pub(super) fn read_checks(sections: &[Section], problem: &mut Problem) -> Result
         let mut expectations = Vec::new();
         for line in text.lines() {
             let check = line.split_once("@check-").and_then(|(_, check)| check.split_once(':'));
-            let Some((claim, patterns)) = check.and_then(|(kind, rest)| Some((claim(kind)?, rest))) else {
+            let Some((claim, patterns)) = check.and_then(|(kind, rest)| Some((claim(kind)?, rest)))
+            else {
                 continue;
             };
-            let patterns = patterns.split_whitespace().filter_map(|pattern| Glob::new(pattern).ok());
+            let patterns =
+                patterns.split_whitespace().filter_map(|pattern| Glob::new(pattern).ok());
             let patterns: Vec<_> = patterns.map(|pattern| pattern.compile_matcher()).collect();
             for (index, subtask) in problem.subtasks.iter().enumerate() {
                 let name = name_of(&subtask.name).unwrap_or_default();
                 if patterns.iter().any(|pattern| pattern.is_match(name)) {
-                    expectations.push(Expectation { scope: Scope::Subtask(index), claim: claim.clone() });
+                    expectations
+                        .push(Expectation { scope: Scope::Subtask(index), claim: claim.clone() });
                 }
             }
         }

@@ -22,9 +22,12 @@ pub(super) fn read(
     let input_at = |index: usize| folder.join("input").child(&format!("input{index}.txt"));
     let listed = listing.map(|listing| listing.tests.len());
     let count = match (listing, config.n_input) {
-        (Some(listing), Some(stated)) if config.stated_scoring().is_none() && listed != Some(stated) => {
+        (Some(listing), Some(stated))
+            if config.stated_scoring().is_none() && listed != Some(stated) =>
+        {
             let list = listing.file.below(&folder);
-            let cause = format!("n_input is {stated}, but {list} has {} tests", listing.tests.len());
+            let cause =
+                format!("n_input is {stated}, but {list} has {} tests", listing.tests.len());
             return Err(file.error(cause).remedy("correct one of them"));
         }
         (_, Some(stated)) => stated,
@@ -36,7 +39,10 @@ pub(super) fn read(
     }
     if input_at(count).exists() {
         let first = input_at(count).below(&folder);
-        loader.note(format!("{}: the tests from {first} on are not listed, and not used", problem.name));
+        loader.note(format!(
+            "{}: the tests from {first} on are not listed, and not used",
+            problem.name
+        ));
     }
 
     let answer_use = if problem.needs_answers() { AnswerUse::Required } else { AnswerUse::Unused };
@@ -72,15 +78,22 @@ fn origin_of(input: &Input, folder: &Place, problem: &mut Problem) -> Result<Ori
         Input::Run { program: Some(program), args } => (program.clone(), args),
         Input::Run { program: None, args } => {
             let missing = || {
-                let error = folder.join("gen").error("there is no generator.* or generatore.* here");
+                let error =
+                    folder.join("gen").error("there is no generator.* or generatore.* here");
                 error.remedy("add it, or the tests in input/")
             };
-            (programs::find(folder, &["gen/generator", "gen/generatore"])?.ok_or_else(missing)?, args)
+            (
+                programs::find(folder, &["gen/generator", "gen/generatore"])?
+                    .ok_or_else(missing)?,
+                args,
+            )
         }
     };
     // A task whose lines are themselves the inputs has a link to `echo` for its generator.
     if programs::is_link_to(&program, "echo") {
-        return Ok(Origin::Stored(Blob::Bytes(format!("{}\n", args.join(" ")).into_bytes().into())));
+        return Ok(Origin::Stored(Blob::Bytes(
+            format!("{}\n", args.join(" ")).into_bytes().into(),
+        )));
     }
     if program.extension() == "sh" {
         return Err(recipes::needs_script(&program, folder, "task-maker-rust"));
@@ -103,7 +116,9 @@ fn require_model_to_name(output: &str, file: &Place, problem: &Problem) -> Resul
         }
     }
     let cause = format!("the output goes to {output}, but {} never names that file", model.name);
-    Err(file.error(cause).remedy("if the task uses the standard streams, add `infile: ''` and `outfile: ''`"))
+    Err(file
+        .error(cause)
+        .remedy("if the task uses the standard streams, add `infile: ''` and `outfile: ''`"))
 }
 
 /// Which tests take a submitted output.

@@ -85,15 +85,15 @@ impl Writer<'_> {
     /// The keys of the task itself. Its interactor has a table of its own.
     fn task(&mut self) {
         let task = &self.problem.task;
+        if let Task::Batch(files) | Task::OutputOnly { files, .. } = task {
+            self.lines.unless("input_file", &files.input, &None);
+            self.lines.unless("output_file", &files.output, &None);
+        }
         match task {
-            Task::Batch(files) => {
-                self.lines.unless("input_file", &files.input, &None);
-                self.lines.unless("output_file", &files.output, &None);
-            }
-            Task::Interactive(_) | Task::Communication(_) => {}
+            Task::Batch(_) | Task::Interactive(_) | Task::Communication(_) => {}
             Task::MultiPass(task) => self.lines.key("passes", task.passes),
             Task::TwoSteps => self.lines.key("kind", task.kind()),
-            Task::OutputOnly { carries_over } => {
+            Task::OutputOnly { carries_over, .. } => {
                 self.lines.key("kind", task.kind());
                 self.lines.unless("carry_over", *carries_over, false);
             }
@@ -147,6 +147,7 @@ impl Writer<'_> {
             Task::Communication(task) => {
                 self.lines.unless("processes", task.processes, 1);
                 self.lines.unless("channel", task.channel, Channel::Stdio);
+                self.lines.unless("checked", task.is_checked, false);
             }
             Task::MultiPass(task) => {
                 self.lines.unless("first_pass_only", task.interacts_once, false)

@@ -22,7 +22,9 @@ pub(super) fn read(
     let kind = entry.kind.as_ref().map(|kind| *kind.get_ref());
     let passes = entry.passes.as_ref().map(|passes| *passes.get_ref());
     task = match (kind, task) {
-        (Some(Kind::OutputOnly), Task::Batch(files)) => Task::OutputOnly { carries_over: false, files },
+        (Some(Kind::OutputOnly), Task::Batch(files)) => {
+            Task::OutputOnly { carries_over: false, files }
+        }
         (Some(Kind::TwoSteps), Task::Batch(_)) => Task::TwoSteps,
         (Some(Kind::Batch), Task::OutputOnly { files, .. }) => Task::Batch(files),
         (Some(Kind::MultiPass), task) => in_passes(task, passes),
@@ -92,7 +94,8 @@ fn with_interactor(document: &Document, entry: &ToolEntry, before: Task) -> Resu
     let channel = entry.channel.unwrap_or_default();
     let is_checked = entry.checked.unwrap_or(false);
     if tool.protocol == Protocol::Cms {
-        let task = Task::Communication(Communication { manager: tool, processes, channel, is_checked });
+        let task =
+            Task::Communication(Communication { manager: tool, processes, channel, is_checked });
         task.validate().map_err(|cause| document.error(&entry.source, cause))?;
         return Ok(task);
     }
@@ -102,7 +105,8 @@ fn with_interactor(document: &Document, entry: &ToolEntry, before: Task) -> Resu
         return Err(error.remedy("set `protocol = \"cms\"`, or remove `processes` and `channel`"));
     }
     if is_checked {
-        let error = document.error(&entry.source, "only an interactor in the CMS protocol has `checked`");
+        let error =
+            document.error(&entry.source, "only an interactor in the CMS protocol has `checked`");
         return Err(error.remedy("remove the key"));
     }
     Ok(match before {

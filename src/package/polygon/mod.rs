@@ -48,9 +48,14 @@ fn note_unused(root: Element, testset: Element, problem: &Problem, loader: &mut 
         unused.push(format!("the testset `{}`", other.attribute("name")));
     }
     for scorer in root.all("assets/scorer") {
-        unused.push(format!("the scorer {}", scorer.first("source").map_or("", |it| it.attribute("path"))));
+        unused.push(format!(
+            "the scorer {}",
+            scorer.first("source").map_or("", |it| it.attribute("path"))
+        ));
     }
-    for path in ["valuer.cfg", "files/valuer.cfg"].into_iter().filter(|path| root.place(path).exists()) {
+    for path in
+        ["valuer.cfg", "files/valuer.cfg"].into_iter().filter(|path| root.place(path).exists())
+    {
         unused.push(format!("ejudge's {path}"));
     }
     let is_tagged = root.all("tags/tag").iter().any(|tag| tag.attribute("value") == "run-twice");

@@ -6,12 +6,16 @@ use crate::package::place::Place;
 use crate::package::verdicts::{self, CRASH, FAILING, RIGHT, SLOW, WRONG};
 use crate::package::{Loader, lacks, python, sources, stream_file};
 use crate::problem::{
-    Checking, Claim, CompareMode, Comparison, Expectation, MultiPass, NamedFiles, Problem, Protocol, Scope, Solution,
-    Source, Task, Tolerance, Tool, Verdict,
+    Checking, Claim, CompareMode, Comparison, Expectation, MultiPass, NamedFiles, Problem,
+    Protocol, Scope, Solution, Source, Task, Tolerance, Tool, Verdict,
 };
 
 /// The kind of task, the checker and the grader.
-pub(super) fn read_judging(root: Element, problem: &mut Problem, loader: &mut Loader) -> Result<()> {
+pub(super) fn read_judging(
+    root: Element,
+    problem: &mut Problem,
+    loader: &mut Loader,
+) -> Result<()> {
     problem.task = task(root)?;
     if matches!(problem.task, Task::MultiPass(MultiPass { interactor: None, .. })) {
         let reading = "the output of one run is taken as the input of the next, as no interactor says otherwise";
@@ -19,9 +23,8 @@ pub(super) fn read_judging(root: Element, problem: &mut Problem, loader: &mut Lo
     }
     if let Some(checker) = root.first("assets/checker") {
         let name = checker.attribute("name");
-        let has_source = checker
-            .first("source")
-            .is_some_and(|source| source.named_place().exists());
+        let has_source =
+            checker.first("source").is_some_and(|source| source.named_place().exists());
         problem.checking = match standard_checker(name) {
             // Only a checker can object to an interactor's notes being empty.
             _ if has_source && root.first("assets/interactor").is_some() => {
@@ -42,10 +45,7 @@ pub(super) fn read_judging(root: Element, problem: &mut Problem, loader: &mut Lo
     }
     for resource in root.all("files/resources/file") {
         if resource.all("assets/asset").iter().any(|asset| asset.attribute("name") == "solution") {
-            problem
-                .grader
-                .files
-                .extend(sources::files(&resource.named_place())?);
+            problem.grader.files.extend(sources::files(&resource.named_place())?);
             problem.grader.module = Some("solution".into());
         }
     }
@@ -56,7 +56,8 @@ fn task(root: Element) -> Result<Task> {
     let judging = root.require("judging")?;
     let element = root.first("assets/interactor");
     let interactor = element.map(|element| tool(root, element)).transpose()?;
-    let runs: Vec<_> = root.all("assets/interactor/runs/run").into_iter().map(Element::text).collect();
+    let runs: Vec<_> =
+        root.all("assets/interactor/runs/run").into_iter().map(Element::text).collect();
     let passes = match judging.attribute("run-count") {
         "" => runs.len().max(1),
         count => count.parse().map_err(|_| judging.error("run-count is not a number"))?,
@@ -65,16 +66,25 @@ fn task(root: Element) -> Result<Task> {
         name if name == usual => Ok(None),
         name => stream_file(root.file, name),
     };
-    let files = NamedFiles { input: stream("input-file", "stdin")?, output: stream("output-file", "stdout")? };
+    let files = NamedFiles {
+        input: stream("input-file", "stdin")?,
+        output: stream("output-file", "stdout")?,
+    };
     if passes == 1 {
         return Ok(interactor.map_or(Task::Batch(files), Task::Interactive));
     }
     let interacts_once = interactor.is_some() && matches!(runs[..], [] | ["1"]);
     if interactor.is_some() && !interacts_once && runs.len() != passes {
-        return Err(lacks(root.file, "an interactor that takes part in other runs than the first or all"));
+        return Err(lacks(
+            root.file,
+            "an interactor that takes part in other runs than the first or all",
+        ));
     }
     if files != NamedFiles::default() && (interactor.is_none() || interacts_once) {
-        return Err(lacks(root.file, "named input and output files in a problem with several runs"));
+        return Err(lacks(
+            root.file,
+            "named input and output files in a problem with several runs",
+        ));
     }
     let task = Task::MultiPass(MultiPass { passes, interactor, interacts_once });
     task.validate().map_err(|cause| judging.error(cause))?;
@@ -104,18 +114,27 @@ fn standard_checker(name: &str) -> Option<Comparison> {
 }
 
 /// Grading does not need validators, so what is wrong with one must not stop that.
-pub(super) fn read_validators(root: Element, testset: Element, problem: &mut Problem, loader: &mut Loader) {
+pub(super) fn read_validators(
+    root: Element,
+    testset: Element,
+    problem: &mut Problem,
+    loader: &mut Loader,
+) {
     let mut args = vec!["--testset", testset.attribute("name")];
     if testset.all("tests/test").iter().all(|test| test.attribute("group").is_empty()) {
         args.extend(["--group", ""]);
     }
-    for validator in [root.all("assets/validators/validator"), root.all("assets/validator")].concat() {
+    for validator in
+        [root.all("assets/validators/validator"), root.all("assets/validator")].concat()
+    {
         match tool(root, validator) {
             Ok(tool) => {
                 let args = args.iter().copied().map(String::from).collect();
                 problem.validators.push(Tool { args, ..tool });
             }
-            Err(error) => loader.note(format!("{}: the validator is left out: {error}", problem.name)),
+            Err(error) => {
+                loader.note(format!("{}: the validator is left out: {error}", problem.name))
+            }
         }
     }
 }
@@ -158,13 +177,23 @@ fn source(asset: Element, read: fn(&Place) -> Result<Source>) -> Result<Source> 
 }
 
 /// Gives `problem` its solutions, and returns the element of each.
-pub(super) fn read_solutions<'a>(root: Element<'a>, problem: &mut Problem, loader: &mut Loader) -> Vec<Element<'a>> {
+pub(super) fn read_solutions<'a>(
+    root: Element<'a>,
+    problem: &mut Problem,
+    loader: &mut Loader,
+) -> Vec<Element<'a>> {
     let mut elements = Vec::new();
     for element in root.all("assets/solutions/solution") {
         let tag = element.attribute("tag");
-        let name = element.first("source").map_or("", |source| source.attribute("path")).replace('\\', "/");
+        let name = element
+            .first("source")
+            .map_or("", |source| source.attribute("path"))
+            .replace('\\', "/");
         let Some(claim) = claim(tag) else {
-            loader.note(format!("{}: the solution {name} is left out: its tag is `{tag}`", problem.name));
+            loader.note(format!(
+                "{}: the solution {name} is left out: its tag is `{tag}`",
+                problem.name
+            ));
             continue;
         };
         match source(element, sources::program) {
@@ -184,7 +213,10 @@ pub(super) fn read_solutions<'a>(root: Element<'a>, problem: &mut Problem, loade
 pub(super) fn read_group_tags(elements: &[Element], problem: &mut Problem) {
     for (element, solution) in elements.iter().zip(&mut problem.solutions) {
         for extra in element.all("extra-tags/extra-tag") {
-            let group = problem.subtasks.iter().position(|subtask| subtask.name == extra.attribute("group"));
+            let group = problem
+                .subtasks
+                .iter()
+                .position(|subtask| subtask.name == extra.attribute("group"));
             if let Some((group, claim)) = group.zip(claim(extra.attribute("tag"))) {
                 solution.expectations.push(Expectation { scope: Scope::Subtask(group), claim });
             }

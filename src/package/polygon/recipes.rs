@@ -25,7 +25,12 @@ pub(super) struct Entry<'a> {
     pub answer: Place,
 }
 
-pub(super) fn test_data(root: Element, entry: &Entry, problem: &mut Problem, loader: &Loader) -> Result<TestData> {
+pub(super) fn test_data(
+    root: Element,
+    entry: &Entry,
+    problem: &mut Problem,
+    loader: &Loader,
+) -> Result<TestData> {
     let mut line = Line { file: &entry.input, number: None };
     let input = match entry.element.filter(|element| !element.attribute("cmd").is_empty()) {
         _ if !entry.input.is_absent() => vec![Origin::Stored(entry.input.blob()?)],
@@ -35,7 +40,8 @@ pub(super) fn test_data(root: Element, entry: &Entry, problem: &mut Problem, loa
         }
         None => return Err(never_generated(&entry.input, "this test's input is missing")),
     };
-    let answer_use = if problem.needs_answers() { AnswerUse::Required } else { AnswerUse::Possible };
+    let answer_use =
+        if problem.needs_answers() { AnswerUse::Required } else { AnswerUse::Possible };
     let answer = loader.answer_origins(problem, &entry.answer, &input, answer_use)?;
     let mut recipe = line.recipe(input, answer);
     // Polygon judges on Windows, where a program reads each CRLF as LF.
@@ -45,12 +51,19 @@ pub(super) fn test_data(root: Element, entry: &Entry, problem: &mut Problem, loa
 }
 
 /// Where the command of `element` may leave the input.
-fn outputs(root: Element, element: Element, entry: &Entry, problem: &mut Problem) -> Result<Vec<Origin>> {
+fn outputs(
+    root: Element,
+    element: Element,
+    entry: &Entry,
+    problem: &mut Problem,
+) -> Result<Vec<Origin>> {
     let command = element.attribute("cmd");
     let mut args = words(command);
     let name = args.remove(0);
     let name = name.trim_end_matches(".exe");
-    let call = recipes::call(problem, name, args, &root.place("files"), || programs::generator(root, name))?;
+    let call = recipes::call(problem, name, args, &root.place("files"), || {
+        programs::generator(root, name)
+    })?;
 
     let from_file = element.attribute("from-file");
     let file = if from_file.is_empty() { entry.number.to_string() } else { from_file.to_owned() };
@@ -80,7 +93,10 @@ fn words(command: &str) -> Vec<String> {
 fn has_windows_line_ends(file: &Blob) -> Result<bool> {
     let mut start = Vec::new();
     let path = file.path().unwrap_or(Path::new(""));
-    io::BufReader::new(file.open()?).take(LONGEST_LINE).read_until(b'\n', &mut start).cannot_on("read", path)?;
+    io::BufReader::new(file.open()?)
+        .take(LONGEST_LINE)
+        .read_until(b'\n', &mut start)
+        .cannot_on("read", path)?;
     // A line that is longer still may end either way.
     Ok(start.ends_with(b"\r\n") || start.len() as u64 == LONGEST_LINE)
 }

@@ -16,7 +16,12 @@ const UNGROUPED: &str = "ungrouped";
 
 const MOST_GROUPS: usize = 1000;
 
-pub(super) fn read(root: Element, testset: Element, problem: &mut Problem, loader: &mut Loader) -> Result<()> {
+pub(super) fn read(
+    root: Element,
+    testset: Element,
+    problem: &mut Problem,
+    loader: &mut Loader,
+) -> Result<()> {
     let entries = testset.all("tests/test");
     read_tests(root, testset, &entries, problem, loader)?;
     let count = problem.tests.len();
@@ -99,7 +104,13 @@ fn read_tests(
         });
         let entry = entries.get(number - 1);
         let shares_command = entry.is_some_and(|entry| uses_of_command[entry.attribute("cmd")] > 1);
-        let files = Entry { number, element: entry.copied(), shares_command, input: input?, answer: answer? };
+        let files = Entry {
+            number,
+            element: entry.copied(),
+            shares_command,
+            input: input?,
+            answer: answer?,
+        };
         let data = recipes::test_data(root, &files, problem, loader)?;
         let points = entry.map(|entry| points(*entry)).transpose()?.unwrap_or(0.0);
         let mut test =

@@ -84,7 +84,8 @@ impl Config {
             return for_outputs.ok_or(error.remedy("add both"));
         };
         // Exports count bytes, and no task has a million mebibytes.
-        let unit = if memory.0.parse::<f64>().is_ok_and(|bytes| bytes >= 1e6) { "bytes" } else { "" };
+        let unit =
+            if memory.0.parse::<f64>().is_ok_and(|bytes| bytes >= 1e6) { "bytes" } else { "" };
         let memory = parse_size(&format!("{}{unit}", memory.0));
         Ok(Limits::new(time.0, memory.map_err(|cause| self.file.error(cause))?))
     }

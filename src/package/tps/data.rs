@@ -49,7 +49,13 @@ impl Data {
                     let position = sets.iter().filter(|set| set.is_subtask).count();
                     let prefix = if is_subtask { position.to_string() } else { name.to_owned() };
                     let name = name.to_owned();
-                    sets.push(TestSet { name, is_subtask, prefix, own_tests: 0, tests: Vec::new() });
+                    sets.push(TestSet {
+                        name,
+                        is_subtask,
+                        prefix,
+                        own_tests: 0,
+                        tests: Vec::new(),
+                    });
                 }
                 ["@include", ref names @ ..] => {
                     for name in names {
@@ -60,7 +66,9 @@ impl Data {
                     }
                 }
                 _ if text.starts_with('@') => {
-                    return Err(fault("this is no `@subtask NAME`, `@testset NAME` or `@include NAME`"));
+                    return Err(fault(
+                        "this is no `@subtask NAME`, `@testset NAME` or `@include NAME`",
+                    ));
                 }
                 _ => {
                     let set = sets.last_mut().ok_or_else(outside)?;

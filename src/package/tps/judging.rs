@@ -32,9 +32,15 @@ pub(super) fn read(
         None if has_manager => !config.is_export && always_runs_checker(folder),
         None => true,
     };
-    if has_manager && checker.is_some() && !config.is_export && config.keys.has_checker.is_none() && !is_checked {
+    if has_manager
+        && checker.is_some()
+        && !config.is_export
+        && config.keys.has_checker.is_none()
+        && !is_checked
+    {
         let choice = "if the checker is to judge what the manager prints, set has_checker to true";
-        loader.note(format!("{}: the manager gives the score, as is usual; {choice}", problem.name));
+        loader
+            .note(format!("{}: the manager gives the score, as is usual; {choice}", problem.name));
     }
     problem.checking = match checker.filter(|_| is_checked) {
         Some(checker) => Checking::Checker(Tool::new(sources::tool(&checker)?, Protocol::Cms)),
@@ -49,7 +55,9 @@ pub(super) fn read(
             return Err(error.remedy("remove has_manager, or make the type Batch"));
         }
         Kind::Batch | Kind::BatchAndOutput => {
-            let named = |key, pointer| stream_file(&config.file, config.text_parameter(key, pointer).unwrap_or_default());
+            let named = |key, pointer| {
+                stream_file(&config.file, config.text_parameter(key, pointer).unwrap_or_default())
+            };
             let input = named("io_0_inputfile", "/1/0")?;
             Task::Batch(NamedFiles { input, output: named("io_1_outputfile", "/1/1")? })
         }
@@ -66,18 +74,23 @@ fn always_runs_checker(folder: &Place) -> bool {
 /// What is built with a submission.
 fn grader_files(graders: &Place, config: &Config) -> Result<Vec<SourceFile>> {
     let is_communication = config.kind == Kind::Communication;
-    let compilation = config.text_parameter("compilation", if is_communication { "/1" } else { "/0" });
-    if !config.keys.has_grader.unwrap_or(config.kind != Kind::OutputOnly) || compilation == Some("alone") {
+    let compilation =
+        config.text_parameter("compilation", if is_communication { "/1" } else { "/0" });
+    if !config.keys.has_grader.unwrap_or(config.kind != Kind::OutputOnly)
+        || compilation == Some("alone")
+    {
         return Ok(Vec::new());
     }
     let mut files = graders.files()?;
     // A kept package has a folder for each language, and beside them what the manager is made of.
-    let is_by_language = files.iter().any(|file| file.below(graders).contains('/') && sources::is_code(file));
+    let is_by_language =
+        files.iter().any(|file| file.below(graders).contains('/') && sources::is_code(file));
     files.retain(|file| {
         // CMS builds the manager of a TwoSteps task together with the submission.
         let is_manager = file.stem().starts_with("manager") && config.kind != Kind::TwoSteps;
         let is_jurys = is_manager || file.name() == "testlib.h";
-        let is_beside = is_by_language && !file.below(graders).contains('/') && sources::is_code(file);
+        let is_beside =
+            is_by_language && !file.below(graders).contains('/') && sources::is_code(file);
         !is_jurys && !is_beside && (sources::is_code(file) || sources::is_header(file))
     });
     // Where a language has several graders, each has a `main`, and only one is meant.
@@ -85,7 +98,8 @@ fn grader_files(graders: &Place, config: &Config) -> Result<Vec<SourceFile>> {
     let meant = config.keys.grader_name.as_deref().unwrap_or(usual);
     let is_rival = |file: &Place| {
         let stem = file.stem();
-        let is_grader = (stem.contains("grader") || stem.contains("stub")) && !stem.ends_with("lib");
+        let is_grader =
+            (stem.contains("grader") || stem.contains("stub")) && !stem.ends_with("lib");
         let twin = file.parent().join(format!("{meant}.{}", file.extension()));
         is_grader && stem != meant && sources::is_code(file) && twin.exists()
     };
@@ -104,11 +118,13 @@ fn communication(graders: &Place, config: &Config, problem: &Problem) -> Result<
         Some(model) if problem.grader.files.is_empty() => &model.source.files,
         _ => &problem.grader.files,
     };
-    let takes_fifos = match config.text_parameter("user_io", "/2").or(config.keys.user_io.as_deref()) {
-        Some(stated) => stated == "fifo_io",
-        // TPS's own scripts pass FIFOs, and juries edit them to use the standard streams.
-        None => reads_second_argument(stubs)?.unwrap_or(!config.is_export && !problem.grader.files.is_empty()),
-    };
+    let takes_fifos =
+        match config.text_parameter("user_io", "/2").or(config.keys.user_io.as_deref()) {
+            Some(stated) => stated == "fifo_io",
+            // TPS's own scripts pass FIFOs, and juries edit them to use the standard streams.
+            None => reads_second_argument(stubs)?
+                .unwrap_or(!config.is_export && !problem.grader.files.is_empty()),
+        };
     let channel = if takes_fifos { cms::fifo_channel(stubs)? } else { Channel::Stdio };
     let task = manager(sources::tool(&program)?, processes.unwrap_or(1), channel);
     let mut task = task.map_err(|cause| config.file.error(cause))?;
@@ -123,7 +139,8 @@ fn communication(graders: &Place, config: &Config, problem: &Problem) -> Result<
 fn reads_second_argument(files: &[SourceFile]) -> Result<Option<bool>> {
     static PATTERNS: LazyLock<[Regex; 2]> = LazyLock::new(|| {
         let comment = r"//[^\n]*|(?s:/\*.*?\*/)";
-        let main = r"\b(?:int|signed|int32_t)\s+main\s*\((?:[^(),]*,[^()]*\*\s*(\w*)[\[\]\s]*|[^(),]*)\)";
+        let main =
+            r"\b(?:int|signed|int32_t)\s+main\s*\((?:[^(),]*,[^()]*\*\s*(\w*)[\[\]\s]*|[^(),]*)\)";
         [comment, main].map(|pattern| Regex::new(pattern).expect("the pattern is tested"))
     });
     let [comment, main] = &*PATTERNS;
@@ -131,7 +148,9 @@ fn reads_second_argument(files: &[SourceFile]) -> Result<Option<bool>> {
         let text = decode(&file.blob.read()?);
         let code = comment.replace_all(&text, " ");
         let Some(found) = main.captures(&code) else { continue };
-        let Some(name) = found.get(1).filter(|name| !name.is_empty()) else { return Ok(Some(false)) };
+        let Some(name) = found.get(1).filter(|name| !name.is_empty()) else {
+            return Ok(Some(false));
+        };
         let body = &code[found.get(0).map_or(0, |whole| whole.end())..];
         let name = name.as_str();
         if body.contains(&format!("{name}[2]")) {
@@ -159,7 +178,8 @@ mod tests {
             ("public static void main(String[] args) {}", None),
         ];
         for (code, expected) in cases {
-            let stub = SourceFile { name: "stub".into(), blob: Blob::Bytes(code.as_bytes().into()) };
+            let stub =
+                SourceFile { name: "stub".into(), blob: Blob::Bytes(code.as_bytes().into()) };
             assert_eq!(reads_second_argument(&[stub]).unwrap(), expected, "{code}");
         }
     }

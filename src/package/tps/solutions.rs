@@ -19,7 +19,11 @@ pub(super) struct Label {
 }
 
 /// Gives `problem` its solutions, and returns the label of each.
-pub(super) fn read(folder: &Place, problem: &mut Problem, loader: &mut Loader) -> Result<Vec<Label>> {
+pub(super) fn read(
+    folder: &Place,
+    problem: &mut Problem,
+    loader: &mut Loader,
+) -> Result<Vec<Label>> {
     let file = folder.child("solutions.json");
     let mut stated: BTreeMap<String, Label> =
         if file.exists() { description::json(&file)? } else { BTreeMap::new() };
@@ -27,11 +31,13 @@ pub(super) fn read(folder: &Place, problem: &mut Problem, loader: &mut Loader) -
     let exported = folder.join("solutions");
     let mut labels = Vec::new();
     for place in [kept.files()?, exported.files()?].concat() {
-        let label = stated.remove(&place.below(&kept)).or_else(|| stated.remove(&place.below(&exported)));
+        let label =
+            stated.remove(&place.below(&kept)).or_else(|| stated.remove(&place.below(&exported)));
         if label.is_none() && !sources::is_code(&place) {
             continue;
         }
-        let label = label.unwrap_or_else(|| Label { verdict: Some(place.parent().name()), except: None });
+        let label =
+            label.unwrap_or_else(|| Label { verdict: Some(place.parent().name()), except: None });
         match sources::program(&place) {
             Ok(source) => {
                 let is_model = label.verdict.as_deref() == Some("model_solution");
@@ -47,7 +53,10 @@ pub(super) fn read(folder: &Place, problem: &mut Problem, loader: &mut Loader) -
         }
     }
     for name in stated.keys() {
-        loader.note(format!("{}: the solution {name} of solutions.json is not in the package", problem.name));
+        loader.note(format!(
+            "{}: the solution {name} of solutions.json is not in the package",
+            problem.name
+        ));
     }
     Ok(labels)
 }
@@ -69,13 +78,15 @@ fn expectations(label: &Label, problem: &Problem) -> Vec<Expectation> {
     let mut expectations = Vec::new();
     if !is_right || except.is_none() {
         let tests: Vec<_> = (0..problem.tests.len()).filter(takes_program).collect();
-        let scope = if tests.len() == problem.tests.len() { Scope::Problem } else { Scope::Tests(tests) };
+        let scope =
+            if tests.len() == problem.tests.len() { Scope::Problem } else { Scope::Tests(tests) };
         expectations.extend(claim(verdict).map(|claim| Expectation { scope, claim }));
     }
     let Some(except) = except else { return expectations };
     for (index, subtask) in problem.subtasks.iter().enumerate() {
         let own = except.get(&subtask.name).map(String::as_str).or(is_right.then_some(verdict));
-        if let Some(claim) = own.and_then(claim).filter(|_| subtask.tests.iter().all(takes_program)) {
+        if let Some(claim) = own.and_then(claim).filter(|_| subtask.tests.iter().all(takes_program))
+        {
             expectations.push(Expectation { scope: Scope::Subtask(index), claim });
         }
     }

@@ -87,14 +87,19 @@ pub(super) fn read(
         if !subtask.tests.is_empty() {
             problem.subtasks.push(subtask);
         } else if points > 0.0 {
-            return Err(never_generated(&file, &format!("subtask `{}` has no tests", subtask.name)));
+            return Err(never_generated(
+                &file,
+                &format!("subtask `{}` has no tests", subtask.name),
+            ));
         }
     }
     cms::describe_outputs(problem, config.kind == Kind::BatchAndOutput);
-    let unlisted: Vec<_> = inputs.iter().filter(|input| !tests.known.contains_key(&input.stem())).collect();
+    let unlisted: Vec<_> =
+        inputs.iter().filter(|input| !tests.known.contains_key(&input.stem())).collect();
     if let Some(first) = unlisted.first() {
         let (number, first) = (count(unlisted.len(), "test"), first.below(folder));
-        loader.note(format!("{}: no subtask has {number} in tests/, such as {first}", problem.name));
+        loader
+            .note(format!("{}: no subtask has {number} in tests/, such as {first}", problem.name));
     }
     Ok(())
 }
@@ -103,7 +108,8 @@ fn exported(folder: &Place) -> Result<Vec<Entry>> {
     let mut entries: Vec<Entry> = Vec::new();
     for file in folder.join("subtasks").children_that(|file| file.extension() == "json")? {
         let stem = file.stem();
-        let is_free = |name: &&str| !name.is_empty() && entries.iter().all(|entry| entry.name != *name);
+        let is_free =
+            |name: &&str| !name.is_empty() && entries.iter().all(|entry| entry.name != *name);
         let name = stem.split_once('-').map(|(_, name)| name).filter(is_free).unwrap_or(&stem);
         entries.push(Entry { name: name.to_owned(), keys: description::json(&file)?, file });
     }
@@ -132,9 +138,15 @@ fn listed(file: &Place, problem: &mut Problem, loader: &mut Loader) -> Result<Ve
         match sources::tool(&program).and_then(|source| python::complete(source, &program)) {
             Ok(source) => {
                 let args = words.collect();
-                problem.validators.push(Tool { args, subtasks, ..Tool::new(source, Protocol::Cms) });
+                problem.validators.push(Tool {
+                    args,
+                    subtasks,
+                    ..Tool::new(source, Protocol::Cms)
+                });
             }
-            Err(error) => loader.note(format!("{}: a validator is left out: {error}", problem.name)),
+            Err(error) => {
+                loader.note(format!("{}: a validator is left out: {error}", problem.name))
+            }
         }
     }
     Ok(entries)
@@ -173,13 +185,17 @@ fn map_tests(
     for (number, line) in (1..).zip(mapping.text()?.lines()) {
         let words: Vec<_> = line.split_whitespace().map(String::from).collect();
         let Some((subtask, tests)) = words.split_first() else { continue };
-        add(subtask, tests)
-            .map_err(|cause| mapping.error(cause).at_line(number).remedy("generate the tests again"))?;
+        add(subtask, tests).map_err(|cause| {
+            mapping.error(cause).at_line(number).remedy("generate the tests again")
+        })?;
         mapped.extend(tests.iter().map(|test| (subtask.clone(), test.clone())));
     }
     // A list that has changed since, or names its tests otherwise, would fill a gap with the wrong test.
     let Ok(data) = read_data() else { return Ok(None) };
-    let pairs = data.subtasks.iter().flat_map(|(subtask, tests)| tests.iter().map(|test| (subtask.clone(), test.clone())));
+    let pairs = data
+        .subtasks
+        .iter()
+        .flat_map(|(subtask, tests)| tests.iter().map(|test| (subtask.clone(), test.clone())));
     let listed: HashSet<_> = pairs.collect();
     if listed.len() != mapped.len() {
         loader.note(format!(
@@ -203,13 +219,16 @@ impl TestReader<'_> {
         if let Some(&index) = self.known.get(name) {
             return Ok(index);
         }
-        let [input, answer] =
-            ["in", "out"].map(|extension| self.folder.join("tests").child(&format!("{name}.{extension}")));
+        let [input, answer] = ["in", "out"]
+            .map(|extension| self.folder.join("tests").child(&format!("{name}.{extension}")));
         let mut recipe = if input.is_absent() {
             let recipe = self.data.as_ref().map(|data| data.recipe(name, problem)).transpose()?;
-            recipe.flatten().ok_or_else(|| never_generated(&input, "this test's input is missing"))?
+            recipe
+                .flatten()
+                .ok_or_else(|| never_generated(&input, "this test's input is missing"))?
         } else {
-            Line { file: &input, number: None }.recipe(vec![Origin::Stored(input.blob()?)], Vec::new())
+            Line { file: &input, number: None }
+                .recipe(vec![Origin::Stored(input.blob()?)], Vec::new())
         };
         let answer_use = match &problem.task {
             Task::Communication(task) if task.is_checked => AnswerUse::Possible,

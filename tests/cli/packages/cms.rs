@@ -68,7 +68,11 @@ fn a_stated_score_type_replaces_gen() {
         ("Sum", "10", "PA 30/40: all 30"),
         ("GroupMul", "[[40, 3], [60, 1]]", "PA 70/100: 1 10, 2 60"),
         ("GroupMin", "[[40, '00[01]'], [60, ['000', '003']]]", "PA 80/100: 1 20, 2 60"),
-        ("GroupMin", "[{max_score: 40, testcases: 2}, {max_score: 60, testcases: ['003']}]", "PA 80/100: 1 20, 2 60"),
+        (
+            "GroupMin",
+            "[{max_score: 40, testcases: 2}, {max_score: 60, testcases: ['003']}]",
+            "PA 80/100: 1 20, 2 60",
+        ),
         ("GroupThreshold", "[[40, '00[12]', 0.5], [60, '00[23]', 0.5]]", "WA 40/100: 1 40, 2 0"),
     ];
     for (kind, parameters, expected) in cases {
@@ -202,7 +206,9 @@ fn communication(keys: &str) -> Desk {
             FILE *in = fopen(args[1], "r"), *out = fopen(args[2], "w");
             fscanf(in, "%d", &n), fprintf(out, "%d\n", solve(n));
         }"#;
-    desk.write("p/problem.json", task).write("p/grader/c/grader.c", grader).write("p/grader/manager.c", manager(2));
+    desk.write("p/problem.json", task)
+        .write("p/grader/c/grader.c", grader)
+        .write("p/grader/manager.c", manager(2));
     desk
 }
 

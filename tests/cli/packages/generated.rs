@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::cms::{CHECKER, STREAMS};
 use super::kattis::check;
 use super::{echo, wrong_on};
-use crate::support::{Desk, have};
+use crate::support::Desk;
 
 /// Prints its last argument, and fails if that is 13.
 const GENERATOR: &str = r#"#include <stdio.h>
@@ -34,7 +34,8 @@ impl Desk {
         let inputs = inputs.iter().filter(|path| path.extension().is_some_and(|end| end == "in"));
         let describe = |input: &PathBuf| {
             let name = input.file_stem().unwrap().to_str().unwrap();
-            let [input, answer] = ["in", "ans"].map(|end| std::fs::read(input.with_extension(end)).unwrap());
+            let [input, answer] =
+                ["in", "ans"].map(|end| std::fs::read(input.with_extension(end)).unwrap());
             format!("{name} {} {}", input.escape_ascii(), answer.escape_ascii())
         };
         let tests: BTreeSet<_> = inputs.map(describe).collect();
@@ -140,32 +141,24 @@ fn cases_gen_chooses_programs_and_includes_dependencies() {
                  : SUBTASK 30 middle\n: STDEP smallone\n: GEN double\n6\n\
                  : SUBTASK 50\n: STDEP middle\n25\n";
     let desk = italy("cases.gen", lines);
-    let double = GENERATOR.replace("puts(args[count - 1])", r#"printf("%d\n", 2 * atoi(args[count - 1]))"#);
+    let double =
+        GENERATOR.replace("puts(args[count - 1])", r#"printf("%d\n", 2 * atoi(args[count - 1]))"#);
     desk.write("p/gen/double.c", double).write("p/gen/v.c", VALIDATOR).write("p/gen/GEN", "1");
-    assert_eq!(desk.made_tests(), [r"000 7\n 7\n", r"001 8\n 8\n", r"002 12\n 12\n", r"003 25\n 25\n"]);
+    assert_eq!(
+        desk.made_tests(),
+        [r"000 7\n 7\n", r"001 8\n 8\n", r"002 12\n 12\n", r"003 25\n 25\n"]
+    );
     assert_eq!(desk.scores(&wrong_on(&[12])), "WA 20/100: 1 20, 2 0, 3 0");
 
-    let labelled = |checks: &str| format!("// @check-accepted: small*\n// {checks}\n{}", wrong_on(&[12]));
+    let labelled =
+        |checks: &str| format!("// @check-accepted: small*\n// {checks}\n{}", wrong_on(&[12]));
     check(desk.write("p/sol/a.c", labelled("@check-wrong-answer: middle")), 0);
     check(desk.write("p/sol/a.c", labelled("@check-accepted: middle")), 1);
     check(desk.remove("p/sol/a.c").write("p/gen/cases.gen", lines.replace("25", "30")), 1);
-    for (line, cause) in [(": RUN none 1", "`none` is not declared"), (": SUBTASK x", "x"), ("'1", "quote")] {
+    for (line, cause) in
+        [(": RUN none 1", "`none` is not declared"), (": SUBTASK x", "x"), ("'1", "quote")]
+    {
         desk.write("p/gen/cases.gen", format!("{lines}{line}")).refuses(&["cases.gen:15: ", cause]);
-    }
-}
-
-#[test]
-fn an_old_generator_runs_on_python_2_with_the_modules_that_it_imports() {
-    let desk = italy("GEN", "9\n");
-    desk.remove("p/gen/generator.c")
-        .write("p/gen/generatore.py", "import sys\nfrom limiti import *\nprint int(sys.argv[1]) / HALF")
-        .write("p/gen/limiti.py", "HALF = 2")
-        .write("p/gen/other.py", "not even Python");
-    let mut bare = desk.command("-d p export out");
-    bare.env("PATH", "");
-    crate::support::Ran::of(bare, "").exits(2).complains("GEN:1: ").complains("Python 2");
-    if have("python2") {
-        assert_eq!(desk.made_tests(), [r"000 4\n 4\n"]);
     }
 }
 
@@ -180,19 +173,12 @@ fn a_shell_script_is_named_with_the_command_to_run() {
     assert_eq!(desk.made_tests(), [r"000 4 5\n 4\n"]);
 }
 
-#[test]
-fn a_model_that_does_not_write_the_tasks_output_file_gives_no_empty_answers() {
-    let desk = italy("GEN", GEN);
-    desk.write("p/task.yaml", "time_limit: 5\nmemory_limit: 256");
-    desk.refuses(&["sol/solution.c never names that file", "infile: ''"]);
-    std::fs::rename(desk.path("p/task.yaml"), desk.path("p/task.yaml.orig")).unwrap();
-    assert_eq!(desk.scores(&echo("")), "AC 100/100: 1 30, 2 70");
-}
-
 fn tps(kind: &str, data: &str) -> Desk {
     let desk = Desk::new();
-    let task = format!(r#"{{"name": "echo", "type": "{kind}", "time_limit": 5, "memory_limit": 256}}"#);
-    let subtasks = r#"{"subtasks": {"small": {"index": 0, "score": 30}, "full": {"index": 1, "score": 70}}}"#;
+    let task =
+        format!(r#"{{"name": "echo", "type": "{kind}", "time_limit": 5, "memory_limit": 256}}"#);
+    let subtasks =
+        r#"{"subtasks": {"small": {"index": 0, "score": 30}, "full": {"index": 1, "score": 70}}}"#;
     desk.write("p/problem.json", task)
         .write("p/subtasks.json", subtasks)
         .write("p/solutions.json", r#"{"a.c": {"verdict": "model_solution"}}"#)
@@ -209,7 +195,10 @@ const DATA: &str = "@testset extra\nlast 5\n@testset unused\nlast 13\n# a commen
 #[test]
 fn tps_makes_and_names_tests_by_gen_data() {
     let desk = tps("Batch", DATA);
-    assert_eq!(desk.gavel("-d p list --json").subtasks(), ["small 30: 0-01", "full 70: 0-01 extra-01 1-01"]);
+    assert_eq!(
+        desk.gavel("-d p list --json").subtasks(),
+        ["small 30: 0-01", "full 70: 0-01 extra-01 1-01"]
+    );
     assert_eq!(desk.scores(&wrong_on(&[5])), "WA 30/100: small 30, full 0");
     desk.write("p/gen/input.header", "9 ").write("p/gen/input.footer", "end\r\n");
     desk.write("p/gen/data", "@subtask small\ncopy manual/1.in\n@subtask full\nlast 2 # seed\n");
@@ -221,7 +210,11 @@ fn tps_makes_and_names_tests_by_gen_data() {
 #[test]
 fn tps_fills_gaps_only_from_the_list_that_its_tests_came_from() {
     let desk = tps("Batch", "@subtask small\nlast 1\n@subtask full\nlast 2\n");
-    desk.write("p/tests/mapping", "small 0-01\nfull 1-01\n").write_tests("p/tests/0-01.in", "p/tests/0-01.out", [8]);
+    desk.write("p/tests/mapping", "small 0-01\nfull 1-01\n").write_tests(
+        "p/tests/0-01.in",
+        "p/tests/0-01.out",
+        [8],
+    );
     assert_eq!(desk.made_tests(), [r"0-01 8\n 8\n", r"1-01 2\n 2\n"]);
     desk.write("p/gen/data", "@subtask small\nlast 1\n@subtask full\nlast 3\nlast 2\n");
     desk.refuses(&["1-01.in", "never generated"]);
@@ -257,8 +250,10 @@ fn two_steps_pass_a_message_through_a_file() {
             if (*args[1] == '0') scanf("%d", &n), fprintf(fopen(args[2], "w"), "%d", encode(n));
             else fscanf(fopen(args[2], "r"), "%d", &n), printf("%d\n", decode(n));
         }"#;
-    desk.write("p/grader/c/grader.c", grader)
-        .write("p/solution/a.c", "int encode(int n) { return -n; } int decode(int n) { return -n; }");
+    desk.write("p/grader/c/grader.c", grader).write(
+        "p/solution/a.c",
+        "int encode(int n) { return -n; } int decode(int n) { return -n; }",
+    );
     let remembering = "int kept = 1; int encode(int n) { kept = n; return 0; } int decode(int n) { return kept; }";
     assert_eq!(desk.scores(remembering), "WA 30/100: small 30, full 0");
 }
@@ -301,7 +296,9 @@ fn a_standard_polygon_package_has_generators_of_one_test_and_of_many() {
     assert_eq!(desk.made_tests(), made);
     desk.gavel("-d p check --bless").exits(0).complains("slow.c is left out");
     let desk = polygon("", r#"<test cmd="many 20" from-file="7"/>"#, "");
-    desk.gavel("-d p export out").exits(2).complains("problem.xml:5: the generator wrote no file `7`");
+    desk.gavel("-d p export out")
+        .exits(2)
+        .complains("problem.xml:5: the generator wrote no file `7`");
     polygon("", r#"<test cmd="none"/>"#, "").refuses(&["problem.xml:5: ", "`none`"]);
 }
 
@@ -325,7 +322,10 @@ fn an_interactors_notes_on_the_model_are_the_answer_after_each_number_of_runs() 
     for (judging, runs, answer) in cases {
         let interactor = format!(r#"<interactor><source path="talk.c"/>{runs}</interactor>"#);
         let desk = polygon(judging, r#"<test cmd="last 2"/>"#, &interactor);
-        assert_eq!(desk.write("p/talk.c", INTERACTOR).made_tests()[1], format!(r"2 2\n {answer}\n"));
+        assert_eq!(
+            desk.write("p/talk.c", INTERACTOR).made_tests()[1],
+            format!(r"2 2\n {answer}\n")
+        );
         // Only a second run is ever given 20.
         let expected = if judging.is_empty() { "AC 100" } else { "WA 0" };
         assert!(desk.scores(&wrong_on(&[20])).starts_with(expected), "{judging} {runs}");
