@@ -159,7 +159,10 @@ impl<'a> Dialogue<'a> {
         let ruleset = worker.ruleset(&self.interactor.built.program, self.folder, Rights::Write)?;
         self.starts.push(Start { process, streams: [stdin, stdout], stderr, ruleset });
 
-        let launcher = worker.launchers.solo(self.starts[0].ruleset.is_some())?;
+        // A solution stays one process under any launcher, so the interactor's need decides.
+        let confinement =
+            self.interactor.built.program.confinement(self.starts[0].ruleset.is_some());
+        let launcher = worker.launchers.get(confinement)?;
         for (slot, start) in std::mem::take(&mut self.starts).into_iter().enumerate() {
             let Start { process, streams: [stdin, stdout], stderr, ruleset } = start;
             let streams = [stdin.as_fd(), stdout.as_fd(), stderr.as_fd()];

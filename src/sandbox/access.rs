@@ -1,6 +1,7 @@
 //! Which files a confined process may touch, as a Landlock ruleset.
 
-use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::ffi::c_int;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
@@ -40,6 +41,9 @@ pub(crate) fn require_landlock() -> Result<()> {
          landlock system calls), or pass --no-sandbox to run code that you trust",
     ))
 }
+
+/// In [`Access::read`], it stands for the process's own files in `/proc`.
+pub(crate) const OWN_MAPS: &str = "/proc/self/maps";
 
 /// Everything that a process may touch. Paths that do not exist are passed over.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -90,6 +94,10 @@ impl Ruleset {
         for (path, rights) in
             devices.into_iter().map(|(path, rights)| (Path::new(path), rights)).chain(listed)
         {
+            // Here it would be gavel's. See `allow_own_proc_files`.
+            if path == Path::new(OWN_MAPS) {
+                continue;
+            }
             let fd = match rustix::fs::open(path, OFlags::PATH | OFlags::CLOEXEC, Mode::empty()) {
                 Err(Errno::NOENT | Errno::NOTDIR | Errno::ACCESS) => continue,
                 opened => opened.cannot_on("open", path)?,
@@ -113,4 +121,33 @@ impl Ruleset {
 fn is_on_9p(file: &OwnedFd) -> bool {
     const V9FS_MAGIC: rustix::fs::FsWord = 0x0102_1997;
     rustix::fs::fstatfs(file).is_ok_and(|system| system.f_type == V9FS_MAGIC)
+}
+
+/// Adds the files that a sanitizer or Mono reads about its own process. Only the child can name
+/// them, so this runs between `clone` and `exec`.
+pub(super) fn allow_own_proc_files(ruleset: &OwnedFd) {
+    /// `landlock_path_beneath_attr`, in landlock_add_rule(2).
+    #[repr(C, packed)]
+    struct PathBeneath {
+        allowed_access: u64,
+        parent_fd: c_int,
+    }
+    const READ_FILE: u64 = 1 << 2;
+    const RULE_PATH_BENEATH: usize = 1;
+    for path in [c"/proc/self/environ", c"/proc/self/cmdline", c"/proc/self/maps"] {
+        // SAFETY: plain system calls on a string and a rule that outlive them. `exec` closes the file.
+        // If one fails, the program says what it misses.
+        unsafe {
+            let parent_fd = libc::open(path.as_ptr(), libc::O_PATH | libc::O_CLOEXEC);
+            let rule = PathBeneath { allowed_access: READ_FILE, parent_fd };
+            let ruleset = ruleset.as_raw_fd() as usize;
+            libc::syscall(
+                libc::SYS_landlock_add_rule,
+                ruleset,
+                RULE_PATH_BENEATH,
+                &raw const rule,
+                0usize,
+            );
+        }
+    }
 }

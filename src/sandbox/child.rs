@@ -9,7 +9,7 @@ use std::time::Duration;
 use rustix::process::{Pid, Resource};
 use seccompiler::BpfProgram;
 
-use super::{Confinement, Exit, Process, filter, rlimits, sanitizer};
+use super::{Confinement, Exit, Process, access, filter, rlimits};
 
 /// Starts children. It belongs to a process with one thread and no signal handlers.
 pub(super) struct Spawner {
@@ -38,7 +38,6 @@ pub(super) struct Launch {
     limits: Vec<(Resource, libc::rlimit)>,
     /// On top of the launcher's.
     filters: Vec<BpfProgram>,
-    is_sanitized: bool,
 }
 
 /// What one child is handed.
@@ -81,7 +80,6 @@ impl Spawner {
             limits: rlimits::of_child(&process, confinement),
             filters,
             confinement,
-            is_sanitized: process.env.iter().any(|entry| entry == sanitizer::SANITIZER_OPTIONS),
             process,
         })
     }
@@ -184,8 +182,8 @@ impl ChildSetup<'_> {
             }
             check("entering its folder", libc::chdir(folder.as_ptr()).into())?;
             if let Some(ruleset) = self.fds.get(3) {
-                if self.launch.is_sanitized {
-                    sanitizer::allow_own_proc_files(ruleset);
+                if self.launch.process.reads_own_proc_files {
+                    access::allow_own_proc_files(ruleset);
                 }
                 let entered = libc::syscall(
                     libc::SYS_landlock_restrict_self,

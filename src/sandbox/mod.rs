@@ -34,7 +34,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-pub(crate) use access::{Access, Ruleset, landlock_abi, require_landlock};
+pub(crate) use access::{Access, OWN_MAPS, Ruleset, landlock_abi, require_landlock};
 pub(crate) use launcher::{Launcher, Launchers};
 pub(crate) use mapping::Mapping;
 pub(crate) use message::Report;
@@ -95,6 +95,8 @@ pub(crate) struct Process {
     pub reads_links: bool,
     /// It may start others, if its launcher allows that at all.
     pub starts_processes: bool,
+    /// If confined, it may read what `/proc` says of itself. That adds rules to its ruleset.
+    pub reads_own_proc_files: bool,
 }
 
 /// What a process may use before it is killed.

@@ -51,6 +51,7 @@ impl Toolbox {
             folder: folder.to_owned(),
             reads_links: true,
             starts_processes: true,
+            reads_own_proc_files: read.contains(&sandbox::OWN_MAPS.into()),
             budget: Budget { watched: Some(scratch.to_owned()), ..budget },
         };
         let access = Access { read, edit: Vec::new(), write: vec![scratch.to_owned()] };

@@ -5,6 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::problem::{Blob, Problem, Recipe, TestData};
+use crate::sandbox::OWN_MAPS;
 
 /// Files and folders, by their real paths.
 #[derive(Default)]
@@ -29,8 +30,11 @@ impl Hidden {
     /// `paths` without anything hidden. Landlock can only allow, so a folder that holds something
     /// hidden is replaced by its other entries.
     pub(super) fn carve<'a>(&self, paths: impl IntoIterator<Item = &'a Path>) -> Vec<PathBuf> {
-        let real: BTreeSet<_> =
-            paths.into_iter().filter_map(|path| path.canonicalize().ok()).collect();
+        let resolve = |path: &Path| match path == Path::new(OWN_MAPS) {
+            true => Some(path.to_owned()),
+            false => path.canonicalize().ok(),
+        };
+        let real: BTreeSet<_> = paths.into_iter().filter_map(resolve).collect();
         let mut allowed = Vec::new();
         for path in real {
             self.allow(path, &mut allowed);

@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use super::included;
 use crate::cache::Digest;
 use crate::problem::MIB;
-use crate::sandbox::{self, Budget, Confinement, Process};
+use crate::sandbox::{self, Budget, Confinement, OWN_MAPS, Process};
 
 /// A built program, with all that it takes to start it and to read its failures.
 #[derive(Clone, Debug)]
@@ -70,6 +70,10 @@ impl Program {
             .get_or_init(|| !self.stands_alone && sandbox::is_sanitized(self.executable()))
     }
 
+    pub(super) fn reads_own_proc_files(&self) -> bool {
+        self.is_sanitized() || self.read.iter().any(|path| path.as_os_str() == OWN_MAPS)
+    }
+
     pub(super) fn is_confined(&self, sandbox: bool) -> bool {
         sandbox && !(self.trusted && sandbox::landlock_abi() == 0)
     }
@@ -114,6 +118,7 @@ impl Program {
             budget,
             reads_links: true,
             starts_processes: self.starts_processes,
+            reads_own_proc_files: self.reads_own_proc_files(),
         }
     }
 

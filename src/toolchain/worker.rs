@@ -104,7 +104,7 @@ impl Worker {
             }
         }
         // Not kept either: each run adds rules for its own files in `/proc`.
-        if program.is_sanitized() {
+        if program.reads_own_proc_files() {
             return Ruleset::new(&access).map(Arc::new).map(Some);
         }
         if let Some((_, ruleset)) = self.rulesets.iter().rfind(|kept| kept.0 == access) {

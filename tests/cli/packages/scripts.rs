@@ -30,6 +30,18 @@ fn run_starts_what_build_made() {
 }
 
 #[test]
+fn an_interactor_may_start_programs_and_its_solution_still_may_not() {
+    let desk = package(&format!("{VERSION}\ntype: interactive"));
+    desk.write(
+        "p/output_validator/run",
+        "#!/bin/sh\ncat \"$1\"\n[ \"$(head -n 1)\" = \"$(cat \"$2\")\" ] && exit 42\nexit 43\n",
+    );
+    let forks = echo("if (system(\"true\") == 0) n = -1");
+    assert_eq!(desk.scores(&forks), "AC 100/100: sample 0, secret 100");
+    assert_eq!(desk.scores(&wrong_on(&[2])), "WA 0/100: sample 0, secret 0");
+}
+
+#[test]
 fn a_build_that_fails_is_the_fault_of_the_package() {
     let desk = scripted_validator();
     desk.write("a.c", echo("")).write("p/output_validator/build", "echo no luck; exit 1");
