@@ -1,8 +1,8 @@
 //! The built-in problems: a folder each, and a line in [`PROBLEMS`].
 
+mod arguments;
 mod busride;
 mod explanation;
-mod knobs;
 mod overtaking;
 mod print;
 mod random;
@@ -38,7 +38,7 @@ pub(crate) trait Builtin: Sync {
     /// Writes an input of any shape in which no count is above `size`, which is at least 1.
     fn generate_sized(&self, size: u64, seed: u64, output: &mut dyn Write) -> Result<()>;
 
-    /// Valid inputs that are simpler than `input`, the boldest changes first. Every chain of them ends.
+    /// Valid inputs that are simpler than `input`, the largest changes first. Every chain of them ends.
     fn simpler(&self, input: &[u8]) -> Result<Vec<Simpler>>;
 
     /// Reads like [`Builtin::solve`], and refuses an input that is too large to take in.

@@ -222,9 +222,9 @@ mod tests {
     use crate::testing::seeded;
 
     /// Gives one byte at a time, as a slow pipe may.
-    struct Trickle<'a>(&'a [u8]);
+    struct ByteByByte<'a>(&'a [u8]);
 
-    impl Read for Trickle<'_> {
+    impl Read for ByteByByte<'_> {
         fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
             Read::take(&mut self.0, 1).read(buffer)
         }
@@ -265,7 +265,7 @@ mod tests {
             b"\xff\xfe1\0\n\x002\x000\0",
         ];
         for input in loose {
-            assert_eq!(pair(Scanner::lenient(&mut Trickle(input), "")), Ok(vec![1, 20]));
+            assert_eq!(pair(Scanner::lenient(&mut ByteByByte(input), "")), Ok(vec![1, 20]));
             assert!(pair(Scanner::strict(input, "")).is_err(), "{input:?}");
         }
     }

@@ -46,10 +46,10 @@ fn every_simpler_input_is_valid_and_different() {
 }
 
 #[test]
-fn the_boldest_edits_lead_to_the_smallest_input() {
+fn the_largest_edits_lead_to_the_smallest_input() {
     each_input(20, 10, |problem, mut input| {
-        while let Some(boldest) = problem.simpler(&input).unwrap().first() {
-            input = boldest().unwrap();
+        while let Some(largest) = problem.simpler(&input).unwrap().first() {
+            input = largest().unwrap();
         }
         let smallest: [&[u8]; 2] = [b"1 1 1 2 1\n0\n1\n0 1\n0\n", b"1 1 1 1\n1\n1\n"];
         assert!(smallest.contains(&&input[..]), "{}", String::from_utf8_lossy(&input));

@@ -1,47 +1,17 @@
-//! A best plan, and why no plan is a second faster.
-
-use std::ops::Range;
+//! A best way to fill the buses, and why none is a second faster.
 
 use super::input::Input;
-use super::naive::{Halt, ride};
+use super::trip::Trip;
 use super::{fast, timeline};
 use crate::builtin::explanation::{Block, Cell, Explanation, check_size};
 use crate::error::Result;
 
 const MOST_PEOPLE: usize = 40;
 
-/// One bus of a plan.
-pub(super) struct Trip {
-    /// When it reaches stop 0.
-    pub start: u64,
-    /// Indices into the queue.
-    pub riders: Range<usize>,
-    pub halts: Vec<Halt>,
-}
-
-impl Trip {
-    fn new(input: &Input, bus: usize, riders: Range<usize>) -> Self {
-        let halts = ride(input, &input.queue[riders.clone()]);
-        Self { start: bus as u64 * input.interval, riders, halts }
-    }
-
-    pub(super) fn finish(&self) -> u64 {
-        self.start + self.halts.last().map_or(0, |halt| halt.emptied)
-    }
-
-    /// Their places in the queue, from 1.
-    pub(super) fn people(&self) -> String {
-        match (self.riders.start + 1, self.riders.end) {
-            (first, last) if first == last => format!("person {first}"),
-            (first, last) => format!("people {first}-{last}"),
-        }
-    }
-}
-
 pub(super) fn explain(input: &Input) -> Result<Explanation> {
     check_size("people", input.queue.len(), MOST_PEOPLE)?;
     let answer = fast::solve(input);
-    let plan = fill(input, answer);
+    let trips = fill(input, answer);
 
     let headings = ["bus", "comes", "takes", "halts at", "driving", "in and out", "finishes"];
     let row = |(bus, trip): (usize, &Trip)| {
@@ -58,12 +28,12 @@ pub(super) fn explain(input: &Input) -> Result<Explanation> {
         ]
     };
     let headline = format!("The last person gets off at second {answer}");
-    let picture = timeline::draw(&headline, &plan, answer);
+    let picture = timeline::draw(&headline, &trips, answer);
     let blocks = vec![
         Block::Heading(headline),
         Block::Table {
             headings: headings.map(String::from).to_vec(),
-            rows: plan.iter().enumerate().map(row).collect(),
+            rows: trips.iter().enumerate().map(row).collect(),
         },
         Block::Lines(why_not(input, answer - 1)),
     ];
@@ -72,26 +42,26 @@ pub(super) fn explain(input: &Input) -> Result<Explanation> {
 
 /// Each bus takes all that it can bring home by `deadline`, until one can take nobody.
 fn fill(input: &Input, deadline: u64) -> Vec<Trip> {
-    let mut plan: Vec<Trip> = Vec::new();
+    let mut trips: Vec<Trip> = Vec::new();
     loop {
-        let first = plan.last().map_or(0, |trip| trip.riders.end);
-        let trips =
-            (first + 1..=input.queue.len()).map(|end| Trip::new(input, plan.len(), first..end));
-        match trips.take_while(|trip| trip.finish() <= deadline).last() {
-            Some(trip) => plan.push(trip),
-            None => return plan,
+        let first = trips.last().map_or(0, |trip| trip.riders.end);
+        let choices =
+            (first + 1..=input.queue.len()).map(|end| Trip::new(input, trips.len(), first..end));
+        match choices.take_while(|trip| trip.finish() <= deadline).last() {
+            Some(trip) => trips.push(trip),
+            None => return trips,
         }
     }
 }
 
 fn why_not(input: &Input, deadline: u64) -> Vec<String> {
-    let plan = fill(input, deadline);
+    let trips = fill(input, deadline);
     let mut lines = vec![format!("Why not {deadline}? Let each bus take as many as it can:")];
     let mut first = 0;
-    for bus in 0..=plan.len() {
-        let end = plan.get(bus).map_or(first, |trip| trip.riders.end);
+    for bus in 0..=trips.len() {
+        let end = trips.get(bus).map_or(first, |trip| trip.riders.end);
         let (next, late) = (end + 1, Trip::new(input, bus, first..end + 1).finish());
-        lines.push(match plan.get(bus) {
+        lines.push(match trips.get(bus) {
             Some(trip) => {
                 format!(
                     "  bus {bus} takes {}; with {next} too it would finish at {late}",

@@ -1,7 +1,7 @@
 //! Inputs from a shape and a seed. The ratio of r to w decides how full the buses get.
 
 use super::input::{Input, MAX_COUNT, MAX_SECONDS};
-use crate::builtin::knobs::Knobs;
+use crate::builtin::arguments::Arguments;
 use crate::builtin::random::Random;
 use crate::error::Result;
 
@@ -28,7 +28,7 @@ const SHAPES: [(&str, Shape); 6] = [
     ("skewed", Shape::Skewed),
 ];
 
-pub(super) struct Plan {
+pub(super) struct Parameters {
     shape: Shape,
     people: u64,
     stops: u64,
@@ -40,22 +40,22 @@ pub(super) struct Plan {
     drive: u64,
 }
 
-impl Plan {
-    pub(super) fn from_knobs(mut knobs: Knobs) -> Result<Self> {
-        let stops = knobs.number("b", 1..=MAX_COUNT)?;
-        let plan = Self {
-            shape: knobs.choice("shape", &SHAPES)?,
-            people: knobs.number("n", 1..=MAX_COUNT)?,
+impl Parameters {
+    pub(super) fn from_arguments(mut arguments: Arguments) -> Result<Self> {
+        let stops = arguments.number("b", 1..=MAX_COUNT)?;
+        let parameters = Self {
+            shape: arguments.choice("shape", &SHAPES)?,
+            people: arguments.number("n", 1..=MAX_COUNT)?,
             stops,
-            wanted: knobs.number("wanted", 1..=stops)?,
-            interval: knobs.number("r", 1..=MAX_SECONDS)?,
-            boarding: knobs.number("w", 1..=MAX_SECONDS)?,
-            drive: knobs.number("drive", stops..=MAX_SECONDS)?,
+            wanted: arguments.number("wanted", 1..=stops)?,
+            interval: arguments.number("r", 1..=MAX_SECONDS)?,
+            boarding: arguments.number("w", 1..=MAX_SECONDS)?,
+            drive: arguments.number("drive", stops..=MAX_SECONDS)?,
         };
-        knobs.finish().map(|()| plan)
+        arguments.finish().map(|()| parameters)
     }
 
-    /// Any plan with at most `size` people and stops. Most have small numbers, for ties.
+    /// Any with at most `size` people and stops. Most have small numbers, for ties.
     pub(super) fn of_size(size: u64, random: &mut Random) -> Self {
         let [people, stops] = [(); 2].map(|()| random.within(1..=size.min(MAX_COUNT)));
         let mut seconds = |least: u64, usual: u64| {
@@ -105,7 +105,11 @@ impl Plan {
             }
             Shape::Skewed => {
                 let nearest = wanted.iter().copied().min().unwrap_or(1);
-                queue.iter_mut().filter(|_| random.below(5) > 0).for_each(|stop| *stop = nearest);
+                for stop in &mut queue {
+                    if random.below(5) > 0 {
+                        *stop = nearest;
+                    }
+                }
             }
         }
         queue

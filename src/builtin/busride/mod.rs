@@ -4,17 +4,18 @@ mod explain;
 mod fast;
 mod generate;
 mod input;
-mod load;
 mod naive;
+mod riders;
 mod shrink;
 mod timeline;
+mod trip;
 
 use std::io::{Read, Write};
 
-use generate::Plan;
+use generate::Parameters;
 use input::Input;
 
-use super::knobs::Knobs;
+use super::arguments::Arguments;
 use super::random::Random;
 use super::{Builtin, Explanation, Simpler, print};
 use crate::error::Result;
@@ -35,12 +36,14 @@ impl Builtin for Busride {
     }
 
     fn generate(&self, args: &[String], seed: u64, output: &mut dyn Write) -> Result<()> {
-        Plan::from_knobs(Knobs::new(args))?.generate(&mut Random::new(seed)).write(output)
+        Parameters::from_arguments(Arguments::new(args))?
+            .generate(&mut Random::new(seed))
+            .write(output)
     }
 
     fn generate_sized(&self, size: u64, seed: u64, output: &mut dyn Write) -> Result<()> {
         let random = &mut Random::new(seed);
-        Plan::of_size(size, random).generate(random).write(output)
+        Parameters::of_size(size, random).generate(random).write(output)
     }
 
     fn simpler(&self, mut input: &[u8]) -> Result<Vec<Simpler>> {

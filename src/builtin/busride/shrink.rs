@@ -29,7 +29,9 @@ pub(super) fn simpler(input: &Input) -> Vec<Simpler> {
     edits.lower(input.interval - 1, |input, by| input.interval -= by);
     for (leg, pair) in input.drives.windows(2).enumerate() {
         edits.lower(pair[1] - pair[0] - 1, move |input, by| {
-            input.drives[leg + 1..].iter_mut().for_each(|drive| *drive -= by);
+            for drive in &mut input.drives[leg + 1..] {
+                *drive -= by;
+            }
         });
     }
     for (person, stop) in input.queue.iter().enumerate() {

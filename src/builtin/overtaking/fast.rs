@@ -12,15 +12,17 @@ use super::input::{Bus, Input};
 
 /// Searches that advance in step, so that none waits for the load before it.
 const BATCH: usize = 32;
-/// Steps that fit a cache together. Small tests must have several flights too.
-const FLIGHT: usize = if cfg!(test) { 4 } else { 4096 };
+/// Steps that fit a cache together. Small tests must have several chunks too.
+const CHUNK: usize = if cfg!(test) { 4 } else { 4096 };
 
 pub(super) fn solve(input: Input) -> Vec<u64> {
     let steps = Steps::new(&Timetable::new(&input));
     let drive = input.spare_pace * input.length();
     let mut queries = input.queries;
-    steps.climb(&mut queries);
-    queries.iter_mut().for_each(|lag| *lag += drive);
+    steps.answer(&mut queries);
+    for lag in &mut queries {
+        *lag += drive;
+    }
     queries
 }
 
@@ -101,21 +103,21 @@ impl Steps {
     }
 
     /// Turns each departure into its final lag. The steps are far larger than the processor's
-    /// caches, so the queries are dealt into a pile per flight of steps, answered pile by pile, and
-    /// gathered again in the order that they were dealt.
-    fn climb(&self, queries: &mut [u64]) {
-        let landings: Vec<_> = self.starts.iter().step_by(FLIGHT).copied().collect();
-        let mut piles = vec![Vec::new(); landings.len()];
-        search(&landings, queries, |query, flight| {
-            piles[flight].push(std::mem::replace(query, flight as u64));
+    /// caches, so the queries are sorted into a bucket for each chunk of steps, answered bucket by
+    /// bucket, and put back in their order.
+    fn answer(&self, queries: &mut [u64]) {
+        let chunk_starts: Vec<_> = self.starts.iter().step_by(CHUNK).copied().collect();
+        let mut buckets = vec![Vec::new(); chunk_starts.len()];
+        search(&chunk_starts, queries, |query, chunk| {
+            buckets[chunk].push(std::mem::replace(query, chunk as u64));
         });
-        let flights = self.starts.chunks(FLIGHT).zip(self.final_lags.chunks(FLIGHT));
-        for (pile, (starts, final_lags)) in piles.iter_mut().zip(flights) {
-            search(starts, pile, |query, step| *query = final_lags[step].max(*query));
+        let chunks = self.starts.chunks(CHUNK).zip(self.final_lags.chunks(CHUNK));
+        for (bucket, (starts, final_lags)) in buckets.iter_mut().zip(chunks) {
+            search(starts, bucket, |query, step| *query = final_lags[step].max(*query));
         }
-        let mut piles: Vec<_> = piles.iter().map(|pile| pile.iter()).collect();
+        let mut buckets: Vec<_> = buckets.iter().map(|bucket| bucket.iter()).collect();
         for query in queries {
-            *query = *piles[*query as usize].next().expect("each query was dealt once");
+            *query = *buckets[*query as usize].next().expect("each query is in one bucket");
         }
     }
 }
@@ -133,6 +135,8 @@ fn search(keys: &[u64], values: &mut [u64], mut found: impl FnMut(&mut u64, usiz
             }
             width -= half;
         }
-        batch.iter_mut().zip(positions).for_each(|(value, position)| found(value, position));
+        for (value, position) in batch.iter_mut().zip(positions) {
+            found(value, position);
+        }
     }
 }

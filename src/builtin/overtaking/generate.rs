@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::fast::Timetable;
 use super::input::{Bus, Input, MAX, MAX_LENGTH, MAX_PACE, MAX_TIME, Sizes};
-use crate::builtin::knobs::Knobs;
+use crate::builtin::arguments::Arguments;
 use crate::builtin::random::Random;
 use crate::error::Result;
 
@@ -44,7 +44,7 @@ const SPACINGS: [(&str, Spacing); 3] =
 
 /// Where the queries lie.
 #[derive(Clone, Copy)]
-enum Aim {
+enum Queries {
     /// At and next to the jumps.
     Edges,
     /// The spare bus is caught on one of the last legs, or only just not at all.
@@ -55,10 +55,14 @@ enum Aim {
     Front,
 }
 
-const AIMS: [(&str, Aim); 4] =
-    [("edges", Aim::Edges), ("late", Aim::Late), ("back", Aim::Back), ("front", Aim::Front)];
+const QUERIES: [(&str, Queries); 4] = [
+    ("edges", Queries::Edges),
+    ("late", Queries::Late),
+    ("back", Queries::Back),
+    ("front", Queries::Front),
+];
 
-pub(super) struct Plan {
+pub(super) struct Parameters {
     shape: Shape,
     sizes: Sizes,
     length: u64,
@@ -69,32 +73,32 @@ pub(super) struct Plan {
     span: u64,
     grid: u64,
     start: u64,
-    aim: Aim,
+    queries: Queries,
 }
 
-impl Plan {
-    pub(super) fn from_knobs(mut knobs: Knobs) -> Result<Self> {
-        let shape = knobs.choice("shape", &SHAPES)?;
-        let buses = knobs.number("n", 1..=MAX.buses)?;
-        let stations = knobs.number("m", 2..=MAX.stations)?;
-        let queries = knobs.number("q", 1..=MAX.queries)?;
-        let fastest = knobs.number_or("wmin", 1, 1..=MAX_PACE)?;
-        let plan = Self {
+impl Parameters {
+    pub(super) fn from_arguments(mut arguments: Arguments) -> Result<Self> {
+        let shape = arguments.choice("shape", &SHAPES)?;
+        let buses = arguments.number("n", 1..=MAX.buses)?;
+        let stations = arguments.number("m", 2..=MAX.stations)?;
+        let queries = arguments.number("q", 1..=MAX.queries)?;
+        let fastest = arguments.number_or("wmin", 1, 1..=MAX_PACE)?;
+        let parameters = Self {
             shape,
             sizes: Sizes { buses, stations, queries },
-            length: knobs.number("l", stations - 1..=MAX_LENGTH)?,
-            spacing: knobs.choice("stations", &SPACINGS)?,
-            spare_pace: knobs.number_or("x", 1, 1..=MAX_PACE)?,
-            paces: fastest..=knobs.number("w", fastest..=MAX_PACE)?,
-            span: knobs.number("span", 0..=MAX_TIME)?,
-            grid: knobs.number_or("grid", 1, 1..=MAX_TIME)?,
-            start: knobs.number_or("start", 0, 0..=MAX_TIME)?,
-            aim: knobs.choice("queries", &AIMS)?,
+            length: arguments.number("l", stations - 1..=MAX_LENGTH)?,
+            spacing: arguments.choice("stations", &SPACINGS)?,
+            spare_pace: arguments.number_or("x", 1, 1..=MAX_PACE)?,
+            paces: fastest..=arguments.number("w", fastest..=MAX_PACE)?,
+            span: arguments.number("span", 0..=MAX_TIME)?,
+            grid: arguments.number_or("grid", 1, 1..=MAX_TIME)?,
+            start: arguments.number_or("start", 0, 0..=MAX_TIME)?,
+            queries: arguments.choice("queries", &QUERIES)?,
         };
-        knobs.finish().map(|()| plan)
+        arguments.finish().map(|()| parameters)
     }
 
-    /// Any plan with at most `size` buses, legs and queries. Most have small numbers, for ties.
+    /// Any with at most `size` buses, legs and queries. Most have small numbers, for ties.
     pub(super) fn of_size(size: u64, random: &mut Random) -> Self {
         let mut count = |most: u64| random.within(1..=size.min(most));
         let (buses, legs, queries) =
@@ -113,7 +117,7 @@ impl Plan {
             span: (spread * length / 4).saturating_mul(random.within(0..=buses)).min(MAX_TIME),
             grid: 1,
             start: random.pick(&[0, 0, 1, MAX_TIME / 2, MAX_TIME]),
-            aim: random.pick(&[Aim::Edges, Aim::Edges, Aim::Late, Aim::Back]),
+            queries: random.pick(&[Queries::Edges, Queries::Edges, Queries::Late, Queries::Back]),
         }
     }
 
@@ -181,7 +185,7 @@ impl Plan {
         let places: Vec<_> = timetable.places().collect();
 
         let mut queries = edges(input, &places);
-        let share = if matches!(self.aim, Aim::Edges) { count } else { count / 50 };
+        let share = if matches!(self.queries, Queries::Edges) { count } else { count / 50 };
         random.keep(&mut queries, share);
         if count >= 20 {
             queries.truncate(count - 2);
@@ -189,23 +193,23 @@ impl Plan {
         }
         let few = places.len().div_ceil(50);
         while queries.len() < count {
-            let query = match self.aim {
+            let query = match self.queries {
                 _ if places.is_empty() => random.within(0..=MAX_TIME),
-                Aim::Edges => {
+                Queries::Edges => {
                     let place = random.pick(&places);
                     (random.pick(place) + random.within(0..=2)).saturating_sub(1)
                 }
-                Aim::Late => {
+                Queries::Late => {
                     let place = random.pick(&places);
                     let end = place.len() - 1;
                     let (first, last) = (place[end - end.div_ceil(50)], place[end]);
                     random.within(first..=last + (last - first) / 8)
                 }
-                Aim::Back => {
+                Queries::Back => {
                     let last = places[places.len() - 1];
                     random.within(places[places.len() - few][0]..=last[1])
                 }
-                Aim::Front => random.within(places[0][0]..=places[few - 1][1]),
+                Queries::Front => random.within(places[0][0]..=places[few - 1][1]),
             };
             queries.push(query.min(MAX_TIME));
         }

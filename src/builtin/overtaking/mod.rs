@@ -10,10 +10,10 @@ mod shrink;
 
 use std::io::{Read, Write};
 
-use generate::Plan;
+use generate::Parameters;
 use input::Input;
 
-use super::knobs::Knobs;
+use super::arguments::Arguments;
 use super::random::Random;
 use super::{Builtin, Explanation, Simpler, print};
 use crate::error::Result;
@@ -34,12 +34,14 @@ impl Builtin for Overtaking {
     }
 
     fn generate(&self, args: &[String], seed: u64, output: &mut dyn Write) -> Result<()> {
-        Plan::from_knobs(Knobs::new(args))?.generate(&mut Random::new(seed)).write(output)
+        Parameters::from_arguments(Arguments::new(args))?
+            .generate(&mut Random::new(seed))
+            .write(output)
     }
 
     fn generate_sized(&self, size: u64, seed: u64, output: &mut dyn Write) -> Result<()> {
         let random = &mut Random::new(seed);
-        Plan::of_size(size, random).generate(random).write(output)
+        Parameters::of_size(size, random).generate(random).write(output)
     }
 
     fn simpler(&self, mut input: &[u8]) -> Result<Vec<Simpler>> {

@@ -20,17 +20,23 @@ pub(super) fn simpler(input: &Input) -> Vec<Simpler> {
     times.sort_unstable();
     for (&below, &from) in [0].iter().chain(&times).zip(&times) {
         edits.lower(from - below, move |input, by| {
-            self::times(input).filter(|time| **time >= from).for_each(|time| *time -= by);
+            for time in self::times(input).filter(|time| **time >= from) {
+                *time -= by;
+            }
         });
     }
     let fastest = input.buses.iter().map(|bus| bus.pace).fold(input.spare_pace, u64::min);
     edits.lower(fastest - 1, |input, by| {
         input.spare_pace -= by;
-        input.buses.iter_mut().for_each(|bus| bus.pace -= by);
+        for bus in &mut input.buses {
+            bus.pace -= by;
+        }
     });
     for (leg, length) in input.legs().enumerate() {
         edits.lower(length - 1, move |input, by| {
-            input.stations[leg + 1..].iter_mut().for_each(|station| *station -= by);
+            for station in &mut input.stations[leg + 1..] {
+                *station -= by;
+            }
         });
     }
     edits.lower(input.spare_pace - 1, |input, by| input.spare_pace -= by);

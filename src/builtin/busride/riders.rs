@@ -19,7 +19,7 @@ struct Block {
     shared: u64,
 }
 
-pub(super) struct Load {
+pub(super) struct Riders {
     ranks: u64,
     blocks: [Block; BLOCKS],
     /// The blocks that are not empty.
@@ -30,9 +30,10 @@ pub(super) struct Load {
     sums: [u64; 2 * BLOCKS],
 }
 
-impl Load {
+impl Riders {
     pub(super) fn new() -> Self {
-        let (blocks, others) = ([Block::default(); BLOCKS], vec![0; BLOCKS * BLOCK]);
+        let blocks = [Block::default(); BLOCKS];
+        let others = vec![0; BLOCKS * BLOCK];
         Self { ranks: 0, blocks, used: Vec::new(), others, sums: [0; 2 * BLOCKS] }
     }
 
@@ -41,7 +42,8 @@ impl Load {
     }
 
     pub(super) fn add(&mut self, stop: usize) {
-        let (index, bit) = (stop / BLOCK % BLOCKS, 1 << (stop % BLOCK));
+        let index = stop / BLOCK % BLOCKS;
+        let bit = 1 << (stop % BLOCK);
         let Block { halts, shared } = self.blocks[index];
         let is_new = halts & bit == 0;
 
@@ -77,9 +79,13 @@ impl Load {
         if self.used.len() * HEIGHT as usize > BLOCKS {
             self.sums.fill(0);
         } else {
-            self.used.iter().for_each(|&index| path(index).for_each(|node| self.sums[node] = 0));
+            for node in self.used.iter().flat_map(|&index| path(index)) {
+                self.sums[node] = 0;
+            }
         }
-        self.used.drain(..).for_each(|index| self.blocks[index] = Block::default());
+        for index in self.used.drain(..) {
+            self.blocks[index] = Block::default();
+        }
         self.ranks = 0;
     }
 }
@@ -100,20 +106,22 @@ mod tests {
     use crate::testing::seeded;
 
     proptest! {
-        #![proptest_config(seeded(20))]
+            #![proptest_config(seeded(20))]
 
-        #[test]
-        fn ranks_are_those_among_the_distinct_stops(
-            buses in vec(vec(prop_oneof![55..75_usize, 1..=100_000_usize, Just(100_000)], 0..600), 3),
-        ) {
-            let mut load = Load::new();
-            for riders in buses {
-                riders.iter().for_each(|&stop| load.add(stop));
-                let halts: BTreeSet<_> = riders.iter().copied().collect();
-                let ranks: usize = riders.iter().map(|stop| halts.range(..=stop).count()).sum();
-                prop_assert_eq!(load.ranks(), ranks as u64);
-                load.clear();
+            #[test]
+            fn ranks_are_those_among_the_distinct_stops(
+                buses in vec(vec(prop_oneof![55..75_usize, 1..=100_000_usize, Just(100_000)], 0..600), 3),
+            ) {
+                let mut aboard = Riders::new();
+                for riders in buses {
+                    for &stop in &riders {
+    aboard.add(stop);
+    }
+                    let halts: BTreeSet<_> = riders.iter().copied().collect();
+                    let ranks: usize = riders.iter().map(|stop| halts.range(..=stop).count()).sum();
+                    prop_assert_eq!(aboard.ranks(), ranks as u64);
+                    aboard.clear();
+                }
             }
         }
-    }
 }

@@ -4,13 +4,13 @@ use std::ops::RangeInclusive;
 
 use crate::error::{Error, Result};
 
-pub(super) struct Knobs<'a> {
+pub(super) struct Arguments<'a> {
     /// The settings that nothing has asked for yet.
     unused: Vec<(&'a str, &'a str)>,
     asked: Vec<&'static str>,
 }
 
-impl<'a> Knobs<'a> {
+impl<'a> Arguments<'a> {
     /// The first argument becomes the setting `shape`.
     pub(super) fn new(args: &'a [String]) -> Self {
         let setting = |(index, arg): (usize, &'a String)| {
