@@ -1,17 +1,17 @@
 //! The tree under `data/`: test cases, groups and their settings.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Deserialize;
 
-use super::Package;
 use super::metadata::Words;
+use super::package::Package;
 use crate::error::Result;
 use crate::package::place::Place;
 use crate::package::shapes::Either;
 use crate::package::units::{Number, Scalar};
-use crate::package::{Loader, description, lacks, never_generated};
-use crate::problem::TestData;
+use crate::package::{Loader, description, never_generated, sources};
+use crate::problem::{SourceFile, TestData};
 
 const SETTINGS_FILES: [&str; 2] = ["test_group.yaml", "testdata.yaml"];
 
@@ -23,7 +23,7 @@ pub(super) struct Settings {
     pub input_validator_args: Option<ValidatorArgs>,
     #[serde(alias = "output_validator_flags")]
     pub output_validator_args: Option<Words>,
-    args: Option<Words>,
+    args: Option<Arguments>,
     // The legacy format's, which groups inherit.
     pub on_reject: Option<String>,
     pub grading: Option<String>,
@@ -39,6 +39,17 @@ pub(super) struct Settings {
     pub require_pass: Option<Words>,
     /// Where the drafts keep the three above.
     scoring: Option<Box<Self>>,
+}
+
+/// A solution's arguments. Unlike other lists of words, an only one may hold spaces.
+#[derive(Clone, Default, Deserialize)]
+#[serde(from = "Vec<Scalar>")]
+struct Arguments(Vec<String>);
+
+impl From<Vec<Scalar>> for Arguments {
+    fn from(words: Vec<Scalar>) -> Self {
+        Self(words.into_iter().map(|word| word.0).collect())
+    }
 }
 
 /// For every validator, or by validator.
@@ -67,6 +78,9 @@ pub(super) struct Case {
     pub data: TestData,
     pub input_validator_args: Option<ValidatorArgs>,
     pub output_validator_args: Vec<String>,
+    pub args: Vec<String>,
+    /// Those of its `.files` folder.
+    pub files: Vec<SourceFile>,
 }
 
 /// The files under one folder, by name.
@@ -74,6 +88,8 @@ pub(super) struct Case {
 struct Listing {
     files: BTreeMap<(String, String), Place>,
     folders: BTreeMap<String, Self>,
+    /// The stems of the folders named `*.files`.
+    with_files: BTreeSet<String>,
 }
 
 struct Reader<'a, 'b> {
@@ -85,11 +101,12 @@ struct Reader<'a, 'b> {
 pub(super) fn read(package: &Package, interactive: bool, loader: &mut Loader) -> Result<Folder> {
     let data = package.folder.join("data");
     let mut listing = Listing::default();
-    for file in [data.join("sample").files()?, data.join("secret").files()?].concat() {
+    'files: for file in [data.join("sample").files()?, data.join("secret").files()?].concat() {
         let mut folder = &mut listing;
         for part in file.parent().below(&data).split('/') {
-            if part.ends_with(".files") {
-                return Err(lacks(&file, "test cases that bring files of their own"));
+            if let Some(stem) = part.strip_suffix(".files") {
+                folder.with_files.insert(stem.to_owned());
+                continue 'files;
             }
             folder = folder.folders.entry(part.to_owned()).or_default();
         }
@@ -125,7 +142,12 @@ impl Reader<'_, '_> {
             let beside = |extension: &str| listing.files.get(&(stem.clone(), extension.to_owned()));
             let own =
                 beside("yaml").map(|file| self.settings(file)).transpose()?.unwrap_or_default();
-            let Settings { input_validator_args, output_validator_args, .. } = own.under(&settings);
+            let Settings { input_validator_args, output_validator_args, args, .. } =
+                own.under(&settings);
+            let files = match listing.with_files.contains(stem) {
+                true => sources::files(&place.join(format!("{stem}.files")))?,
+                false => Vec::new(),
+            };
             let answer =
                 beside("ans").cloned().unwrap_or_else(|| place.join(format!("{stem}.ans")));
             let case = Case {
@@ -133,6 +155,8 @@ impl Reader<'_, '_> {
                 data: self.loader.test_data(input, &answer, self.interactive)?,
                 input_validator_args,
                 output_validator_args: output_validator_args.unwrap_or_default().0,
+                args: args.unwrap_or_default().0,
+                files,
             };
             entries.insert((stem, false), Entry::Case(case));
         }
@@ -141,6 +165,13 @@ impl Reader<'_, '_> {
         };
         if let Some((_, answer)) = listing.files.iter().find(|(key, _)| is_orphan(key)) {
             return Err(never_generated(answer, "this answer has no input"));
+        }
+        if let Some(stem) =
+            listing.with_files.iter().find(|&stem| !entries.contains_key(&(stem, false)))
+        {
+            let error =
+                place.join(format!("{stem}.files")).error("these files belong to no test case");
+            return Err(error.remedy(format!("add {stem}.in, even an empty one")));
         }
         for (part, inner) in &listing.folders {
             let folder = self.folder(&place.join(part), &path(part), inner, &settings)?;
@@ -164,13 +195,13 @@ impl Reader<'_, '_> {
         let text = file.text()?;
         let text = self.package.metadata.fill_constants(&text)?.unwrap_or(text);
         let settings: Settings = description::yaml_in(file, &text)?;
-        if settings.args.as_ref().is_some_and(|args| !args.0.is_empty()) {
-            return Err(lacks(file, "command-line arguments for the solution"));
+        match settings.grading.as_deref() {
+            None | Some("default" | "custom") => Ok(settings),
+            Some(other) => {
+                let error = file.error(format!("`{other}` is not a way of grading"));
+                Err(error.remedy("use default or custom"))
+            }
         }
-        if settings.grading.as_deref() == Some("custom") {
-            return Err(lacks(file, "custom grader programs (`grading: custom`)"));
-        }
-        Ok(settings)
     }
 }
 
@@ -181,6 +212,8 @@ impl Settings {
         Self {
             input_validator_args: self.input_validator_args.or(above.input_validator_args),
             output_validator_args: self.output_validator_args.or(above.output_validator_args),
+            args: self.args.or(above.args),
+            grading: self.grading.or(above.grading),
             on_reject: self.on_reject.or(above.on_reject),
             grader_flags: self.grader_flags.or(above.grader_flags),
             accept_score: self.accept_score.or(above.accept_score),
@@ -200,6 +233,18 @@ impl Folder {
             Entry::Folder(folder) => Some(folder),
             Entry::Case(_) => None,
         })
+    }
+
+    /// Whether the package's own grader scores it.
+    pub(super) fn has_custom_grading(&self) -> bool {
+        self.settings.grading.as_deref() == Some("custom")
+    }
+
+    /// Says whether there were any.
+    pub(super) fn remove_samples(&mut self) -> bool {
+        let is_sample =
+            |entry: &mut Entry| matches!(entry, Entry::Folder(it) if it.name == "sample");
+        self.entries.extract_if(.., is_sample).count() > 0
     }
 
     pub(super) fn child(&self, name: &str) -> Option<&Self> {

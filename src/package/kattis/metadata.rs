@@ -39,6 +39,7 @@ pub(super) struct StatedLimits {
     time_multiplier: Option<Number>,
     time_multipliers: Option<Multipliers>,
     time_resolution: Option<Seconds>,
+    pub validation_passes: Option<usize>,
 }
 
 #[derive(Clone, Default, Deserialize)]
@@ -92,34 +93,28 @@ impl Metadata {
             }
     }
 
+    pub(super) fn is_multi_pass(&self) -> bool {
+        self.is("multi-pass") || self.is("multipass")
+    }
+
+    pub(super) fn is_minimised(&self) -> bool {
+        let mut tables = [&self.grading, &self.scoring].into_iter().flatten();
+        self.is("scoring") && tables.any(|table| table.objective.as_deref() == Some("min"))
+    }
+
     pub(super) fn lacking_feature(&self) -> Option<String> {
-        let objective = [&self.grading, &self.scoring].into_iter().flatten();
-        let known = ["pass-fail", "scoring", "interactive"];
-        let mut kinds = self.kind.iter().flat_map(|kind| &kind.0);
-        Some(
-            if !["legacy", "2023-07", "2025-09"]
-                .iter()
-                .any(|known| self.version().starts_with(known))
-            {
-                format!("format version {}", self.version())
-            } else if self.is("multi-pass") || self.is("multipass") {
-                "multi-pass problems".into()
-            } else if self.is("submit-answer") {
-                "submit-answer (output-only) problems".into()
-            } else if objective
-                .into_iter()
-                .any(|grading| grading.objective.as_deref() == Some("min"))
-            {
-                "scores that are to be minimised".into()
-            } else if self.allow_file_writing {
-                "solutions that write files of their own".into()
-            } else {
-                format!(
-                    "the problem type `{}`",
-                    kinds.find(|kind| !known.contains(&kind.as_str()))?
-                )
-            },
-        )
+        const VERSIONS: [&str; 3] = ["legacy", "2023-07", "2025-09"];
+        const TYPES: [&str; 6] =
+            ["pass-fail", "scoring", "interactive", "multi-pass", "multipass", "submit-answer"];
+        if !VERSIONS.iter().any(|known| self.version().starts_with(known)) {
+            return Some(format!("format version {}", self.version()));
+        }
+        if self.allow_file_writing {
+            return Some("solutions that write files of their own".into());
+        }
+        let mut types = self.kind.iter().flat_map(|kind| &kind.0);
+        let unknown = types.find(|kind| !TYPES.contains(&kind.as_str()))?;
+        Some(format!("the problem type `{unknown}`"))
     }
 
     pub(super) fn title(&self) -> String {

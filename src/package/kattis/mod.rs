@@ -3,13 +3,15 @@
 mod data;
 mod legacy;
 mod metadata;
+mod package;
 mod programs;
 mod submissions;
+mod subtask_draft;
 mod subtasks;
 
 use std::time::Duration;
 
-use metadata::Metadata;
+use package::Package;
 
 use super::place::Place;
 use super::{Loader, description, lacks, parse_time};
@@ -18,13 +20,6 @@ use crate::problem::{Limits, MIB, Problem};
 
 /// What the specification gives as typical of judges.
 const DEFAULT_MEMORY: u64 = 2048 * MIB;
-
-/// The package and what `problem.yaml` says of it.
-struct Package<'a> {
-    folder: &'a Place,
-    name: &'a str,
-    metadata: Metadata,
-}
 
 pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Problem> {
     let file = folder.child("problem.yaml");
@@ -44,6 +39,7 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
     let limits = metadata.limits.clone().unwrap_or_default();
     let time = match limits.time_limit {
         Some(time) => Some(time.0),
+        None if metadata.is("submit-answer") => Some(Limits::FOR_MAKING_OUTPUTS.time),
         None => stated_time(folder)?,
     };
     let memory = limits.memory.map_or(DEFAULT_MEMORY, |memory| memory.0);
@@ -51,9 +47,16 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
         Problem::new(name, Limits::new(time.unwrap_or(Duration::from_secs(1)), memory));
     problem.limits.output_bytes = limits.output.map(|output| output.0);
     problem.title = metadata.title();
+    problem.minimised = metadata.is_minimised();
     programs::read_judging(&package, &mut problem)?;
     let validators = programs::input_validators(&package, loader)?;
-    let data = data::read(&package, !problem.needs_answers(), loader)?;
+    let mut data = data::read(&package, !problem.needs_answers(), loader)?;
+    if problem.task.is_output_only() && data.remove_samples() {
+        loader.note(format!(
+            "{name}: the samples' answers are public, so no outputs are asked for them"
+        ));
+    }
+    programs::read_group_grader(&package, &data, &mut problem, loader)?;
     let names = subtasks::build(&package, &data, &validators, &mut problem, loader)?;
     programs::add_languages(&mut problem);
     let timed = submissions::read(&package, &data, &names, &mut problem, loader)?;

@@ -1,15 +1,15 @@
 //! Output validators, input validators and included files.
 
-use super::Package;
-use super::data::ValidatorArgs;
+use super::data::{Folder, ValidatorArgs};
+use super::package::Package;
 use crate::checktestdata;
 use crate::error::Result;
 use crate::package::place::Place;
 use crate::package::shapes::Either;
-use crate::package::{Loader, lacks, sources};
+use crate::package::{Loader, sources};
 use crate::problem::{
-    Blob, Checking, CompareMode, Comparison, LanguageRule, Problem, Protocol, Source, SourceFile,
-    Task, Tolerance, Tool,
+    Blob, Checking, CompareMode, Comparison, LanguageRule, MultiPass, Problem, Protocol, Source,
+    SourceFile, Task, Tolerance, Tool,
 };
 use crate::text::decode;
 
@@ -35,16 +35,9 @@ impl Validator {
     }
 }
 
-/// Gives `problem` its checker or interactor, and the files that go with each submission.
+/// Gives `problem` its task, its checkers, and the files that go with each submission.
 pub(super) fn read_judging(package: &Package, problem: &mut Problem) -> Result<()> {
-    if let Some(place) = output_validator(package)? {
-        let tool = Tool::new(tool(package, &place)?, Protocol::Kattis);
-        if package.metadata.is("interactive") {
-            problem.task = Task::Interactive(tool);
-        } else {
-            problem.checking = Checking::Checker(tool);
-        }
-    }
+    read_task(package, problem)?;
     let mut folders = package.folder.join("include").children()?;
     folders.retain(|folder| folder.is_folder() && folder.name() != "python2");
     // Of two files of one name, a language's own goes before the default.
@@ -60,27 +53,96 @@ pub(super) fn read_judging(package: &Package, problem: &mut Problem) -> Result<(
     fill_constants(package, &mut problem.grader.files)
 }
 
-fn output_validator(package: &Package) -> Result<Option<Place>> {
+fn read_task(package: &Package, problem: &mut Problem) -> Result<()> {
     let metadata = &package.metadata;
-    let is_needed = metadata.is("custom") || metadata.is("interactive");
+    let file = package.folder.child("problem.yaml");
+    let mut validators = Vec::new();
+    for place in output_validators(package)? {
+        validators.push(Tool::new(tool(package, &place)?, Protocol::Kattis));
+    }
+    let is_led = metadata.is("interactive") || metadata.is_multi_pass();
+    if is_led && metadata.is("submit-answer") {
+        let error = file.error("a submit-answer problem is neither interactive nor multi-pass");
+        return Err(error.remedy("correct `type`"));
+    }
+    if is_led && validators.len() > 1 {
+        let error = package.folder.join("output_validators").error(
+            "only one output validator can lead a dialogue or the passes, and there are several",
+        );
+        return Err(error.remedy("keep one, or start them from one `run` script"));
+    }
+    let interactor = validators.pop_if(|_| metadata.is("interactive"));
+    if !validators.is_empty() {
+        problem.checking = Checking::by(validators);
+    }
+    problem.task = match interactor {
+        _ if metadata.is_multi_pass() => {
+            let passes = metadata.limits.as_ref().and_then(|limits| limits.validation_passes);
+            Task::MultiPass(MultiPass {
+                passes: passes.unwrap_or(2),
+                interactor,
+                interacts_once: false,
+            })
+        }
+        Some(interactor) => Task::Interactive(interactor),
+        None if metadata.is("submit-answer") => Task::OutputOnly { carries_over: false },
+        None => Task::default(),
+    };
+    problem.task.validate().map_err(|cause| file.error(cause))
+}
+
+/// Gives `problem` the one program in `graders/`, if a group under `root` asks for it.
+pub(super) fn read_group_grader(
+    package: &Package,
+    root: &Folder,
+    problem: &mut Problem,
+    loader: &mut Loader,
+) -> Result<()> {
+    let folder = package.folder.join("graders");
+    let graders = programs_in(&folder)?;
+    match &graders[..] {
+        _ if !root.any(&Folder::has_custom_grading) => {
+            for grader in graders {
+                let (name, grader) = (package.name, grader.name());
+                loader.note(format!(
+                    "{name}: graders/{grader} is not used: no group has `grading: custom`"
+                ));
+            }
+        }
+        _ if !package.metadata.is("scoring") => {
+            let error = folder.error("a group has `grading: custom`, and the problem is pass-fail");
+            return Err(error.remedy("write `type: scoring` in problem.yaml, or remove `grading`"));
+        }
+        [grader] => problem.group_grader = Some(tool(package, grader)?),
+        _ => {
+            let cause =
+                format!("a group has `grading: custom`, and there are {} graders", graders.len());
+            return Err(folder.error(cause).remedy("put exactly one program into this folder"));
+        }
+    }
+    Ok(())
+}
+
+fn output_validators(package: &Package) -> Result<Vec<Place>> {
+    let metadata = &package.metadata;
+    let is_needed = metadata.is("custom") || metadata.is("interactive") || metadata.is_multi_pass();
     let [single, several] =
         ["output_validator", "output_validators"].map(|name| package.folder.join(name));
     if metadata.is_legacy() && !is_needed {
-        return Ok(None);
+        return Ok(Vec::new());
     }
     let is_single = !single.children()?.is_empty();
-    let mut found = programs_in(if is_single { &single } else { &several })?;
+    let found = programs_in(if is_single { &single } else { &several })?;
     match found.len() {
-        1 if found[0].is_folder() || !is_single => Ok(found.pop()),
-        _ if is_single => Ok(Some(single)),
-        0 if !is_needed => Ok(None),
-        0 => {
+        1 if found[0].is_folder() => Ok(found),
+        _ if is_single => Ok(vec![single]),
+        0 if is_needed => {
             let folder = if metadata.is_legacy() { several } else { single };
             let error =
                 folder.error("problem.yaml asks for an output validator, and there is none");
             Err(error.remedy("put its source into this folder"))
         }
-        _ => Err(lacks(&several, "more than one output validator")),
+        _ => Ok(found),
     }
 }
 

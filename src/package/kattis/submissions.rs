@@ -7,8 +7,9 @@ use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use super::data::Folder;
+use super::package::Package;
 use super::subtasks::TestsByName;
-use super::{Package, legacy, programs};
+use super::{legacy, programs};
 use crate::error::Result;
 use crate::package::place::Place;
 use crate::package::shapes::OneOrMany;
@@ -214,6 +215,10 @@ impl Reader<'_> {
         let is_scoring = self.package.metadata.is("scoring");
         if let Some(names) = after("@EXPECTED_RESULTS@:") {
             solution.expectations = vec![of_problem(Claim::Verdict(self.verdicts(&file, &names)?))];
+        } else if label == "partially_accepted" && self.problem.minimised {
+            let least = legacy::bottom_of_range(self.root).map_or(0.0, |best| best + MARGIN);
+            solution.expectations.push(of_problem(Claim::Verdict(RIGHT.to_vec())));
+            solution.expectations.push(of_problem(Claim::Score { least, most: f64::INFINITY }));
         } else if label == "partially_accepted" && is_scoring {
             let may_be_zero =
                 self.root.any(&|folder| legacy::acceptance(folder) == Acceptance::Always);
@@ -277,7 +282,9 @@ impl Reader<'_> {
     }
 
     fn validator_scores(&self) -> bool {
-        self.problem.unbounded || self.problem.tests.iter().any(|test| test.worth != 1.0)
+        self.problem.unbounded
+            || self.problem.group_grader.is_some()
+            || self.problem.tests.iter().any(|test| test.worth != 1.0)
     }
 }
 

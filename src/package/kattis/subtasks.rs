@@ -3,8 +3,10 @@
 use std::collections::HashMap;
 
 use super::data::{Case, Folder, ValidatorArgs};
+use super::legacy;
+use super::package::Package;
 use super::programs::{self, Validator};
-use super::{Package, legacy};
+use super::subtask_draft::SubtaskDraft;
 use crate::error::Result;
 use crate::package::shapes::Either;
 use crate::package::units::parse_points;
@@ -15,30 +17,6 @@ use crate::problem::{
 
 /// The index of the test that each case became. Cases that are links to one file become one test.
 pub(super) type TestsByName<'a> = Vec<(&'a str, usize)>;
-
-/// A subtask to be.
-pub(super) struct Plan<'a> {
-    pub folder: &'a Folder,
-    pub points: f64,
-    pub scoring: Scoring,
-    /// Each with the score that a validator may give it.
-    pub cases: Vec<(&'a Case, f64)>,
-    pub requires: Vec<usize>,
-    pub group: Option<Group>,
-}
-
-impl<'a> Plan<'a> {
-    /// `worth` is asked of the folder in which a case lies.
-    pub(super) fn new(
-        folder: &'a Folder,
-        points: f64,
-        scoring: Scoring,
-        worth: impl Fn(&Folder) -> f64,
-    ) -> Self {
-        let cases = folder.cases().into_iter().map(|(case, inner)| (case, worth(inner))).collect();
-        Self { folder, points, scoring, cases, requires: Vec::new(), group: None }
-    }
-}
 
 pub(super) fn build<'a>(
     package: &Package,
@@ -51,19 +29,19 @@ pub(super) fn build<'a>(
     let is_custom = problem.judging_tools().next().is_some();
     let scored =
         is_custom && (metadata.is("score") || !metadata.is_legacy() && metadata.is("scoring"));
-    let (plans, has_maximum) = if !metadata.is("scoring") {
+    let (drafts, has_maximum) = if !metadata.is("scoring") {
         (pass_fail(root), true)
     } else if metadata.is_legacy() || legacy::is_used_in(root) {
         problem.unbounded = scored;
         (
-            legacy::plan(root, scored)?,
+            legacy::drafts(root, scored, problem.minimised)?,
             !scored || root.any(&|folder| legacy::top_of_range(folder).is_some()),
         )
     } else {
-        let plans = by_max_score(root, &mut problem.unbounded)?;
-        (plans, !problem.unbounded)
+        let drafts = by_max_score(root, &mut problem.unbounded)?;
+        (drafts, !problem.unbounded)
     };
-    if !has_maximum {
+    if !has_maximum && !problem.minimised {
         loader.note(format!(
             "{}: scores are unbounded; the maximum shown counts 1 for a test",
             package.name
@@ -72,8 +50,8 @@ pub(super) fn build<'a>(
     let (mut names, mut known) = (Vec::new(), HashMap::new());
     // For each test, the last subtask to take it. One that has a file twice counts it twice.
     let mut taken_by = Vec::new();
-    for (position, Plan { folder, points, scoring, cases, requires, group }) in
-        plans.into_iter().enumerate()
+    for (position, SubtaskDraft { folder, points, scoring, cases, requires, group }) in
+        drafts.into_iter().enumerate()
     {
         let mut subtask = Subtask {
             scoring,
@@ -91,6 +69,8 @@ pub(super) fn build<'a>(
         );
         for (case, worth) in cases {
             let mut test = Test::new(&case.name, case.data.clone());
+            test.args.clone_from(&case.args);
+            test.files.clone_from(&case.files);
             test.worth = if scored { worth } else { 1.0 };
             if args_differ {
                 test.validator_args = own_validator_args(case, validators, folder)?;
@@ -142,7 +122,8 @@ fn sameness(test: &Test, flags: &[String]) -> crate::cache::Digest {
         }
         TestData::Recipe(_) => [None; 2],
     };
-    crate::cache::Digest::of_value(&(paths, test.worth, &test.validator_args, flags))
+    let Test { worth, validator_args, args, files, .. } = test;
+    crate::cache::Digest::of_value(&(paths, worth, validator_args, args, files, flags))
 }
 
 /// Makes every validator serve `subtask`, with `args`.
@@ -185,48 +166,55 @@ fn own_validator_args(
 }
 
 /// 100 points if every test passes, the samples too.
-fn pass_fail(root: &Folder) -> Vec<Plan<'_>> {
-    let plan = |(position, folder): (usize, _)| Plan {
+fn pass_fail(root: &Folder) -> Vec<SubtaskDraft<'_>> {
+    let draft = |(position, folder): (usize, _)| SubtaskDraft {
         requires: (0..position).collect(),
-        ..Plan::new(folder, if folder.name == "secret" { 100.0 } else { 0.0 }, Scoring::All, |_| {
-            1.0
-        })
+        ..SubtaskDraft::new(
+            folder,
+            if folder.name == "secret" { 100.0 } else { 0.0 },
+            Scoring::All,
+            |_| 1.0,
+        )
     };
-    root.folders().enumerate().map(plan).collect()
+    root.folders().enumerate().map(draft).collect()
 }
 
 /// Scoring as of 2025-09.
-fn by_max_score<'a>(root: &'a Folder, unbounded: &mut bool) -> Result<Vec<Plan<'a>>> {
-    let mut plans = Vec::new();
+fn by_max_score<'a>(root: &'a Folder, unbounded: &mut bool) -> Result<Vec<SubtaskDraft<'a>>> {
+    let mut drafts = Vec::new();
     for top in root.folders() {
         if top.name == "sample" {
-            plans.push(Plan::new(top, 0.0, Scoring::All, |_| 0.0));
+            drafts.push(SubtaskDraft::new(top, 0.0, Scoring::All, |_| 0.0));
             continue;
         }
-        let whole = group_plan(top, &plans, unbounded)?;
+        let whole = group_draft(top, &drafts, unbounded)?;
         if !top.folders().any(|folder| folder.has_file) || whole.scoring == Scoring::All {
-            plans.push(whole);
+            drafts.push(whole);
             continue;
         }
         if top.folders().count() < top.entries.len() {
             let error = top.place.error("secret/ has both groups and test cases of its own");
             return Err(error.remedy("move the test cases into a group"));
         }
-        let first = plans.len();
+        let first = drafts.len();
         for folder in top.folders() {
-            let mut plan = group_plan(folder, &plans, unbounded)?;
-            plan.requires.extend(&whole.requires);
-            plans.push(plan);
+            let mut draft = group_draft(folder, &drafts, unbounded)?;
+            draft.requires.extend(&whole.requires);
+            drafts.push(draft);
         }
         if whole.scoring == Scoring::Min {
-            let least = least_of(plans.split_off(first), whole)?;
-            plans.push(least);
+            let least = least_of(drafts.split_off(first), whole)?;
+            drafts.push(least);
         }
     }
-    Ok(plans)
+    Ok(drafts)
 }
 
-fn group_plan<'a>(folder: &'a Folder, earlier: &[Plan], unbounded: &mut bool) -> Result<Plan<'a>> {
+fn group_draft<'a>(
+    folder: &'a Folder,
+    earlier: &[SubtaskDraft],
+    unbounded: &mut bool,
+) -> Result<SubtaskDraft<'a>> {
     let (settings, is_secret) = (&folder.settings, folder.name == "secret");
     let scoring = match settings.score_aggregation.as_deref() {
         Some("sum") => Scoring::Sum,
@@ -250,12 +238,13 @@ fn group_plan<'a>(folder: &'a Folder, earlier: &[Plan], unbounded: &mut bool) ->
         }
         Some(score) => parse_points(score).map_err(|cause| folder.place.error(cause))?,
     };
-    let mut plan = Plan::new(folder, points, scoring, |_| points / shares);
+    let mut draft = SubtaskDraft::new(folder, points, scoring, |_| points / shares);
     for name in settings.require_pass.iter().flat_map(|names| &names.0) {
-        let is_named =
-            |plan: &Plan| [&*plan.folder.name, plan.folder.short_name()].contains(&&**name);
+        let is_named = |draft: &SubtaskDraft| {
+            [&*draft.folder.name, draft.folder.short_name()].contains(&&**name)
+        };
         match earlier.iter().position(is_named) {
-            Some(required) => plan.requires.push(required),
+            Some(required) => draft.requires.push(required),
             None if name == "sample" => {}
             None => {
                 let error = folder
@@ -265,27 +254,35 @@ fn group_plan<'a>(folder: &'a Folder, earlier: &[Plan], unbounded: &mut bool) ->
             }
         }
     }
-    Ok(plan)
+    Ok(draft)
 }
 
 /// `whole`, scored as the least of its `groups`.
-fn least_of<'a>(groups: Vec<Plan<'a>>, whole: Plan<'a>) -> Result<Plan<'a>> {
+fn least_of<'a>(
+    groups: Vec<SubtaskDraft<'a>>,
+    whole: SubtaskDraft<'a>,
+) -> Result<SubtaskDraft<'a>> {
     let mut least = Group { aggregate: Aggregate::Min, ..Group::default() };
-    for plan in &groups {
+    for draft in &groups {
         // Any other requirement that fails is a group at 0, and so the least is 0 already.
-        if plan.folder.settings.require_pass.as_ref().is_some_and(|names| names.has("sample")) {
+        if draft.folder.settings.require_pass.as_ref().is_some_and(|names| names.has("sample")) {
             return Err(lacks(
-                &plan.folder.place,
+                &draft.folder.place,
                 "a group that requires the samples under `min` aggregation",
             ));
         }
         least.members.push(Member::Group(Group {
-            aggregate: if plan.scoring == Scoring::Sum { Aggregate::Sum } else { Aggregate::Min },
-            accept_score: plan.cases[0].1,
-            members: plan.cases.iter().map(|(case, _)| Member::Test(case.name.clone())).collect(),
+            aggregate: if draft.scoring == Scoring::Sum { Aggregate::Sum } else { Aggregate::Min },
+            accept_score: draft.cases[0].1,
+            members: draft.cases.iter().map(|(case, _)| Member::Test(case.name.clone())).collect(),
             ..Group::default()
         }));
     }
-    let cases = groups.into_iter().flat_map(|plan| plan.cases).collect();
-    Ok(Plan { points: least.full_score().unwrap_or_default(), cases, group: Some(least), ..whole })
+    let cases = groups.into_iter().flat_map(|draft| draft.cases).collect();
+    Ok(SubtaskDraft {
+        points: least.full_score().unwrap_or_default(),
+        cases,
+        group: Some(least),
+        ..whole
+    })
 }

@@ -16,7 +16,7 @@ pub(super) fn package(yaml: &str) -> Desk {
 }
 
 /// A legacy scoring package with these settings for `secret` and its two groups.
-fn legacy(validation: &str, [secret, a, b]: [&str; 3]) -> Desk {
+pub(super) fn legacy(validation: &str, [secret, a, b]: [&str; 3]) -> Desk {
     let desk = package(&format!("type: scoring\nvalidation: {validation}"));
     desk.write("p/data/testdata.yaml", "on_reject: continue\ngrader_flags: ignore_sample")
         .write("p/data/secret/testdata.yaml", secret)
@@ -26,7 +26,7 @@ fn legacy(validation: &str, [secret, a, b]: [&str; 3]) -> Desk {
 }
 
 /// An output validator that accepts any number from 0 up, and gives it as the score.
-const SCORER: &str = r#"#include <stdio.h>
+pub(super) const SCORER: &str = r#"#include <stdio.h>
 int main(int count, char **args) {
     int n; char path[4096];
     if (scanf("%d", &n) != 1 || n < 0) return 43;
@@ -214,13 +214,11 @@ fn python_runs_on_pypy_in_the_package_and_its_export() {
 #[test]
 fn what_gavel_lacks_is_named() {
     let new = "problem_format_version: 2025-09\n";
-    package(&format!("{new}type: [pass-fail, multi-pass]"))
-        .refuses(&["does not support multi-pass"]);
-    package(&format!("{new}type: submit-answer")).refuses(&["output-only"]);
+    package(&format!("{new}type: [pass-fail, multi-pass]")).refuses(&["output validator"]);
+    package(&format!("{new}type: quiz")).refuses(&["the problem type `quiz`"]);
     package("problem_format_version: 2031-01").refuses(&["format version 2031-01"]);
-    package("grading: {objective: min}").refuses(&["minimised"]);
-    package(new).write("p/data/secret/a/2.yaml", "args: [x]").refuses(&["2.yaml", "arguments"]);
-    legacy("default", ["", "grading: custom", ""]).refuses(&["a/testdata.yaml", "custom grader"]);
+    legacy("default", ["", "grading: custom", ""]).refuses(&["graders", "there are 0 graders"]);
+    package(new).write("p/data/secret/9.files/x", "").refuses(&["9.files", "no test case"]);
     package("").remove("p/data/secret").refuses(&["data/secret", "never generated"]);
     package("").remove("p/data/secret/a/2.ans").refuses(&["2.ans", "never generated"]);
     package("name: a\nlimits:\n  memory: lots")
