@@ -38,6 +38,7 @@
 //! takes it over before `main`. So link this library into an executable, not into a shared library.
 
 mod error;
+mod sync;
 mod text;
 
 mod problem;
@@ -61,6 +62,7 @@ mod audit;
 mod cluster;
 mod contest;
 mod doctor;
+mod export;
 
 mod report;
 

@@ -1,7 +1,6 @@
 //! `gavel check`
 
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::nats::Remote;
 use super::options::Options;
@@ -11,9 +10,9 @@ use super::{Status, output};
 use crate::audit::check::{Audit, Baseline, Check, MARGIN, Severity};
 use crate::cache::Cache;
 use crate::error::{Context, Error, Result};
-use crate::grade::{Event, How, Job, Reuse, Settings};
+use crate::grade::{Reuse, Runs, Settings};
 use crate::package::{self, Answers, ProblemSet};
-use crate::report::check::{self as report, Runs};
+use crate::report::check as report;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -62,7 +61,9 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
 
     let (mut audits, runs) = audit(args, options, cache.clone(), &set)?;
     if let Some(baseline) = baseline {
-        audits.iter_mut().for_each(|audit| baseline.compare(audit));
+        for audit in &mut audits {
+            baseline.compare(audit);
+        }
     }
     let unread = if args.problem.is_none() { &set.left_out[..] } else { &[] };
     let status = match audits.iter().filter_map(Audit::severity).max() {
@@ -99,26 +100,13 @@ fn audit(
     };
     let reuse = if args.fresh { Reuse::Fresh } else { Reuse::On };
     let settings = Settings { reuse, overrun: MARGIN, ..options.settings() };
-    let harness = &options.harness(settings, cache, set)?;
-    let (progress, executed, reused) =
-        (Progress::new(options), AtomicUsize::new(0), AtomicUsize::new(0));
-    let listener = &|event: Event| {
-        match event {
-            Event::Tested { how: How::Executed, tests } => _ = executed.fetch_add(tests, Relaxed),
-            Event::Tested { how: How::Reused, tests } => _ = reused.fetch_add(tests, Relaxed),
-            _ => {}
-        }
-        progress.hear(event);
-    };
-    let folder = set.root.as_deref().unwrap_or(harness.cache.root());
+    let harness = &options.harness(settings, cache.clone(), set)?;
+    let progress = Progress::new(options);
+    let folder = set.root.as_deref().unwrap_or(cache.root());
     let anchor = real_path(folder)?.join(args.problem.as_deref().unwrap_or_default());
-    let remote = args.remote.coordinator(harness, &anchor, options, &progress);
-    let grade = &|jobs: &[Job]| match &remote {
-        Some(remote) => remote.grade_all(jobs, listener),
-        None => Ok(harness.grade_all(jobs, listener)),
-    };
-    let audits = Check { harness, grade, listener, bless: args.bless }.run(problems)?;
-    Ok((audits, Runs { executed: executed.load(Relaxed), reused: reused.load(Relaxed) }))
+    let workforce = &*args.remote.workforce(harness, &anchor, options, &progress);
+    let listener = &|event| progress.hear(event);
+    Check { harness, workforce, cache: &cache, listener, bless: args.bless }.run(problems)
 }
 
 fn print(audits: &[Audit], passed: bool, runs: Runs, options: &Options) -> Result<()> {
@@ -130,7 +118,9 @@ fn print(audits: &[Audit], passed: bool, runs: Runs, options: &Options) -> Resul
         }
     }
     let warnings = audits.iter().flat_map(|audit| report::warnings(audit, options.verbose));
-    warnings.for_each(|warning| output::warn(&warning));
+    for warning in warnings {
+        output::warn(&warning);
+    }
     match options.json {
         true => output::print_json(&report::json::Report::new(audits, passed, runs)),
         false => output::print(&report::summary(audits, passed, runs)),

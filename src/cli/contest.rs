@@ -12,20 +12,16 @@ use super::options::Options;
 use super::progress::Progress;
 use super::scoreboard::{self, real_path};
 use super::{Status, interrupt, output};
-use crate::cache::{Cache, Digest};
+use crate::cache::Cache;
 use crate::contest::{
-    Concern, Contest, Inbox, Remark, Round, Store, Summary, Times, Workforce, rank, settle,
-    snapshot,
+    Concern, Contest, Inbox, Remark, Round, Store, Summary, Times, Watcher, rank, settle,
 };
 use crate::error::{Error, Result};
 use crate::grade::{Reuse, Settings};
 use crate::package::ProblemSet;
 use crate::report::scoreboard::{Extras, Format, Grading};
+use crate::sync::lock;
 use crate::text::{count, natural_order};
-use crate::toolchain::lock;
-
-/// How often a watched folder is looked at.
-const POLL: Duration = Duration::from_millis(400);
 
 /// How often a watched contest's file is rewritten while grading goes on.
 const REFRESH: Duration = Duration::from_secs(5);
@@ -99,39 +95,23 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
         cache: Cache::open_default()?,
         made: HashSet::new(),
     };
-    let mut seen = args.watch.then(|| snapshot(&session.inbox));
+    let watcher = args.watch.then(|| Watcher::new(&session.inbox));
     let status = session.round()?;
-    while let Some(last) = seen {
-        output::note(&format!("watching {}; Ctrl-C ends it", args.submissions.display()));
-        seen = next_change(&session.inbox, last);
-        // A list that is being edited may be wrong for a while.
-        if let Some(Err(error)) = seen.map(|_| session.round())
-            && !interrupt::happened()
-        {
-            output::error(&error);
-        }
+    if let Some(watcher) = watcher {
+        let announce = || {
+            output::note(&format!("watching {}; Ctrl-C ends it", args.submissions.display()));
+        };
+        watcher.run(&interrupt::happened, &announce, || session.round().map(drop), &|error| {
+            output::error(error)
+        });
     }
     Ok(status)
-}
-
-/// Waits until the inbox has changed and then stood still, so that no half-copied file is graded.
-fn next_change(inbox: &Inbox, last: Digest) -> Option<Digest> {
-    let mut before = last;
-    while !interrupt::happened() {
-        std::thread::sleep(POLL);
-        let now = snapshot(inbox);
-        if now != last && now == before {
-            return Some(now);
-        }
-        before = now;
-    }
-    None
 }
 
 impl Session<'_> {
     fn round(&mut self) -> Result<Status> {
         let set = self.options.load_problems(&self.cache)?;
-        let round = Round::read(&self.inbox, &set)?;
+        let round = Round::read(&self.inbox, &set, &self.cache)?;
         self.tell(&round.remarks);
         if round.is_empty() && !self.args.watch {
             let names: Vec<_> = set.problems.iter().map(|problem| &*problem.name).collect();
@@ -153,7 +133,11 @@ impl Session<'_> {
         }
 
         let contest = store.contest()?;
-        let grading = Some(Grading { runs: summary.runs, remarks: &round.remarks });
+        let grading = Some(Grading {
+            runs: summary.runs,
+            remarks: &round.remarks,
+            time_factor: self.options.time_factor,
+        });
         let extras = Extras { grading, ..self.extras(&store) };
         let board = rank(&contest, ranking.rules());
         self.args.board.publish(&board, self.format, extras)?;
@@ -172,7 +156,7 @@ impl Session<'_> {
             match remark.concern {
                 Concern::Ignored if self.options.quiet => {}
                 Concern::Ignored => output::note(remark),
-                Concern::Refused | Concern::Doubt => output::warn(remark),
+                Concern::Refused | Concern::Noteworthy => output::warn(remark),
             }
         }
         self.made = remarks.iter().cloned().collect();
@@ -203,9 +187,8 @@ impl Session<'_> {
             }
         };
         let db = real_path(&self.args.board.ranking.db)?;
-        let remote = self.args.remote.coordinator(&harness, &db, self.options, &progress);
-        let workforce = remote.as_ref().map_or(&harness as &dyn Workforce, |remote| remote);
-        round.grade(store, &harness, workforce, &|event| progress.hear(event), &refresh)
+        let workforce = self.args.remote.workforce(&harness, &db, self.options, &progress);
+        round.grade(store, &harness, &*workforce, &|event| progress.hear(event), &refresh)
     }
 
     fn extras<'a>(&self, store: &'a Store) -> Extras<'a> {

@@ -5,7 +5,6 @@ use super::{Status, output};
 use crate::cache::Cache;
 use crate::doctor::{self, State};
 use crate::error::Result;
-use crate::grade::Harness;
 use crate::{package, report};
 
 pub(super) fn run(options: &Options) -> Result<Status> {
@@ -18,7 +17,7 @@ pub(super) fn run(options: &Options) -> Result<Status> {
             Vec::new()
         }
     };
-    let examination = doctor::examine(&Harness::with_cache(options.settings(), cache)?, &rules)?;
+    let examination = doctor::examine(options.settings(), cache, &rules)?;
     match options.json {
         true => output::print_json(&examination)?,
         false => output::print(&report::doctor::render(&examination))?,

@@ -1,5 +1,6 @@
 //! `gavel grade`
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::options::{Options, flag};
@@ -14,7 +15,7 @@ use crate::report;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// Sources or executables [default: the built-in solvers]
+    /// Sources or executables; or outputs, in a folder or a zip [default: the built-in solvers]
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
 
@@ -43,9 +44,9 @@ pub(super) struct Args {
     all_tests: bool,
 }
 
-/// A submission, with its problem's index and the arguments that named it.
-struct Entry {
-    problem: usize,
+/// A submission, with its problem and the arguments that named it.
+struct Entry<'a> {
+    problem: &'a Problem,
     submission: Submission,
     words: Vec<String>,
 }
@@ -53,54 +54,43 @@ struct Entry {
 pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     let cache = Cache::open_default()?;
     let set = options.load_problems(&cache)?;
-    let (mut problems, entries) = args.entries(&set)?;
-    let harness = options.harness(
-        Settings { all_tests: args.all_tests, ..options.settings() },
-        cache,
-        &set,
-    )?;
+    let entries = args.entries(&set, &cache)?;
+    let settings = Settings { all_tests: args.all_tests, ..options.settings() };
+    let harness = options.harness(settings, cache, &set)?;
+
     let progress = Progress::new(options);
-    for problem in &mut problems {
-        // A time limit is derived from all the tests, whichever of them are chosen.
-        if problem.time_rule.is_some() {
-            let mut whole = set.find(&problem.name)?.clone();
-            harness.prepare(&mut whole, &|event| progress.hear(event))?;
-            problem.override_limits(Some(whole.limits.time), None);
+    let listener = &|event| progress.hear(event);
+    let mut problems = HashMap::new();
+    let mut jobs = Vec::new();
+    for Entry { problem, submission, .. } in &entries {
+        if !problems.contains_key(&problem.name) {
+            problems
+                .insert(&problem.name, harness.prepare_part(problem, args.selection(), listener)?);
         }
-        harness.prepare(problem, &|event| progress.hear(event))?;
+        jobs.push(Job::new(&problems[&problem.name], submission.clone()));
     }
-    let jobs: Vec<_> = entries
-        .iter()
-        .map(|entry| Job { problem: &problems[entry.problem], submission: &entry.submission })
-        .collect();
-    let results = harness.grade_all(&jobs, &|event| progress.hear(event));
+    let (results, _) = harness.grade_all(&harness, jobs, listener)?;
     drop(progress);
 
     let mut reports = Vec::new();
-    for result in &results {
-        let entry = entries.iter().find(|entry| {
-            entry.submission.name == result.submission
-                && problems[entry.problem].name == result.problem
-        });
-        match entry {
-            _ if result.verdict == Verdict::JudgeError && !result.message.is_empty() => {
+    for (entry, result) in entries.iter().zip(&results) {
+        match result {
+            None => {}
+            Some(result) if result.verdict == Verdict::JudgeError && !result.message.is_empty() => {
                 complain(result)
             }
-            Some(entry) if !options.quiet => {
+            Some(result) if options.quiet => reports.push(report::grade::summary(result)),
+            Some(result) => {
                 let rerun =
                     |test: &TestResult| rerun(options, &result.problem, &test.name, &entry.words);
-                reports.push(report::grade::full(
-                    result,
-                    &problems[entry.problem],
-                    options.verbose,
-                    rerun,
-                ));
+                let problem = &problems[&result.problem];
+                reports.push(report::grade::full(result, problem, options.verbose, rerun));
             }
-            _ => reports.push(report::grade::summary(result)),
         }
     }
+    let results: Vec<_> = results.into_iter().flatten().collect();
     match options.json {
-        true => output::print_json(&report::json::Results::new(&results))?,
+        true => output::print_json(&report::json::Results::new(&results, options.time_factor))?,
         false => output::print(&reports.join(if options.quiet { "" } else { "\n" }))?,
     }
     Ok(results.iter().map(status).max().unwrap_or(Status::Success))
@@ -130,53 +120,102 @@ fn rerun(options: &Options, problem: &str, test: &str, submission: &[String]) ->
     shlex::Quoter::new().allow_nul(true).join(words).unwrap_or_default()
 }
 
+/// `path`, so that it cannot be taken for a flag.
+fn as_argument(path: &str) -> String {
+    if path.starts_with('-') { format!("./{path}") } else { path.to_owned() }
+}
+
 impl Args {
-    /// What to grade, and the problems that it takes, cut down to the chosen tests.
-    fn entries(&self, set: &ProblemSet) -> Result<(Vec<Problem>, Vec<Entry>)> {
-        let selection = Selection { subtasks: &self.subtask, tests: &self.test };
-        let choose = |hint: &str| {
-            self.problem
-                .as_ref()
-                .map_or_else(|| set.problem_for(Path::new(hint)), |name| set.find(name))
+    fn selection(&self) -> Selection<'_> {
+        Selection { subtasks: &self.subtask, tests: &self.test }
+    }
+
+    /// What to grade.
+    fn entries<'a>(&self, set: &'a ProblemSet, cache: &Cache) -> Result<Vec<Entry<'a>>> {
+        let choose = |hint: &Path| match &self.problem {
+            Some(name) => set.find(name),
+            None => set.problem_for(hint),
         };
-        let mut wanted = Vec::new();
-        for file in &self.files {
-            let mut submission = Submission::file(file)?;
-            let mut words = vec![format!(
-                "{}{}",
-                if submission.name.starts_with('-') { "./" } else { "" },
-                submission.name
-            )];
-            if let Some(language) = &self.language {
-                submission = submission.in_language(language);
-                words.extend(flag("--language", language));
+        let mut entries = Vec::new();
+        let mut files = self.files.iter().map(PathBuf::as_path).peekable();
+        while let Some(file) = files.next() {
+            let problem = choose(file);
+            let Some(problem) = problem.clone().ok().filter(|it| Submission::is_outputs(file, it))
+            else {
+                // That the file is missing matters more than that its name tells no problem.
+                let submission = Submission::file(file)?;
+                entries.push(self.program(submission, problem?)?);
+                continue;
+            };
+            // Outputs that are named one by one, as by `*.out`, are one set.
+            let is_loose = |file: &&Path| Submission::is_lone_output(file, problem);
+            let mut paths = vec![file];
+            while is_loose(&file)
+                && let Some(next) = files.next_if(is_loose)
+            {
+                paths.push(next);
             }
-            let problem = choose(&submission.name)?;
-            submission.require_runnable(problem)?;
-            wanted.push((problem, submission, words));
+            entries.push(self.outputs(&paths, problem, cache)?);
         }
         if let Some(line) = &self.cmd {
-            wanted.push((choose(line)?, Submission::command(line), flag("--cmd", line)));
+            let problem = choose(Path::new(line))?;
+            entries.push(Entry {
+                problem,
+                submission: Submission::command(line),
+                words: flag("--cmd", line),
+            });
         }
-        if wanted.is_empty() {
+        if entries.is_empty() {
             let mut solved = self.with_solvers(set)?;
             // A subtask or test need only be in one of them.
-            if solved.len() > 1 && solved.iter().any(|problem| selection.apply(problem).is_ok()) {
-                solved.retain(|problem| selection.apply(problem).is_ok());
+            let has_selection = |problem: &&Problem| self.selection().apply(problem).is_ok();
+            if solved.len() > 1 && solved.iter().any(has_selection) {
+                solved.retain(has_selection);
             }
-            wanted.extend(
-                solved.into_iter().map(|problem| (problem, Submission::builtin(), Vec::new())),
-            );
-        }
-        let (mut problems, mut entries) = (Vec::<Problem>::new(), Vec::new());
-        for (problem, submission, words) in wanted {
-            let known = problems.iter().position(|known| known.name == problem.name);
-            entries.push(Entry { problem: known.unwrap_or(problems.len()), submission, words });
-            if known.is_none() {
-                problems.push(selection.apply(problem)?);
+            for problem in solved {
+                entries.push(Entry {
+                    problem,
+                    submission: Submission::builtin(),
+                    words: Vec::new(),
+                });
             }
         }
-        Ok((problems, entries))
+        Ok(entries)
+    }
+
+    fn program<'a>(&self, submission: Submission, problem: &'a Problem) -> Result<Entry<'a>> {
+        let words = vec![as_argument(&submission.name)];
+        let entry = self.in_language(Entry { problem, submission, words });
+        entry.submission.require_runnable(problem)?;
+        if problem.task.is_output_only() {
+            output::note(&format!(
+                "{} is output-only: {} is run to make the outputs, but a contest takes only files",
+                problem.name, entry.submission.name
+            ));
+        }
+        Ok(entry)
+    }
+
+    fn outputs<'a>(
+        &self,
+        paths: &[&Path],
+        problem: &'a Problem,
+        cache: &Cache,
+    ) -> Result<Entry<'a>> {
+        let (submission, unused) = Submission::from_outputs(paths, problem, cache)?;
+        for (file, reason) in unused {
+            output::warn(&format!("{}: {file} is not used: {reason}", submission.name));
+        }
+        let words = paths.iter().map(|path| as_argument(&path.display().to_string())).collect();
+        Ok(self.in_language(Entry { problem, submission, words }))
+    }
+
+    fn in_language<'a>(&self, mut entry: Entry<'a>) -> Entry<'a> {
+        if let Some(language) = &self.language {
+            entry.submission = entry.submission.in_language(language);
+            entry.words.extend(flag("--language", language));
+        }
+        entry
     }
 
     fn with_solvers<'a>(&self, set: &'a ProblemSet) -> Result<Vec<&'a Problem>> {

@@ -9,10 +9,8 @@ use unicode_width::UnicodeWidthStr;
 use super::options::Options;
 use super::output;
 use super::progress::Progress;
-use crate::cluster::{Coordinator, News, Server, Voice, WorkerState};
-use crate::contest::{Finished, Workforce};
-use crate::error::Result;
-use crate::grade::{Harness, Job, Listener};
+use crate::cluster::{Coordinator, News, ProgressSender, Server, WorkerState};
+use crate::grade::{Harness, Workforce};
 use crate::package;
 
 #[derive(clap::Args)]
@@ -67,33 +65,27 @@ pub(super) struct Remote {
 }
 
 impl Remote {
-    /// There is none without `--nats`. A run with the same `anchor` takes up where this one is killed.
-    pub(super) fn coordinator<'a>(
+    /// The workers of the server if one is named, else this machine. A run with the same `anchor`
+    /// takes up where this one is killed.
+    pub(super) fn workforce<'a>(
         &self,
         harness: &'a Harness,
         anchor: &'a Path,
         options: &Options,
         progress: &Progress,
-    ) -> Option<Coordinator<'a>> {
-        let server = self.connection.server()?;
-        server.secret_files().iter().for_each(|file| harness.toolbox.hide(file));
-        let voice = voice(options, progress.0.clone());
-        Some(Coordinator { server, harness, anchor, ack_wait: self.nats_ack_wait, voice })
-    }
-}
-
-impl Workforce for Coordinator<'_> {
-    fn work(&self, jobs: &[Job], listener: Listener, finished: Finished) -> Result<()> {
-        self.grade_each(jobs, listener, finished)
+    ) -> Box<dyn Workforce + 'a> {
+        let Some(server) = self.connection.server() else { return Box::new(harness) };
+        let progress = progress_sender(options, progress.0.clone());
+        Box::new(Coordinator::new(server, harness, anchor, self.nats_ack_wait, progress))
     }
 }
 
 /// Prints news above `bar`, and a line for each worker below it.
-pub(super) fn voice(options: &Options, bar: ProgressBar) -> Voice {
+pub(super) fn progress_sender(options: &Options, bar: ProgressBar) -> ProgressSender {
     let Options { quiet, verbose, .. } = *options;
     // The connection's thread may outlive the bar, which goes when its last owner does.
     let bar = bar.downgrade();
-    Voice::new(move |news| {
+    ProgressSender::new(move |news| {
         let bar = bar.upgrade().unwrap_or_else(ProgressBar::hidden);
         match news {
             News::Detail(text) if verbose => bar.suspend(|| output::note(&text)),

@@ -45,6 +45,10 @@ pub(super) struct Options {
     #[arg(long, global = true, value_name = "SECONDS", value_parser = package::parse_time)]
     pub time_limit: Option<Duration>,
 
+    /// Multiply every time limit, for a machine slower or faster than the jury's
+    #[arg(long, global = true, value_name = "X", value_parser = time_factor)]
+    pub time_factor: Option<f64>,
+
     /// Memory per test, in place of the problem's own: 256, "1 GiB"
     #[arg(long, global = true, value_name = "MIB", value_parser = package::parse_size)]
     pub memory_limit: Option<u64>,
@@ -58,6 +62,11 @@ pub(super) struct Options {
     pub allow_read: Vec<PathBuf>,
 }
 
+fn time_factor(text: &str) -> Result<f64, &'static str> {
+    let factor = text.parse().ok().filter(|factor| (0.01..=1000.0).contains(factor));
+    factor.ok_or("use a number from 0.01 to 1000, such as 1.5")
+}
+
 impl Options {
     /// The problems, under the limits given here. What their readers have to say is printed.
     pub(super) fn load_problems(&self, cache: &Cache) -> Result<ProblemSet> {
@@ -67,6 +76,12 @@ impl Options {
     pub(super) fn load_problems_with(&self, cache: &Cache, answers: Answers) -> Result<ProblemSet> {
         let mut set = package::load_with(self.dir.as_deref(), cache, answers)?;
         set.override_limits(self.time_limit, self.memory_limit);
+        if let Some(factor) = self.time_factor {
+            for problem in set.problems.iter_mut().chain(&mut set.fallback) {
+                problem.time_factor = factor;
+            }
+            set.notes.push(format!("every time limit is multiplied by {factor} (--time-factor)"));
+        }
         set.notes.iter().for_each(output::note);
         Ok(set)
     }
@@ -91,7 +106,9 @@ impl Options {
         set: &ProblemSet,
     ) -> Result<Harness> {
         let harness = Harness::with_cache(settings, cache)?;
-        set.problems.iter().for_each(|problem| harness.toolbox.hide_problem(problem));
+        for problem in &set.problems {
+            harness.hide_problem(problem);
+        }
         Ok(harness)
     }
 
@@ -99,11 +116,18 @@ impl Options {
     pub(super) fn as_words(&self) -> Vec<String> {
         let dir = self.dir.iter().map(|dir| flag("-d", dir.display()));
         let time = self.time_limit.map(|time| flag("--time-limit", time.as_secs_f64()));
+        let factor = self.time_factor.map(|factor| flag("--time-factor", factor));
         let memory =
             self.memory_limit.map(|bytes| flag("--memory-limit", bytes as f64 / MIB as f64));
         let allowed = self.allow_read.iter().map(|path| flag("--allow-read", path.display()));
         let unconfined = self.no_sandbox.then(|| vec!["--no-sandbox".to_owned()]);
-        dir.chain(time).chain(memory).chain(allowed).chain(unconfined).flatten().collect()
+        dir.chain(time)
+            .chain(factor)
+            .chain(memory)
+            .chain(allowed)
+            .chain(unconfined)
+            .flatten()
+            .collect()
     }
 
     pub(super) fn apply_color(&self) {

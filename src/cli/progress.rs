@@ -42,8 +42,7 @@ impl Progress {
                     Stage::Grading => "grading",
                 });
             }
-            Event::Tested { tests, .. } => self.0.inc(tests as u64),
-            Event::Graded { .. } | Event::Interrupted { .. } => {}
+            Event::Tested { tests } => self.0.inc(tests as u64),
         }
     }
 }

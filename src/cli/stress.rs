@@ -10,7 +10,7 @@ use indicatif::ProgressStyle;
 use super::options::Options;
 use super::progress::Progress;
 use super::{Status, output};
-use crate::audit::stress::{Ending, Plan, Step, stress};
+use crate::audit::stress::{Ending, SearchOptions, Step, stress};
 use crate::cache::Cache;
 use crate::error::{Context, Result};
 use crate::grade::Submission;
@@ -77,7 +77,7 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
         &harness,
         problem,
         &submission,
-        &Plan { seed, time, max_size, generator },
+        &SearchOptions { seed, time, max_size, generator },
         &|step| {
             progress.0.set_message(match step {
                 Step::Searching { tried, size } => {

@@ -6,12 +6,12 @@ use std::time::Duration;
 use async_nats::jetstream::object_store::{
     Config, GetErrorKind, InfoErrorKind, ObjectMetadata, ObjectStore, PutErrorKind,
 };
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 use tokio::io::AsyncReadExt;
 
 use super::link::{Fault, Link};
-use super::message::{ContestId, decode, encode};
+use super::message::{ContestId, Parcel, decode, encode};
 use crate::cache::Digest;
 use crate::error::{Context, Error};
 use crate::problem::Blob;
@@ -21,13 +21,6 @@ const CHUNK: usize = 128 * 1024;
 
 /// A download that gets nothing for this long has failed.
 const STALL: Duration = Duration::from_secs(30);
-
-/// A value of any size, within a message of bounded size.
-#[derive(Serialize, Deserialize)]
-pub(super) enum Parcel {
-    Enclosed(Vec<u8>),
-    Stored(Digest),
-}
 
 pub(super) struct Files<'a> {
     link: &'a Link,

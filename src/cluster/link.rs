@@ -11,7 +11,7 @@ use tokio::runtime::Handle;
 use tokio::sync::oneshot;
 use tokio::time::{sleep, timeout};
 
-use super::{News, Server, Voice};
+use super::{News, ProgressSender, Server};
 use crate::error::{Context, Error, Result};
 
 /// The pause before something is tried again.
@@ -41,7 +41,7 @@ pub(super) struct Link {
     pub jetstream: jetstream::Context,
     /// Safe to show.
     pub address: String,
-    pub voice: Voice,
+    pub progress: ProgressSender,
     pub runtime: Handle,
     /// Dropping it ends the thread, and every task with it.
     _running: oneshot::Sender<()>,
@@ -53,7 +53,7 @@ impl Link {
     pub(super) fn open(
         server: &Server,
         name: &str,
-        voice: &Voice,
+        progress: &ProgressSender,
         worth_waiting: &dyn Fn() -> bool,
     ) -> Result<Option<Self>> {
         let (runtime, _running) = start_runtime()?;
@@ -61,7 +61,7 @@ impl Link {
             let (address, options) = server.resolve()?;
             let watch = Arc::new(Watch {
                 address: address.clone(),
-                voice: voice.clone(),
+                progress: progress.clone(),
                 lost: AtomicBool::new(false),
             });
             let options = options
@@ -76,8 +76,15 @@ impl Link {
             let error = match runtime.block_on(options.connect(&address)) {
                 Ok(client) => {
                     let jetstream = runtime.block_on(async { jetstream::new(client.clone()) });
-                    let voice = voice.clone();
-                    return Ok(Some(Self { client, jetstream, address, voice, runtime, _running }));
+                    let progress = progress.clone();
+                    return Ok(Some(Self {
+                        client,
+                        jetstream,
+                        address,
+                        progress,
+                        runtime,
+                        _running,
+                    }));
                 }
                 Err(error) => error,
             };
@@ -90,7 +97,8 @@ impl Link {
                     if !worth_waiting() {
                         return Ok(None);
                     }
-                    voice.remind(News::Waiting(format!("the NATS server at {address} ({error})")));
+                    progress
+                        .remind(News::Waiting(format!("the NATS server at {address} ({error})")));
                     std::thread::sleep(PAUSE);
                     continue;
                 }
@@ -105,14 +113,14 @@ impl Link {
         self.runtime.block_on(work)
     }
 
-    /// Blocks until `work` is done, or gives it up once `stop` is set.
+    /// Blocks until `work` is done, or gives it up once `is_stopped`.
     pub(super) fn wait_unless<T>(
         &self,
-        stop: &AtomicBool,
+        is_stopped: &dyn Fn() -> bool,
         work: impl Future<Output = T>,
     ) -> Option<T> {
         let stopped = async {
-            while !stop.load(Relaxed) {
+            while !is_stopped() {
                 sleep(PAUSE).await;
             }
         };
@@ -175,26 +183,26 @@ fn start_runtime() -> Result<(Handle, oneshot::Sender<()>)> {
 /// Tells what becomes of a connection. The client itself makes it again, for as long as it takes.
 struct Watch {
     address: String,
-    voice: Voice,
+    progress: ProgressSender,
     lost: AtomicBool,
 }
 
 impl Watch {
     fn hear(&self, event: Event) {
-        let Self { address, voice, lost } = self;
+        let Self { address, progress, lost } = self;
         match event {
             Event::Disconnected if !lost.swap(true, Relaxed) => {
-                voice.say(News::Waiting(format!("the NATS server at {address} to come back")));
+                progress.say(News::Waiting(format!("the NATS server at {address} to come back")));
             }
             Event::Connected if lost.swap(false, Relaxed) => {
-                voice.say(News::Note(format!("connected to {address} again")));
+                progress.say(News::Note(format!("connected to {address} again")));
             }
             Event::ServerError(error) => {
-                voice.remind(News::Warning(format!("the server objects: {error}")));
+                progress.remind(News::Warning(format!("the server objects: {error}")));
             }
             // Failing to reach it is what the waiting is about; failing to get in is news.
             Event::ClientError(error) if !error.to_string().ends_with("IO error") => {
-                voice.remind(News::Warning(format!("cannot connect to {address}: {error}")));
+                progress.remind(News::Warning(format!("cannot connect to {address}: {error}")));
             }
             _ => {}
         }

@@ -1,17 +1,17 @@
 //! What is said, and under which subjects.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::files::Parcel;
 use super::needs::Needs;
 use crate::cache::Digest;
 use crate::error::{Error, Result};
-use crate::grade::Reuse;
-use crate::problem::{Source, SubmissionResult};
+use crate::grade::{Policy, Runs};
+use crate::problem::{OutputFile, Source, SubmissionResult};
 use crate::text::{escape, shorten};
 
 /// Two releases may judge differently, so both ends must be the same one. The number after it tells
@@ -78,14 +78,6 @@ impl fmt::Display for QueueId {
     }
 }
 
-/// The settings that are a contest's to choose. The sandbox is not among them.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Policy {
-    pub all_tests: bool,
-    pub reuse: Reuse,
-    pub overrun: f64,
-}
-
 /// From a coordinator to all workers.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Notice {
@@ -115,38 +107,53 @@ pub(super) struct Presence {
     pub lacks: Vec<QueueId>,
 }
 
+/// A value of any size, within a message of bounded size.
+#[derive(Serialize, Deserialize)]
+pub(super) enum Parcel {
+    Enclosed(Vec<u8>),
+    Stored(Digest),
+}
+
 /// A job in its queue.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Ticket {
     pub key: Digest,
     /// These workers are to leave it to others.
     pub failed_on: Vec<String>,
-    /// A [`Task`].
-    pub task: Parcel,
+    /// An [`Order`].
+    pub order: Parcel,
+}
+
+/// What is to be graded.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Order {
+    /// The file that holds the packed problem.
+    pub problem: Digest,
+    pub submission: PackedSubmission,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Task {
-    /// The file that holds the packed problem.
-    pub problem: Digest,
-    /// With the bytes of its files. Absent for the built-in solver.
+pub(super) struct PackedSubmission {
+    /// With the bytes of its files.
     pub source: Option<Source>,
+    pub is_builtin: bool,
+    /// With a digest in place of each file.
+    pub outputs: BTreeMap<String, OutputFile>,
 }
 
 /// What a worker made of a [`Ticket`].
 #[derive(Serialize, Deserialize)]
 pub(super) struct Report {
     pub key: Digest,
-    /// An [`Outcome`].
-    pub outcome: Parcel,
+    /// A [`Reply`].
+    pub reply: Parcel,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) enum Outcome {
+pub(super) enum Reply {
     Graded {
         result: SubmissionResult,
-        executed: usize,
-        reused: usize,
+        runs: Runs,
     },
     /// The worker could not get as far as a result.
     Failed(String),

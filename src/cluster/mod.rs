@@ -20,7 +20,7 @@ mod travel;
 mod worker;
 
 pub(crate) use coordinator::Coordinator;
-pub(crate) use news::{News, Voice, WorkerState};
+pub(crate) use news::{News, ProgressSender, WorkerState};
 pub(crate) use server::Server;
 pub(crate) use worker::serve;
 

@@ -1,6 +1,6 @@
 //! What a worker must have installed to take a job.
 
-use std::path::{Component, Path};
+use std::path::{Component, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
@@ -30,16 +30,16 @@ impl Needs {
         Ok(Self { languages, rules: problem.languages.clone() })
     }
 
-    /// Fails unless this machine can meet them.
-    pub(super) fn require(&self, harness: &Harness) -> Result<()> {
+    /// Fails unless this machine can meet them. Its worker lets programs read what is `allowed`.
+    pub(super) fn require(&self, harness: &Harness, allowed: &[PathBuf]) -> Result<()> {
         let table = Languages::with(&self.rules)?;
         self.languages.iter().try_for_each(|name| {
             let language = table.named(name)?;
             let named = language.command_lines().filter_map(|words| words.first());
             for command in named.chain(&language.commands) {
-                require_local(command, &harness.settings.allow_read)?;
+                require_local(command, allowed)?;
             }
-            harness.toolbox.require(language)
+            harness.require_language(language)
         })
     }
 }

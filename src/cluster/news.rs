@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use crate::toolchain::lock;
+use crate::sync::lock;
 
 /// What goes on being true is said again after this long.
 const REMINDER: Duration = Duration::from_secs(300);
@@ -33,12 +33,12 @@ pub(crate) struct WorkerState {
 
 /// Passes news on, from any thread.
 #[derive(Clone)]
-pub(crate) struct Voice {
+pub(crate) struct ProgressSender {
     listener: Arc<dyn Fn(News) + Send + Sync>,
     said: Arc<Mutex<HashMap<News, Instant>>>,
 }
 
-impl Voice {
+impl ProgressSender {
     pub(crate) fn new(listener: impl Fn(News) + Send + Sync + 'static) -> Self {
         Self { listener: Arc::new(listener), said: Arc::default() }
     }

@@ -3,31 +3,33 @@
 use std::collections::BTreeMap;
 use std::path::{Component, Path};
 
-use super::message::{decode, encode};
+use super::message::{PackedSubmission, decode, encode};
 use crate::cache::Digest;
 use crate::error::{Error, Result};
-use crate::problem::{
-    Blob, Grader, Problem, Source, SourceFile, SubmissionResult, Task, Test, TestData, Tool,
-};
+use crate::grade::{Kind, Submission};
+use crate::problem::{Blob, OutputFile, Problem, Source, SubmissionResult, Task, TestData};
 use crate::text::escape_lines;
 
-/// A prepared problem as files. The one under `digest` is the problem itself, with a digest in place
-/// of each of the others.
-pub(super) struct Packed {
-    pub digest: Digest,
-    pub files: BTreeMap<Digest, Blob>,
-}
+/// Files on their way, by their digests.
+pub(super) type Cargo = BTreeMap<Digest, Blob>;
 
-pub(super) fn pack(problem: &Problem) -> Result<Packed> {
-    let (mut problem, mut files) = (problem.clone(), BTreeMap::new());
-    for blob in blobs_for_grading(&mut problem)? {
-        let digest = blob.digest()?;
-        files.insert(digest, std::mem::replace(blob, Blob::Bytes(encode(&digest)?.into())));
-    }
+/// Adds a prepared problem to `cargo`, without the programs that grading does not run. The file
+/// under the digest that it gives is the problem itself, with a digest in place of each other file.
+pub(super) fn pack(problem: &Problem, cargo: &mut Cargo) -> Result<Digest> {
+    let Problem { tests, subtasks, .. } = problem.clone();
+    let mut problem = Problem { tests, subtasks, ..problem.rules() };
+    problem.visit_files(&mut |_, blob| stow(blob, cargo))?;
     let bytes = encode(&problem)?;
     let digest = Digest::of(&bytes);
-    files.insert(digest, Blob::Bytes(bytes.into()));
-    Ok(Packed { digest, files })
+    cargo.insert(digest, Blob::Bytes(bytes.into()));
+    Ok(digest)
+}
+
+/// Moves `blob` into `cargo`, and leaves its digest.
+fn stow(blob: &mut Blob, cargo: &mut Cargo) -> Result<()> {
+    let digest = blob.digest()?;
+    cargo.insert(digest, std::mem::replace(blob, Blob::Bytes(encode(&digest)?.into())));
+    Ok(())
 }
 
 /// The problem that was packed under `digest`. Its only paths are those that `fetch` gives.
@@ -42,24 +44,76 @@ pub(super) fn unpack<E: From<Error>>(
         names.extend(files.input.iter().chain(&files.output));
     }
     names.into_iter().try_for_each(|name| require_inside(name))?;
-    for blob in blobs_for_grading(&mut problem)? {
-        *blob = fetch(decode(bytes_of(blob)?)?)?;
+    if let Some(test) = problem.tests.iter().find(|test| matches!(test.data, TestData::Recipe(_))) {
+        Err(Error::new(format!("test {} has not been generated", test.name)))?;
     }
+    if problem.judging_programs_mut().iter().any(|files| files.is_empty()) {
+        Err(no_files())?;
+    }
+    problem.validators.clear();
+    problem.generators.clear();
+    problem.solutions.clear();
+    problem.visit_files::<E>(&mut |name, blob| {
+        name.map_or(Ok(()), require_inside)?;
+        *blob = fetch(decode(bytes_of(blob)?)?)?;
+        Ok(())
+    })?;
     Ok(problem)
 }
 
-/// `source` with the bytes of its files in it.
-pub(super) fn enclose(source: &Source) -> Result<Source> {
-    let mut source = source.clone();
-    for blob in blobs_of_source(&mut source)? {
-        *blob = Blob::Bytes(blob.read()?.into_owned().into());
+/// `submission` with the bytes of its source in it. Its outputs go into `cargo`.
+pub(super) fn pack_submission(
+    submission: &Submission,
+    cargo: &mut Cargo,
+) -> Result<PackedSubmission> {
+    if matches!(submission.kind, Some(Kind::Command(_) | Kind::Built(_))) {
+        return Err(Error::new("a command line cannot be sent to a worker"));
     }
-    Ok(source)
+    let mut source = submission.as_source().cloned();
+    for file in source.iter_mut().flat_map(|source| &mut source.files) {
+        file.blob = Blob::Bytes(file.blob.read()?.into_owned().into());
+    }
+    let mut outputs = submission.outputs.clone();
+    for blob in contents(&mut outputs) {
+        stow(blob, cargo)?;
+    }
+    let is_builtin = matches!(submission.kind, Some(Kind::Builtin));
+    Ok(PackedSubmission { source, is_builtin, outputs })
 }
 
-/// Fails unless `source` is as [`enclose`] leaves it.
-pub(super) fn require_enclosed(source: &mut Source) -> Result<()> {
-    blobs_of_source(source)?.into_iter().try_for_each(|blob| bytes_of(blob).map(drop))
+/// The submission that was packed. Its only paths are those that `fetch` gives.
+pub(super) fn unpack_submission<E: From<Error>>(
+    PackedSubmission { source, is_builtin, outputs }: &PackedSubmission,
+    mut fetch: impl FnMut(Digest) -> Result<Blob, E>,
+) -> Result<Submission, E> {
+    let mut submission = Submission::outputs("", outputs.clone());
+    if let Some(source) = source {
+        require_enclosed(source)?;
+    }
+    submission.kind = source.clone().map(Kind::Source).or(is_builtin.then_some(Kind::Builtin));
+    for blob in contents(&mut submission.outputs) {
+        *blob = fetch(decode(bytes_of(blob)?)?)?;
+    }
+    Ok(submission)
+}
+
+fn contents(outputs: &mut BTreeMap<String, OutputFile>) -> impl Iterator<Item = &mut Blob> {
+    outputs.values_mut().filter_map(|output| match output {
+        OutputFile::Content(blob) => Some(blob),
+        OutputFile::Oversized(_) => None,
+    })
+}
+
+fn require_enclosed(source: &Source) -> Result<()> {
+    for file in &source.files {
+        require_inside(&file.name)?;
+        bytes_of(&file.blob)?;
+    }
+    if source.files.is_empty() { Err(no_files()) } else { Ok(()) }
+}
+
+fn no_files() -> Error {
+    Error::new("a program has no files")
 }
 
 fn bytes_of(blob: &Blob) -> Result<&[u8]> {
@@ -74,70 +128,6 @@ fn require_inside(name: &str) -> Result<()> {
         true => Ok(()),
         false => Err(Error::new(format!("the file name `{name}` leads out of its folder"))),
     }
-}
-
-/// Drops the programs that grading does not run, and gives every file that is left.
-///
-/// The patterns from here on name every field, so that a new one does not compile until somebody has
-/// decided whether it holds a file.
-fn blobs_for_grading(problem: &mut Problem) -> Result<Vec<&mut Blob>> {
-    let Problem {
-        tests,
-        checking,
-        task,
-        group_grader,
-        grader: Grader { files, optional: _, library: _, module: _ },
-        validators,
-        generators,
-        solutions,
-        name: _,
-        title: _,
-        limits: _,
-        time_rule: _,
-        subtasks: _,
-        minimised: _,
-        verbatim: _,
-        unbounded: _,
-        builtin: _,
-        languages: _,
-    } = problem;
-    (*validators, *generators, *solutions) = Default::default();
-    let mut blobs = blobs_of_files(files)?;
-    let tools = checking.checkers_mut().iter_mut().chain(task.interactor_mut());
-    let sources = tools.map(|Tool { source, protocol: _, args: _, subtasks: _ }| source);
-    for source in sources.chain(group_grader) {
-        blobs.extend(blobs_of_source(source)?);
-    }
-    for test in tests {
-        let Test {
-            name,
-            data,
-            weight: _,
-            worth: _,
-            threshold: _,
-            comparison: _,
-            checker_args: _,
-            validator_args: _,
-            args: _,
-            files,
-            outputs: _,
-            output_name: _,
-        } = test;
-        blobs.extend(blobs_of_files(files)?);
-        match data {
-            TestData::Files { input, answer } => blobs.extend([input].into_iter().chain(answer)),
-            TestData::Recipe(_) => Err(Error::new(format!("test {name} has not been generated")))?,
-        }
-    }
-    Ok(blobs)
-}
-
-fn blobs_of_source(Source { files, language: _ }: &mut Source) -> Result<Vec<&mut Blob>> {
-    if files.is_empty() { Err(Error::new("a program has no files")) } else { blobs_of_files(files) }
-}
-
-fn blobs_of_files(files: &mut [SourceFile]) -> Result<Vec<&mut Blob>> {
-    files.iter_mut().map(|SourceFile { name, blob }| require_inside(name).map(|()| blob)).collect()
 }
 
 /// Holds a worker's result to what is promised of any: it has the shape of `problem`, its numbers
@@ -162,7 +152,9 @@ pub(super) fn vet(result: &mut SubmissionResult, problem: &Problem) -> Result<()
         let differences = test.difference.iter_mut();
         texts.extend(differences.flat_map(|lines| lines.expected.iter_mut().chain(&mut lines.got)));
     }
-    texts.into_iter().for_each(|text| *text = escape_lines(&*text));
+    for text in texts {
+        *text = escape_lines(&*text);
+    }
     Ok(())
 }
 
@@ -171,7 +163,9 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
-    use crate::problem::{Checking, Limits, MIB, NamedFiles, Protocol, Subtask, Tally};
+    use crate::problem::{
+        Checking, Grader, Limits, MIB, NamedFiles, Protocol, SourceFile, Subtask, Tally, Test, Tool,
+    };
 
     /// A problem with a file in every place that can hold one. Each holds its own name.
     fn problem_in(folder: &Path) -> Problem {
@@ -192,37 +186,54 @@ mod tests {
         }
     }
 
-    fn arrived(Packed { digest, files }: &Packed) -> Result<Problem> {
-        unpack(*digest, |digest| Ok(Blob::Bytes(files[&digest].read()?.into_owned().into())))
+    fn arrived(digest: Digest, cargo: &Cargo) -> Result<Problem> {
+        unpack(digest, |digest| Ok(Blob::Bytes(cargo[&digest].read()?.into_owned().into())))
     }
 
     #[test]
     fn a_problem_arrives_with_the_files_for_grading_and_without_paths() {
         let folder = tempfile::tempdir().unwrap();
-        let packed = pack(&problem_in(folder.path())).unwrap();
-        let mut problem = arrived(&packed).unwrap();
+        let mut cargo = Cargo::new();
+        let digest = pack(&problem_in(folder.path()), &mut cargo).unwrap();
+        let mut problem = arrived(digest, &cargo).unwrap();
         assert!(!format!("{problem:?}").contains(folder.path().to_str().unwrap()));
-        let blobs = blobs_for_grading(&mut problem).unwrap();
-        let contents: Vec<_> = blobs.iter().map(|blob| bytes_of(blob).unwrap()).collect();
+        let mut contents = Vec::new();
+        problem
+            .visit_files(&mut |_, blob| bytes_of(blob).map(|it| contents.push(it.to_vec())))
+            .unwrap();
         assert_eq!(contents, ["grader.c", "check.c", "talk.c", "in", "ans"].map(str::as_bytes));
-        assert_eq!(packed.files.len(), 6);
+        assert_eq!(cargo.len(), 6);
     }
 
     #[test]
     fn no_path_in_a_message_is_followed() {
         let folder = tempfile::tempdir().unwrap();
         let problem = problem_in(folder.path());
-        let (digest, raw) = (Digest::of(b""), Blob::Bytes(encode(&problem).unwrap().into()));
-        let error = arrived(&Packed { digest, files: [(digest, raw)].into() }).unwrap_err();
-        assert_eq!(error.to_string(), "a job names a file by its path");
+        let digest = Digest::of(b"");
+        let mut cargo = Cargo::from([(digest, Blob::Bytes(encode(&problem).unwrap().into()))]);
+        assert_eq!(
+            arrived(digest, &cargo).unwrap_err().to_string(),
+            "a job names a file by its path"
+        );
         for name in ["../x", "/x"] {
             let task = Task::Batch(NamedFiles { input: None, output: Some(name.into()) });
-            let packed = pack(&Problem { task, ..problem.clone() });
-            assert!(arrived(&packed.unwrap()).unwrap_err().to_string().contains("leads out"));
+            let digest = pack(&Problem { task, ..problem.clone() }, &mut cargo).unwrap();
+            assert!(arrived(digest, &cargo).unwrap_err().to_string().contains("leads out"));
         }
-        let mut source = problem.validators[0].source.clone();
-        assert!(require_enclosed(&mut enclose(&source).unwrap()).is_ok());
-        assert!(require_enclosed(&mut source).is_err());
+
+        let source = problem.validators[0].source.clone();
+        let by_path = OutputFile::Content(source.files[0].blob.clone());
+        let submission = Submission {
+            outputs: [("1".to_owned(), by_path)].into(),
+            ..Submission::source("", source.clone())
+        };
+        let mut packed = || pack_submission(&submission, &mut cargo).unwrap();
+        let arrives = |packed| {
+            unpack_submission(&packed, |_| Ok::<_, Error>(Blob::Bytes(b"".into()))).is_ok()
+        };
+        assert!(arrives(packed()));
+        assert!(!arrives(PackedSubmission { source: Some(source), ..packed() }));
+        assert!(!arrives(PackedSubmission { outputs: submission.outputs.clone(), ..packed() }));
     }
 
     #[test]

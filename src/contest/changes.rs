@@ -7,10 +7,10 @@ use super::{Contest, Rule, Rules, Score, Store, rank};
 use crate::error::Result;
 
 /// By contestant and problem, for those with a submission that counts.
-pub(super) type Outcomes = BTreeMap<(String, String), Outcome>;
+pub(super) type SettledScores = BTreeMap<(String, String), SettledScore>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Outcome {
+pub(super) struct SettledScore {
     pub score: Score,
     /// Under the ICPC rule, if the problem is solved.
     pub penalty: Option<i64>,
@@ -19,16 +19,16 @@ pub(super) struct Outcome {
 pub(crate) struct Change {
     contestant: String,
     problem: String,
-    before: Option<Outcome>,
-    after: Option<Outcome>,
+    before: Option<SettledScore>,
+    after: Option<SettledScore>,
 }
 
 impl fmt::Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [before, after] = [self.before, self.after].map(|outcome| match outcome {
+        let [before, after] = [self.before, self.after].map(|settled| match settled {
             None => "nothing".to_owned(),
-            Some(Outcome { score, penalty: None }) => score.to_string(),
-            Some(Outcome { score, penalty: Some(penalty) }) => {
+            Some(SettledScore { score, penalty: None }) => score.to_string(),
+            Some(SettledScore { score, penalty: Some(penalty) }) => {
                 format!("{score} (penalty {penalty})")
             }
         });
@@ -39,19 +39,19 @@ impl fmt::Display for Change {
 /// Notes in the store what everybody has now, and returns how that differs from its last note.
 /// The note outlives a killed run, so a rejudge that is resumed still lists all that it changed.
 pub(crate) fn settle(store: &Store, contest: &Contest, rules: Rules) -> Result<Vec<Change>> {
-    let (before, mut after) = (store.outcomes()?, Outcomes::new());
+    let (before, mut after) = (store.settled_scores()?, SettledScores::new());
     for row in rank(contest, Rules { freeze: None, at: None, ..rules }).rows {
         for (cell, problem) in row.cells.iter().zip(&contest.problems) {
             let key = (row.contestant.id.clone(), problem.name.clone());
             let solve = cell.solve.filter(|_| rules.rule == Rule::Icpc);
             let penalty = solve.map(|solve| solve.penalty.cast_signed());
             // What is pending has not changed yet.
-            let outcome = if cell.pending > 0 {
+            let settled = if cell.pending > 0 {
                 before.get(&key).copied()
             } else {
-                (!cell.attempts.is_empty()).then_some(Outcome { score: cell.score, penalty })
+                (!cell.attempts.is_empty()).then_some(SettledScore { score: cell.score, penalty })
             };
-            after.extend(outcome.map(|outcome| (key, outcome)));
+            after.extend(settled.map(|settled| (key, settled)));
         }
     }
     store.settle(&after)?;

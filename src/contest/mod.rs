@@ -4,22 +4,22 @@
 //! store gives a [`Contest`], and [`rank`] makes a [`Board`] of that.
 
 mod changes;
-mod fingerprint;
 mod intake;
 mod model;
-mod problems;
 mod rank;
 mod round;
 mod score;
 mod store;
 mod time;
+mod watch;
 
 pub(crate) use changes::settle;
 use intake::Entry;
-pub(crate) use intake::{Concern, Inbox, Remark, matching, snapshot};
+pub(crate) use intake::{Concern, Inbox, Remark, matching};
 pub(crate) use model::{Attempt, Contest, Contestant, Outline};
 pub(crate) use rank::{Board, Cell, Counting, Row, Rule, Rules, rank};
-pub(crate) use round::{Finished, Round, Runs, Summary, Workforce};
+pub(crate) use round::{Round, Summary};
 pub(crate) use score::Score;
 pub(crate) use store::{Record, Store, TestLine, Transcript};
 pub(crate) use time::{Elapsed, Start, Times};
+pub(crate) use watch::Watcher;

@@ -28,6 +28,8 @@ pub(crate) struct Outline {
     pub title: String,
     /// Names and points.
     pub subtasks: Vec<(String, f64)>,
+    /// Its scores are costs.
+    pub minimised: bool,
 }
 
 impl Outline {
@@ -37,6 +39,7 @@ impl Outline {
             name: problem.name.clone(),
             title: problem.title.clone(),
             subtasks: subtasks.collect(),
+            minimised: problem.minimised,
         }
     }
 

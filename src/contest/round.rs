@@ -1,49 +1,16 @@
 //! One pass over a contest: enter what was sent, and grade what the store has no result for.
 
-use std::collections::HashMap;
-use std::sync::atomic::Ordering;
-use std::sync::{Mutex, OnceLock};
+use std::collections::HashSet;
+use std::sync::{Arc, Mutex};
 
-use serde::Serialize;
-
-use super::problems::Problems;
-use super::{Contest, Entry, Inbox, Outline, Remark, Store, fingerprint};
-use crate::cache::Digest;
+use super::{Contest, Entry, Inbox, Outline, Remark, Store};
+use crate::cache::{Cache, Digest};
 use crate::error::{Error, Result};
-use crate::grade::{Event, Harness, How, Job, Listener, Reuse, Submission};
+use crate::grade::{Graded, Harness, Job, Listener, Prepared, Queue, Reuse, Runs, Workforce};
 use crate::package::ProblemSet;
-use crate::problem::{Blob, Problem, Source, SourceFile, SubmissionResult, Tally, Verdict};
-use crate::text::escape_lines;
-use crate::toolchain::{Languages, lock};
-
-/// Whoever does the grading.
-pub(crate) trait Workforce {
-    /// Grades `jobs`, whose problems are prepared, until all are done or the harness is interrupted.
-    /// Test runs are counted from the events that `listener` hears.
-    fn work(&self, jobs: &[Job], listener: Listener, finished: Finished) -> Result<()>;
-}
-
-/// Takes the index of a job, its whole result, and the name of the worker unless that is this gavel.
-pub(crate) type Finished<'a> = &'a (dyn Fn(usize, &SubmissionResult, Option<&str>) + Sync);
-
-impl Workforce for Harness {
-    fn work(&self, jobs: &[Job], listener: Listener, finished: Finished) -> Result<()> {
-        self.grade_each(jobs, &|event| {
-            if let Event::Graded { job, result } = event {
-                finished(job, result, None);
-            }
-            listener(event);
-        });
-        Ok(())
-    }
-}
-
-/// Counted in test runs.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
-pub(crate) struct Runs {
-    pub executed: usize,
-    pub reused: usize,
-}
+use crate::problem::{Problem, SubmissionResult, Verdict};
+use crate::sync::lock;
+use crate::toolchain::Languages;
 
 pub(crate) struct Round<'a> {
     problems: &'a [Problem],
@@ -61,14 +28,17 @@ pub(crate) struct Summary {
     pub judge_errors: Vec<(String, String)>,
 }
 
-/// Submissions that are the same work.
-struct Work<'a> {
-    fingerprint: Digest,
-    entries: Vec<&'a Entry>,
+/// An entry, and what it takes to grade it.
+struct Pending<'a> {
+    entry: &'a Entry,
+    /// What its result is filed under.
+    digest: Digest,
+    /// Where the problem's tests cannot be made, the result that stands in for it.
+    job: Result<Job, Arc<SubmissionResult>>,
 }
 
 impl<'a> Round<'a> {
-    pub(crate) fn read(inbox: &Inbox, set: &'a ProblemSet) -> Result<Self> {
+    pub(crate) fn read(inbox: &Inbox, set: &'a ProblemSet, cache: &Cache) -> Result<Self> {
         let start = set.contest.start.as_deref().map(str::parse).transpose();
         let start = start.map_err(|cause| {
             Error::new(cause).remedy("correct `start` under [contest] in subtasks.toml")
@@ -76,7 +46,7 @@ impl<'a> Round<'a> {
         let languages = set.problems.iter().map(|problem| Languages::with(&problem.languages));
         let languages = languages.collect::<Result<Vec<_>>>()?;
         let is_source = |name: &str| languages.iter().any(|table| table.of_file(name).is_some());
-        let intake = inbox.read(&set.problems, start, &is_source)?;
+        let intake = inbox.read(&set.problems, start, &is_source, cache)?;
         let contest = Contest {
             title: set.contest.title.clone().unwrap_or_default(),
             start,
@@ -109,117 +79,88 @@ impl<'a> Round<'a> {
         listener: Listener,
         on_stored: &(dyn Fn(&Store) + Sync),
     ) -> Result<Summary> {
-        let problems = Problems::new(self.problems, harness, listener);
-        let (works, reused) = self.enter(store, &problems, harness.settings.reuse)?;
+        let entries = self.prepare(harness, listener)?;
+        let digests: Vec<_> = entries.iter().map(|one| (one.entry, one.digest)).collect();
+        store.enter(&self.contest, &digests)?;
         on_stored(store);
-        let summary =
-            Mutex::new(Summary { runs: Runs { executed: 0, reused }, ..Summary::default() });
-        let store = Mutex::new(store);
-        let keep = |work: &Work, result: &SubmissionResult, worker: Option<&str>| {
-            let store = lock(&store);
-            store.keep(work.fingerprint, result, worker)?;
-            let twins =
-                store.runs_behind(work.fingerprint)?.unwrap_or(0) * (work.entries.len() - 1);
-            lock(&summary).note(work, result, twins);
-            on_stored(&store);
+
+        let mut summary = Summary::default();
+        let mut queued = Vec::new();
+        let mut jobs = Vec::new();
+        let mut unjudged = HashSet::new();
+        for Pending { entry, digest, job } in entries {
+            match (job, store.runs_behind(digest)?) {
+                (Ok(_), Some(runs)) if harness.policy().reuse != Reuse::Fresh => {
+                    summary.runs.reused += runs;
+                }
+                (Ok(job), _) => {
+                    queued.push((entry, digest));
+                    jobs.push(job);
+                }
+                (Err(result), _) => {
+                    if unjudged.insert(digest) {
+                        store.keep(digest, &result, None)?;
+                    }
+                    summary.note(entry, &result);
+                }
+            }
+        }
+
+        let shared = Mutex::new((store, &mut summary));
+        // If the store fails, so does the queue: grading what cannot be kept is in vain.
+        let keep = |equals: &[usize], graded: &Graded| {
+            if graded.is_cut_short {
+                return Ok(());
+            }
+            let (store, summary) = &mut *lock(&shared);
+            let (_, digest) = queued[equals[0]];
+            store.keep(digest, &graded.result, graded.worker.as_deref())?;
+            for &job in equals {
+                summary.note(queued[job].0, &graded.result);
+            }
+            on_stored(store);
             Ok(())
         };
-
-        let mut ready = Vec::new();
-        for work in &works {
-            let entry = work.entries[0];
-            match problems.prepared(entry.problem)? {
-                Ok(problem) => ready.push((work, problem, submission(entry))),
-                Err(error) => {
-                    keep(work, &unjudged(&self.problems[entry.problem], error, harness), None)?
-                }
-            }
-        }
-        let jobs = ready.iter().map(|(_, problem, submission)| Job { problem, submission });
-
-        let listener = |event: Event| {
-            match event {
-                Event::Tested { how: How::Executed, tests } => {
-                    lock(&summary).runs.executed += tests
-                }
-                Event::Tested { how: How::Reused, tests } => lock(&summary).runs.reused += tests,
-                _ => {}
-            }
-            listener(event);
-        };
-        // Grading what cannot be stored is in vain, so a failure borrows the flag that stops the work.
-        let (stop, failure) = (&harness.settings.interrupted, OnceLock::new());
-        let worked =
-            workforce.work(&jobs.collect::<Vec<_>>(), &listener, &|job, result, worker| {
-                if let Err(error) = keep(ready[job].0, result, worker) {
-                    failure.get_or_init(|| (error, stop.swap(true, Ordering::Relaxed)));
-                }
-            });
-        if let Some((error, was_stopped)) = failure.into_inner() {
-            stop.store(was_stopped, Ordering::Relaxed);
-            return Err(error);
-        }
-        worked.map(|()| std::mem::take(&mut *lock(&summary)))
+        let queue = Queue::new(harness, listener, &keep);
+        queue.submit(jobs);
+        queue.close();
+        let runs = queue.run(workforce)?;
+        summary.runs += runs;
+        Ok(summary)
     }
 
-    /// Puts the contest into the store. Returns the work that is left, and the runs that are not.
-    fn enter(
-        &self,
-        store: &Store,
-        problems: &Problems,
-        reuse: Reuse,
-    ) -> Result<(Vec<Work<'_>>, usize)> {
-        let entries = self.entries.iter().map(|entry| {
-            Ok((entry, fingerprint::of_entry(entry, problems.fingerprint(entry.problem)?)))
-        });
-        let entries = entries.collect::<Result<Vec<_>>>()?;
-        store.enter(&self.contest, &entries)?;
-        let (mut works, mut places, mut reused) = (Vec::new(), HashMap::new(), 0);
-        for (entry, fingerprint) in entries {
-            match store.runs_behind(fingerprint)? {
-                Some(runs) if reuse != Reuse::Fresh => reused += runs,
-                _ => {
-                    let place = *places.entry(fingerprint).or_insert_with(|| {
-                        works.push(Work { fingerprint, entries: Vec::new() });
-                        works.len() - 1
-                    });
-                    works[place].entries.push(entry);
-                }
+    /// Prepares the problems that have submissions. One whose tests cannot be made stops no other.
+    fn prepare(&self, harness: &Harness, listener: Listener) -> Result<Vec<Pending<'_>>> {
+        let mut problems = vec![None; self.problems.len()];
+        let mut pending = Vec::new();
+        for entry in &self.entries {
+            let loaded = &self.problems[entry.problem];
+            let problem = problems[entry.problem].get_or_insert_with(|| {
+                let prepared = harness.prepare(loaded.clone(), listener);
+                prepared
+                    .map_err(|error| Arc::new(Prepared::new(loaded.clone()).judge_error(&error)))
+            });
+            if harness.is_interrupted() {
+                return Err(Error::interrupted());
             }
+            let job = problem.clone().map(|problem| Job::new(&problem, entry.submission.clone()));
+            let digest = match &job {
+                Ok(job) => job.digest(harness)?,
+                Err(result) => Digest::of_value(&(&result.problem, &result.message)),
+            };
+            pending.push(Pending { entry, digest, job });
         }
-        Ok((works, reused))
+        Ok(pending)
     }
 }
 
 impl Summary {
-    fn note(&mut self, work: &Work, result: &SubmissionResult, reused: usize) {
-        self.runs.reused += reused;
+    fn note(&mut self, entry: &Entry, result: &SubmissionResult) {
         if result.verdict == Verdict::JudgeError {
             let test =
                 result.first_failure().map(|test| format!("{}: {}", test.name, test.message));
             let cause = test.unwrap_or_else(|| result.message.clone());
-            self.judge_errors
-                .extend(work.entries.iter().map(|entry| (entry.file.clone(), cause.clone())));
+            self.judge_errors.push((entry.file.clone(), cause));
         }
-    }
-}
-
-/// The file's own name is left out: its result is also that of whoever sent the same.
-fn submission(entry: &Entry) -> Submission {
-    let extension = entry.file.rsplit('.').next().unwrap_or_default();
-    let file = SourceFile {
-        name: format!("solution.{extension}"),
-        blob: Blob::Bytes(entry.source.clone().into()),
-    };
-    Submission::source(&entry.file, Source::single(file))
-}
-
-/// The result of any submission to a problem whose tests cannot be made.
-fn unjudged(problem: &Problem, error: &Error, harness: &Harness) -> SubmissionResult {
-    let skipped = Tally::new(problem.clone().into(), false).finish("", harness.settings.sandbox);
-    SubmissionResult {
-        verdict: Verdict::JudgeError,
-        message: escape_lines(error.to_string()),
-        ..skipped
     }
 }

@@ -7,15 +7,15 @@ use std::time::Duration;
 use probe::{PROBE, PROBES, Probe};
 use serde::Serialize;
 
+use crate::cache::Cache;
 use crate::error::{Context, Result};
-use crate::grade::{Harness, Job, Settings, Submission};
-use crate::judge::Judge;
+use crate::grade::{Harness, Job, Kind, Prepared, Settings, Submission};
 use crate::problem::{
-    Blob, LanguageRule, Limits, MIB, Problem, Subtask, Test, TestData, TestResult, Verdict,
+    Blob, LanguageRule, Limits, MIB, Problem, SubmissionResult, Subtask, Test, TestData, Verdict,
 };
 use crate::sandbox;
 use crate::text::escape_lines;
-use crate::toolchain::{self, Language, Languages, Linking, Worker};
+use crate::toolchain::{self, Language, Languages, Linking, Toolbox};
 
 /// What `gavel doctor --json` prints.
 #[derive(Serialize)]
@@ -54,15 +54,26 @@ impl Check {
 }
 
 /// Tries every guard, and every language of the table as `rules` change it.
-pub(crate) fn examine(harness: &Harness, rules: &[LanguageRule]) -> Result<Examination> {
-    let unconfined = Harness::with_cache(
-        Settings { sandbox: false, ..harness.settings.clone() },
-        harness.cache.clone(),
-    )?;
+pub(crate) fn examine(
+    settings: Settings,
+    cache: Cache,
+    rules: &[LanguageRule],
+) -> Result<Examination> {
+    let doctor = Doctor {
+        toolbox: Toolbox::new(
+            cache.clone(),
+            settings.sandbox,
+            &settings.allow_read,
+            settings.interrupted.clone(),
+        )?,
+        harness: Harness::with_cache(settings.clone(), cache.clone())?,
+        unconfined: Harness::with_cache(Settings { sandbox: false, ..settings }, cache.clone())?,
+        cache,
+    };
     let probes: Vec<_> = PROBES.iter().enumerate().collect();
-    let guards = harness.for_each(&probes, |worker, &(position, probe)| {
-        try_guard(harness, &unconfined, worker, position, probe)
-            .or_else(|error| Ok(Check::new(probe.name, State::Broken, error)))
+    let guards = doctor.harness.map_in_parallel(&probes, |&(position, probe)| {
+        let check = doctor.try_guard(position, probe);
+        check.or_else(|error| Ok(Check::new(probe.name, State::Broken, error)))
     });
     let mut warnings: Vec<_> =
         sandbox::require_landlock().err().iter().map(ToString::to_string).collect();
@@ -81,7 +92,7 @@ pub(crate) fn examine(harness: &Harness, rules: &[LanguageRule]) -> Result<Exami
         languages: Languages::with(rules)?
             .all()
             .iter()
-            .map(|language| try_language(harness, rules, language))
+            .map(|language| doctor.try_language(rules, language))
             .collect(),
         warnings,
     })
@@ -101,87 +112,86 @@ fn problem_of(input: Vec<u8>, answer: &'static str, limits: Limits) -> Problem {
     }
 }
 
-fn try_guard(
-    harness: &Harness,
-    unconfined: &Harness,
-    worker: &mut Worker,
-    position: usize,
-    probe: &Probe,
-) -> Result<Check> {
-    let scratch = harness.cache.scratch()?;
-    let file = scratch.path().join("secret");
-    std::fs::write(&file, "secret").cannot_on("write", &file)?;
-    let limits = Limits {
-        output_bytes: Some(MIB),
-        ..Limits::new(
-            Duration::from_millis(if probe.verdict == Some(Verdict::TimeLimit) {
-                100
-            } else {
-                5000
-            }),
-            64 * MIB,
-        )
-    };
-    let run = |harness: &Harness, worker: &mut Worker, answer| -> Result<Option<TestResult>> {
-        let problem =
-            problem_of(file.clone().into_os_string().into_encoded_bytes(), answer, limits);
-        let program = harness.toolbox.own_executable(&format!("{PROBE}{position}"), false)?;
-        Ok(Judge::new(&harness.toolbox, worker, problem.clone().into())?.run(
-            worker,
-            &crate::judge::Built { program: Some(program), outputs: Default::default() },
-            &problem.tests[0],
-            1.0,
-            &|| !harness.is_interrupted(),
-        ))
-    };
-    let got = |result: &Option<TestResult>, verdict| {
-        result.as_ref().is_some_and(|result| result.verdict == verdict)
-    };
-    let result = run(harness, worker, "failed")?;
-    Ok(match probe.verdict {
-        Some(verdict) if got(&result, verdict) => Check::new(probe.name, State::Ok, verdict),
-        // A failure shows the sandbox at work only if the same attempt succeeds outside it.
-        None if got(&result, Verdict::Accepted) => match got(
-            &unconfined.with_worker(|worker| run(unconfined, worker, "worked"))?,
-            Verdict::Accepted,
-        ) {
-            true => Check::new(probe.name, State::Ok, "refused"),
-            false => Check::new(probe.name, State::Ok, "refused, and outside the sandbox too"),
-        },
-        _ => {
-            let cause = result
-                .filter(|result| result.verdict == Verdict::JudgeError)
-                .map(|result| result.message);
-            Check::new(probe.name, State::Broken, cause.unwrap_or("nothing stops it".into()))
-        }
-    })
+struct Doctor {
+    /// Says what is installed.
+    toolbox: Toolbox,
+    harness: Harness,
+    unconfined: Harness,
+    cache: Cache,
 }
 
-fn try_language(harness: &Harness, rules: &[LanguageRule], language: &Language) -> Check {
-    let check = |state, detail: &str| Check::new(&language.name, state, detail);
-    if let Err(error) = harness.toolbox.require(language) {
-        return check(State::Missing, &error.to_string());
+fn grade(harness: &Harness, problem: Problem, submission: Submission) -> Result<SubmissionResult> {
+    let job = Job::new(&Prepared::new(problem), submission);
+    harness.grade_on_this_thread(job, &|| true).map(|(result, _)| result)
+}
+
+fn cause_of(result: &SubmissionResult) -> &str {
+    result.first_failure().map_or(&result.message, |test| &test.message)
+}
+
+impl Doctor {
+    fn try_guard(&self, position: usize, probe: &Probe) -> Result<Check> {
+        let scratch = self.cache.scratch()?;
+        let file = scratch.path().join("secret");
+        std::fs::write(&file, "secret").cannot_on("write", &file)?;
+        let limits = Limits {
+            output_bytes: Some(MIB),
+            ..Limits::new(
+                Duration::from_millis(if probe.verdict == Some(Verdict::TimeLimit) {
+                    100
+                } else {
+                    5000
+                }),
+                64 * MIB,
+            )
+        };
+        let program = self.toolbox.own_executable(&format!("{PROBE}{position}"), false)?;
+        let submission = Submission::program(probe.name, Kind::Built(program.into()));
+        let run = |harness, answer| {
+            let input = file.clone().into_os_string().into_encoded_bytes();
+            grade(harness, problem_of(input, answer, limits), submission.clone())
+        };
+        let result = run(&self.harness, "failed")?;
+        let check = |state, detail: &str| Ok(Check::new(probe.name, state, detail));
+        match (probe.verdict, result.verdict) {
+            (Some(wanted), got) if got == wanted => check(State::Ok, got.code()),
+            // A failure shows the sandbox at work only if the same attempt succeeds outside it.
+            (None, Verdict::Accepted) => match run(&self.unconfined, "worked")?.verdict {
+                Verdict::Accepted => check(State::Ok, "refused"),
+                _ => check(State::Ok, "refused, and outside the sandbox too"),
+            },
+            (_, Verdict::JudgeError) => check(State::Broken, cause_of(&result)),
+            _ => check(State::Broken, "nothing stops it"),
+        }
     }
-    let Some(sample) = toolchain::sample_of(language) else {
-        return check(State::Ok, "found; there is no sample program to try it with");
-    };
-    let problem = Problem {
-        languages: rules.to_vec(),
-        ..problem_of(Vec::new(), "42", Limits::new(Duration::from_secs(10), 512 * MIB))
-    };
-    let job = Job { problem: &problem, submission: &Submission::source("sample", sample) };
-    match harness.grade_all(&[job], &|_| ()).first() {
-        Some(result) if result.verdict != Verdict::Accepted => check(
-            State::Broken,
-            result.first_failure().map_or(&result.message, |test| &test.message),
-        ),
-        _ => {
-            let mut detail = harness.toolbox.version(language).unwrap_or_default();
-            let linking = harness.with_worker(|worker| harness.toolbox.linking(worker, language));
-            if linking.is_ok_and(|linking| linking == Linking::DynamicOnly) {
-                detail += "\nlinks dynamically, since the static C or C++ library is not installed";
+
+    fn try_language(&self, rules: &[LanguageRule], language: &Language) -> Check {
+        let check = |state, detail: &str| Check::new(&language.name, state, detail);
+        if let Err(error) = self.toolbox.require(language) {
+            return check(State::Missing, &error.to_string());
+        }
+        let Some(sample) = toolchain::sample_of(language) else {
+            return check(State::Ok, "found; there is no sample program to try it with");
+        };
+        let problem = Problem {
+            languages: rules.to_vec(),
+            ..problem_of(Vec::new(), "42", Limits::new(Duration::from_secs(10), 512 * MIB))
+        };
+        match grade(&self.harness, problem, Submission::source("sample", sample)) {
+            Err(error) => check(State::Broken, &error.to_string()),
+            Ok(result) if result.verdict != Verdict::Accepted => {
+                check(State::Broken, cause_of(&result))
             }
-            check(State::Ok, &detail)
+            Ok(_) => {
+                let mut detail = self.toolbox.version(language).unwrap_or_default();
+                let linking =
+                    self.harness.with_worker(|worker| self.toolbox.linking(worker, language));
+                if linking.is_ok_and(|linking| linking == Linking::DynamicOnly) {
+                    detail +=
+                        "\nlinks dynamically, since the static C or C++ library is not installed";
+                }
+                check(State::Ok, &detail)
+            }
         }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use serde::Serialize;
 
-use super::{Harness, Reuse, Submission};
+use super::{Harness, Kind, Reuse};
 use crate::builtin::{self, Builtin};
 use crate::cache::{Digest, Ledger};
 use crate::error::{Context, Error, Result};
@@ -13,8 +13,9 @@ use crate::judge::{Judge, JuryProgram};
 use crate::problem::{
     Blob, Call, Origin, Output, Problem, Recipe, Solution, SourceFile, Test, TestData,
 };
+use crate::sync::{Memo, lock};
 use crate::text::{self, escape};
-use crate::toolchain::{Memo, Program, Worker, lock};
+use crate::toolchain::{Program, Worker};
 
 /// Makes inputs and answers for one problem. Each program is built once, and each call run once.
 pub(crate) struct Maker<'a> {
@@ -310,8 +311,8 @@ impl<'a> Maker<'a> {
 
     fn program(&self, worker: &mut Worker, solution: &Solution) -> Result<Program> {
         let build = || {
-            let submission = Submission::source(&solution.name, solution.source.clone());
-            let built = self.harness.build(worker, self.problem, &submission);
+            let source = Kind::Source(solution.source.clone());
+            let built = self.harness.build_program(worker, self.problem, &source);
             built.map_err(|failure| {
                 failure.of_jury(&format!("the model solution {}", solution.name))
             })
@@ -325,13 +326,9 @@ impl<'a> Maker<'a> {
         self.judge.get_or_init(build).as_ref().map_err(Clone::clone)
     }
 
-    /// The built-in generators and solvers change when gavel does.
     fn builtin_identity(&self) -> Option<Result<Digest>> {
         let name = self.problem.builtin.as_ref()?;
-        let of_gavel = || {
-            Ok(Digest::of_value(&(name, self.harness.toolbox.own_executable(name, true)?.identity)))
-        };
-        Some(self.builtin_identity.get_or_init(of_gavel).clone())
+        Some(self.builtin_identity.get_or_init(|| self.harness.builtin_identity(name)).clone())
     }
 
     fn builtin(&self) -> Option<&'static dyn Builtin> {

@@ -11,18 +11,15 @@ const START: u64 = 512 << 10;
 const HORIZON: usize = 32;
 
 /// A guess at how long each test of a problem takes, from the size of its files.
-pub(super) struct Lengths<'a> {
-    tests: &'a [Test],
-    known: Vec<OnceLock<u64>>,
-}
+pub(super) struct Lengths(Vec<OnceLock<u64>>);
 
-impl<'a> Lengths<'a> {
-    pub(super) fn of(tests: &'a [Test]) -> Self {
-        Self { tests, known: vec![OnceLock::new(); tests.len()] }
+impl Lengths {
+    pub(super) fn unknown(tests: usize) -> Self {
+        Self(vec![OnceLock::new(); tests])
     }
 
-    fn get(&self, test: usize) -> u64 {
-        *self.known[test].get_or_init(|| match &self.tests[test].data {
+    fn get(&self, tests: &[Test], test: usize) -> u64 {
+        *self.0[test].get_or_init(|| match &tests[test].data {
             TestData::Files { input, answer } => {
                 START + answer.iter().chain([input]).flat_map(Blob::size).sum::<u64>()
             }
@@ -32,13 +29,18 @@ impl<'a> Lengths<'a> {
 
     /// The position in `waiting` of a test that must begin now, or `threads` would wait for it at the
     /// end. No other is taken out of turn, since a failure before it could make it needless.
-    pub(super) fn straggler(&self, waiting: &[usize], threads: usize) -> Option<usize> {
+    pub(super) fn straggler(
+        &self,
+        tests: &[Test],
+        waiting: &[usize],
+        threads: usize,
+    ) -> Option<usize> {
         if waiting.len() > HORIZON * threads {
             return None;
         }
-        let lengths = waiting.iter().map(|&test| self.get(test));
+        let lengths = waiting.iter().map(|&test| self.get(tests, test));
         let (position, longest) = lengths.clone().enumerate().max_by_key(|&(_, length)| length)?;
-        let next = self.get(*waiting.last()?);
+        let next = self.get(tests, *waiting.last()?);
         // The next in turn could take as long, for all that sizes tell.
         (longest >= 2 * next && (longest + next) * threads as u64 >= lengths.sum())
             .then_some(position)
@@ -68,7 +70,9 @@ mod tests {
         };
         let tests: Vec<_> = sizes.iter().map(test).collect();
         let waiting: Vec<_> = (0..tests.len()).rev().collect();
-        Lengths::of(&tests).straggler(&waiting, threads).map(|position| waiting[position])
+        Lengths::unknown(tests.len())
+            .straggler(&tests, &waiting, threads)
+            .map(|position| waiting[position])
     }
 
     #[test]

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use sha2::{Digest as _, Sha256};
 
-use super::{Event, Harness, How, Listener, Made, Maker, Reuse, Stage};
+use super::{Event, Harness, Listener, Made, Maker, Reuse, Stage};
 use crate::cache::Digest;
 use crate::error::{Error, Result};
 use crate::problem::{Call, Origin, Pins, Problem, Recipe, SourceFile, Test, TestData};
@@ -46,7 +46,7 @@ impl Harness {
             Step::Follow { test, recipe } => {
                 let data = self.follow(&maker, worker, &problem.tests[test], recipe);
                 has_failed.fetch_or(data.is_err(), Relaxed);
-                listener(Event::Tested { how: How::Skipped, tests: 1 });
+                listener(Event::Tested { tests: 1 });
                 Ok(Some((test, data.map_err(|error| recipe.blame(error))?)))
             }
         });

@@ -29,6 +29,14 @@ pub struct Settings {
     pub(crate) interrupted: Arc<AtomicBool>,
 }
 
+/// The settings that are a contest's to choose, wherever it is graded. The sandbox is not among them.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Policy {
+    pub all_tests: bool,
+    pub reuse: Reuse,
+    pub overrun: f64,
+}
+
 /// What becomes of the result cache.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Reuse {

@@ -1,24 +1,31 @@
 //! What is graded.
 
+use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::Arc;
 
-use crate::cache::Digest;
 use crate::error::{Context, Error, Result};
-use crate::problem::{Problem, Source, SourceFile};
-use crate::toolchain::{Languages, is_executable};
+use crate::problem::{OutputFile, Problem, Source, SourceFile};
+use crate::toolchain::{Languages, Program, is_executable};
 
 /// A program to grade.
 #[derive(Clone, Debug)]
 pub struct Submission {
     pub(crate) name: String,
-    pub(crate) kind: Kind,
+    /// There is none in a set of outputs alone.
+    pub(crate) kind: Option<Kind>,
+    /// By the name of their test.
+    pub(crate) outputs: BTreeMap<String, OutputFile>,
 }
 
+/// Where a submission's program comes from.
 #[derive(Clone, Debug)]
 pub(crate) enum Kind {
     Source(Source),
     Command(String),
     Builtin,
+    /// Built already, for somebody who has job after job for it.
+    Built(Arc<Program>),
 }
 
 impl Submission {
@@ -39,29 +46,37 @@ impl Submission {
     /// A command line. It is split as a shell would, but run without one.
     pub fn command(line: impl Into<String>) -> Self {
         let line = line.into();
-        Self { name: line.clone(), kind: Kind::Command(line) }
+        Self::program(line.clone(), Kind::Command(line))
     }
 
     /// The solver that gavel has for a built-in problem.
     pub fn builtin() -> Self {
-        Self { name: "built-in".into(), kind: Kind::Builtin }
+        Self::program("built-in", Kind::Builtin)
     }
 
     /// Takes a source file as written in `language`, such as `"pypy"`, whatever its extension.
     #[must_use]
     pub fn in_language(mut self, language: impl Into<String>) -> Self {
-        if let Kind::Source(source) = &mut self.kind {
+        if let Some(Kind::Source(source)) = &mut self.kind {
             source.language = Some(language.into());
         }
         self
     }
 
     pub(crate) fn source(name: impl Into<String>, source: Source) -> Self {
-        Self { name: name.into(), kind: Kind::Source(source) }
+        Self::program(name, Kind::Source(source))
+    }
+
+    pub(crate) fn program(name: impl Into<String>, kind: Kind) -> Self {
+        Self { name: name.into(), kind: Some(kind), outputs: BTreeMap::new() }
+    }
+
+    pub(crate) fn outputs(name: impl Into<String>, outputs: BTreeMap<String, OutputFile>) -> Self {
+        Self { name: name.into(), kind: None, outputs }
     }
 
     pub(crate) fn as_source(&self) -> Option<&Source> {
-        if let Kind::Source(source) = &self.kind { Some(source) } else { None }
+        if let Some(Kind::Source(source)) = &self.kind { Some(source) } else { None }
     }
 
     /// Fails for a file that is in no language of `problem` and is not marked as executable.
@@ -83,15 +98,13 @@ impl Submission {
         }
     }
 
-    /// Equal for two sources that must build to the same program.
-    pub(super) fn fingerprint(&self) -> Option<Digest> {
-        let source = self.as_source()?;
-        let names = source.files.iter().map(|file| match source.files.len() {
-            1 => file.name.rsplit_once('.').map_or("", |(_, extension)| extension),
-            _ => &file.name,
+    /// Where its files lie, which no other submission may read.
+    pub(super) fn paths(&self) -> impl Iterator<Item = &Path> {
+        let sources = self.as_source().into_iter().flat_map(|source| &source.files);
+        let outputs = self.outputs.values().filter_map(|output| match output {
+            OutputFile::Content(blob) => Some(blob),
+            OutputFile::Oversized(_) => None,
         });
-        let digests =
-            source.files.iter().map(|file| file.blob.digest().ok()).collect::<Option<Vec<_>>>()?;
-        Some(Digest::of_value(&(names.collect::<Vec<_>>(), digests, &source.language)))
+        sources.map(|file| &file.blob).chain(outputs).filter_map(|blob| blob.path())
     }
 }

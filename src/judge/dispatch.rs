@@ -16,7 +16,7 @@ use super::{batch, communication, interactive, multi_pass, output_only, two_step
 use crate::cache::Digest;
 use crate::error::{Error, Result};
 use crate::problem::{
-    Blob, GraderCall, MIB, Mark, Outputs, Problem, SourceFile, Task, Test, TestResult, Verdict,
+    Blob, GraderCall, MIB, Mark, OutputFile, Outputs, Problem, Task, Test, TestResult, Verdict,
 };
 use crate::sandbox::Stop;
 use crate::text::escape_lines;
@@ -35,7 +35,7 @@ pub(crate) struct Judge {
 pub(crate) struct Built {
     pub program: Option<Program>,
     /// By the name of their test.
-    pub outputs: BTreeMap<String, SourceFile>,
+    pub outputs: BTreeMap<String, OutputFile>,
 }
 
 impl Judge {
@@ -77,7 +77,7 @@ impl Judge {
 
     /// The CPU time that `program` may use.
     pub(crate) fn time_limit(&self, program: &Program) -> Duration {
-        self.problem.limits.time.mul_f64(program.time_factor)
+        self.problem.limits.time.mul_f64(self.problem.time_factor * program.time_factor)
     }
 
     /// Judges `built` on `test`, letting a run go on to `overrun` times the time limit. Gives nothing

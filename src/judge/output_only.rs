@@ -3,34 +3,37 @@
 use super::checking::OutputCheck;
 use super::jury::{self, OUTPUT};
 use crate::error::Result;
-use crate::problem::{Size, SourceFile, Test, TestResult, Verdict};
+use crate::problem::{OutputFile, Size, Test, TestResult, Verdict};
 use crate::toolchain::Worker;
 
 pub(super) fn judge(
     worker: &mut Worker,
     check: &OutputCheck,
-    output: &SourceFile,
+    output: &OutputFile,
     limit_bytes: u64,
 ) -> Result<TestResult> {
     let test = &check.case.test.name;
-    let bytes = output.blob.size()?;
-    if bytes > limit_bytes {
+    let too_large = |bytes| {
         let message = format!("the file has {}; the limit is {}", Size(bytes), Size(limit_bytes));
-        return Ok(TestResult::new(test, Verdict::OutputLimit, message));
-    }
+        Ok(TestResult::new(test, Verdict::OutputLimit, message))
+    };
+    let content = match output {
+        OutputFile::Oversized(bytes) => return too_large(*bytes),
+        OutputFile::Content(blob) if blob.size()? > limit_bytes => return too_large(blob.size()?),
+        OutputFile::Content(blob) => blob,
+    };
     let folder = match check.has_checkers() {
         true => jury::lay_out(worker, check.case)?,
         false => worker.folder("jury")?,
     };
     // A file has been through an editor or a shell as an answer has, so it is cleaned like one.
-    check.case.save(Some(&output.blob), &folder.join(OUTPUT), worker)?;
+    check.case.save(Some(content), &folder.join(OUTPUT), worker)?;
     Ok(check.file(worker, &folder)?.into_result(test))
 }
 
 /// The result of a test that needs a file, and was given none.
 pub(super) fn missing(test: &Test) -> TestResult {
-    let usual = || format!("{}.out", test.name);
-    let name = crate::text::escape(test.output_name.clone().unwrap_or_else(usual));
+    let name = crate::text::escape(test.usual_output_name());
     let message = format!("no output file was submitted for this test; it could be named {name}");
     TestResult::new(&test.name, Verdict::WrongAnswer, message)
 }

@@ -96,6 +96,11 @@ fn here_or_built_in(loader: &mut Loader) -> Result<(Place, ProblemSet)> {
     Ok((Place::embedded(), built_in))
 }
 
+/// The files of a folder or a zip, under their paths in it.
+pub(crate) fn files_in(path: &Path, cache: &Cache) -> Result<Vec<crate::problem::SourceFile>> {
+    sources::files(&open(path, cache)?)
+}
+
 /// A folder, or the contents of a zip.
 fn open(path: &Path, cache: &Cache) -> Result<Place> {
     if path.is_dir() {

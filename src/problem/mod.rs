@@ -1,9 +1,11 @@
 //! The model that every package format loads into, and what grading makes of it. No I/O.
 
+mod files;
 mod group;
 mod judging;
 mod language;
 mod limits;
+mod outputs;
 mod recipe;
 mod result;
 mod scoring;
@@ -22,6 +24,7 @@ pub(crate) use judging::{
 pub(crate) use language::{Encoding, Family, LanguageRule};
 pub use limits::Limits;
 pub(crate) use limits::{MIB, Size, TimeRule};
+pub(crate) use outputs::{OutputFile, OutputNames};
 pub(crate) use recipe::{Call, Generator, Origin, Output, Pins, Recipe, TestData};
 pub(crate) use result::{Difference, Points, Speaker};
 pub use result::{SubmissionResult, SubtaskResult, TestResult};
@@ -40,6 +43,8 @@ pub struct Problem {
     pub title: String,
     /// What one run may use.
     pub limits: Limits,
+    /// Every time limit is multiplied by this, for a machine slower or faster than the jury's.
+    pub(crate) time_factor: f64,
     /// While this is here, the time limit is yet to be measured. Preparing the problem does that.
     pub(crate) time_rule: Option<TimeRule>,
     /// Every test once, in the order to run them.
@@ -75,6 +80,7 @@ impl Problem {
             name: name.into(),
             title: String::new(),
             limits,
+            time_factor: 1.0,
             time_rule: None,
             tests: Vec::new(),
             subtasks: Vec::new(),
@@ -214,6 +220,11 @@ pub(crate) struct Test {
 }
 
 impl Test {
+    /// What to call a file that is handed in for it.
+    pub(crate) fn usual_output_name(&self) -> String {
+        self.output_name.clone().unwrap_or_else(|| format!("{}.out", self.name))
+    }
+
     pub(crate) fn new(name: impl Into<String>, data: TestData) -> Self {
         Self {
             name: name.into(),

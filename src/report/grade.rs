@@ -38,9 +38,8 @@ pub(crate) fn full(
     if !result.message.is_empty() {
         return summary(result) + &indented(&result.message, 2);
     }
-    let limits =
-        format!("{} s, {}", problem.limits.time.as_secs_f64(), Size(problem.limits.memory_bytes));
-    let mut text = format!("{}  {}\n{}", heading(result), paint(DIM, limits), subtasks(result));
+    let mut text =
+        format!("{}  {}\n{}", heading(result), paint(DIM, terms(problem)), subtasks(result));
     let mut seen = HashSet::new();
     let tests: Vec<_> = result.tests().filter(|test| seen.insert(&test.name)).collect();
     if verbose {
@@ -65,6 +64,18 @@ pub(crate) fn full(
         text += &format!("  {} {}\n", paint(DIM, "rerun:"), escape(rerun(first)));
     }
     text
+}
+
+/// What a submission to `problem` is held to.
+fn terms(problem: &Problem) -> String {
+    let mut terms = match problem.task.is_output_only() {
+        true => "output-only".to_owned(),
+        false => format!("{}, {}", style::time_limit(problem), Size(problem.limits.memory_bytes)),
+    };
+    if problem.minimised {
+        terms += "; a lower score is better";
+    }
+    terms
 }
 
 fn subtasks(result: &SubmissionResult) -> String {

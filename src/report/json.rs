@@ -10,6 +10,8 @@ use crate::problem::{Points, SubmissionResult, SubtaskResult, TestResult, Verdic
 #[derive(Serialize)]
 pub(crate) struct Results<'a> {
     schema: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    time_factor: Option<f64>,
     results: Vec<Submission<'a>>,
 }
 
@@ -47,8 +49,8 @@ struct Test<'a> {
 }
 
 impl<'a> Results<'a> {
-    pub(crate) fn new(results: &'a [SubmissionResult]) -> Self {
-        Self { schema: 1, results: results.iter().map(Submission::from).collect() }
+    pub(crate) fn new(results: &'a [SubmissionResult], time_factor: Option<f64>) -> Self {
+        Self { schema: 1, time_factor, results: results.iter().map(Submission::from).collect() }
     }
 }
 

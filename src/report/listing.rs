@@ -22,7 +22,7 @@ fn block(problem: &Problem, verbose: bool) -> String {
     }
     let time = match &problem.time_rule {
         Some(rule) => format!("{} × the slowest jury run", rule.multiplier),
-        None => format!("{} s", problem.limits.time.as_secs_f64()),
+        None => super::style::time_limit(problem),
     };
     text += &format!(
         "\n  {} points, {}, {time}, {}\n  {}\n\n",
@@ -135,7 +135,8 @@ pub(crate) fn json(problems: &[Problem]) -> Value {
             "name": problem.name,
             "title": problem.title,
             "max_score": Points(problem.max_score()),
-            "time_limit": problem.time_rule.is_none().then_some(problem.limits.time.as_secs_f64()),
+            "time_limit": problem.time_rule.is_none().then_some(problem.limits.time.mul_f64(problem.time_factor).as_secs_f64()),
+            "time_factor": Points(problem.time_factor),
             "memory_limit": Points(problem.limits.memory_bytes as f64 / MIB as f64),
             "kind": problem.task.kind(),
             "interactive": problem.task.interactor().is_some(),

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::failure::{describe, indented};
 use super::style::{BOLD, DIM, GOOD, of_verdict, paint};
-use crate::audit::stress::{Draw, Ending, Finding, Stress};
+use crate::audit::stress::{Counterexample, Draw, Ending, Stress};
 use crate::problem::{TestResult, Verdict};
 use crate::text::{count, escape, escape_lines, shorten};
 
@@ -48,7 +48,7 @@ pub(crate) fn full(subject: &Subject, stress: &Stress) -> String {
     summary(subject, stress) + &details
 }
 
-fn details(Finding { failed, output, draw, .. }: &Finding) -> String {
+fn details(Counterexample { failed, output, draw, .. }: &Counterexample) -> String {
     let input = draw.map_or("input".to_owned(), |Draw { size, seed }| {
         format!("input (from the generator's arguments {size} {seed})")
     });
@@ -85,7 +85,7 @@ pub(crate) fn json(subject: &Subject, stress: &Stress) -> Value {
         Ending::NotCompiled(message) => (Verdict::CompileError, &**message, Value::Null),
         Ending::Passed { .. } => (Verdict::Accepted, "", Value::Null),
         Ending::Found(finding) => {
-            let Finding { failed, output, minimal, repeatable, .. } = &**finding;
+            let Counterexample { failed, output, minimal, repeatable, .. } = &**finding;
             let failure = json!({
                 "input": String::from_utf8_lossy(&failed.input),
                 "expected": text(&failed.answer),

@@ -45,3 +45,15 @@ pub(crate) fn time(duration: std::time::Duration) -> String {
         seconds => format!("{seconds:.2} s"),
     }
 }
+
+/// The time limit that holds on this machine, and how it came of the problem's own if that differs.
+pub(super) fn time_limit(problem: &crate::problem::Problem) -> String {
+    let stated = problem.limits.time.as_secs_f64();
+    match problem.time_factor {
+        1.0 => format!("{stated} s"),
+        factor => {
+            let scaled = problem.limits.time.mul_f64(factor).as_secs_f64();
+            format!("{scaled} s ({stated} s × {factor})")
+        }
+    }
+}

@@ -16,7 +16,6 @@ mod java;
 mod language;
 mod layout;
 mod locate;
-mod memo;
 mod outside;
 mod preamble;
 mod program;
@@ -39,7 +38,6 @@ pub(crate) use language::{Language, Languages};
 use layout::Layout;
 pub(crate) use locate::is_executable;
 use locate::{Installed, LOCALES, SYSTEM};
-pub(crate) use memo::{Memo, lock};
 pub(crate) use program::Program;
 pub(crate) use ready::{SOLVER, is_runnable};
 use tools::Tools;
@@ -49,6 +47,7 @@ use crate::cache::{Cache, Digest, PlainFiles};
 use crate::error::{Context, Error, Result};
 use crate::problem::{Blob, Problem, Source, SourceFile};
 use crate::sandbox::{self, Budget};
+use crate::sync::{Memo, lock};
 
 /// Why there is no program.
 #[derive(Debug)]

@@ -8,11 +8,12 @@ use crate::builtin::{self, Builtin};
 use crate::cache::{Digest, Ledger};
 use crate::checktestdata;
 use crate::error::{Context, Result};
-use crate::grade::{Event, How, Reuse, Stage, Submission};
+use crate::grade::{Event, Reuse, Stage, Submission};
 use crate::judge::JuryTool;
 use crate::problem::{Blob, Problem, Test, TestData};
+use crate::sync::lock;
 use crate::text;
-use crate::toolchain::{Worker, lock};
+use crate::toolchain::Worker;
 
 enum Rules {
     Builtin(&'static dyn Builtin),
@@ -40,7 +41,10 @@ impl Check<'_> {
         let mut excuses = BTreeSet::new();
         for tool in std::mem::take(&mut problem.validators) {
             let name = &tool.source.files[0].name;
-            match self.require_language(problem, &Submission::source(name, tool.source.clone())) {
+            match self
+                .harness
+                .require_runtime(problem, &Submission::source(name, tool.source.clone()))
+            {
                 Ok(()) => problem.validators.push(tool),
                 Err(_) if checktestdata::is_script(name) => problem.validators.push(tool),
                 Err(error) => {
@@ -59,13 +63,15 @@ impl Check<'_> {
         audit.validated = !validators.is_empty();
         let mut tests: Vec<_> = problem.tests.iter().map(|test| (test, Vec::new())).collect();
         for subtask in &problem.subtasks {
-            subtask.tests.iter().for_each(|&test| tests[test].1.push(&*subtask.name));
+            for &test in &subtask.tests {
+                tests[test].1.push(&*subtask.name);
+            }
         }
         (self.listener)(Event::Planned { stage: Stage::Validating, tests: tests.len() });
         let inspected = self.harness.for_each(&tests, |worker, (test, subtasks)| {
-            (self.listener)(Event::Tested { how: How::Skipped, tests: 1 });
+            (self.listener)(Event::Tested { tests: 1 });
             let TestData::Files { input: blob, .. } = &test.data else { return Ok(None) };
-            let digest = self.harness.cache.digest_of(blob)?;
+            let digest = self.cache.digest_of(blob)?;
             let mut input = Input { test, blob, digest, text: None };
             let objections = validators.iter().filter_map(|validator| {
                 self.first_objection(worker, problem, validator, &mut input, subtasks)
@@ -76,7 +82,9 @@ impl Check<'_> {
         for (test, inspected) in problem.tests.iter().zip(inspected) {
             let Some((digest, objections)) = inspected? else { continue };
             findings.extend(objections);
-            let first = *firsts.entry((digest, &test.checker_args)).or_insert(&test.name);
+            let first = *firsts
+                .entry((digest, &test.checker_args, &test.args, brought(test)))
+                .or_insert(&test.name);
             if *first != test.name {
                 let message = format!("{} has the same input as {first}", test.name);
                 findings.push(Finding::new(Kind::DuplicateTests, message).on_test(&test.name));
@@ -86,22 +94,17 @@ impl Check<'_> {
     }
 
     fn validators(&self, problem: &Problem) -> Vec<Result<Validator>> {
-        let toolbox = &self.harness.toolbox;
         let builtin = problem.builtin.iter().filter_map(|name| {
             let rules = Rules::Builtin(builtin::find(name)?);
-            Some(
-                toolbox
-                    .own_executable(name, true)
-                    .map(|gavel| (Digest::of_value(&gavel.identity), rules)),
-            )
+            Some(self.harness.builtin_identity(name).map(|identity| (identity, rules)))
         });
         let own = self.harness.for_each(&Vec::from_iter(&problem.validators), |worker, &tool| {
-            let tool = JuryTool::validator(toolbox, worker, problem, tool)?;
+            let tool = self.harness.build_validator(worker, problem, tool)?;
             Ok((tool.identity(), Rules::Own(Box::new(tool))))
         });
         let remembering = |(identity, rules)| {
             let key = Digest::of_value(&("validator", identity, problem.verbatim));
-            Validator { rules, said: Mutex::new(self.harness.cache.ledger(key)) }
+            Validator { rules, said: Mutex::new(self.cache.ledger(key)) }
         };
         builtin.chain(own).map(|built| built.map(remembering)).collect()
     }
@@ -140,9 +143,12 @@ impl Check<'_> {
         input: &mut Input,
         subtask: &str,
     ) -> Result<Option<String>> {
-        let key = Digest::of_value(&(input.digest, subtask, &input.test.validator_args));
+        let key = {
+            let Test { validator_args, args, .. } = input.test;
+            Digest::of_value(&(input.digest, subtask, validator_args, args, brought(input.test)))
+        };
         let remembered = lock(&validator.said).get(key);
-        if let Some(said) = remembered.filter(|_| self.harness.settings.reuse == Reuse::On) {
+        if let Some(said) = remembered.filter(|_| self.harness.policy().reuse == Reuse::On) {
             return Ok(said);
         }
         let said = match &validator.rules {
@@ -158,6 +164,11 @@ impl Check<'_> {
         lock(&validator.said).put(key, &said);
         Ok(said)
     }
+}
+
+/// The names and digests of the files that `test` brings, which are part of its input.
+fn brought(test: &Test) -> Vec<(&str, Option<Digest>)> {
+    test.files.iter().map(|file| (&*file.name, file.blob.digest().ok())).collect()
 }
 
 impl Input<'_> {

@@ -16,16 +16,18 @@ pub(crate) use finding::{Finding, Kind, Severity};
 pub(crate) use timing::{MARGIN, Suggestion};
 pub(crate) use trial::Trial;
 
-use crate::error::{Error, Result};
-use crate::grade::{Harness, Job, Listener};
-use crate::problem::{Problem, SubmissionResult};
+use std::sync::Arc;
 
-/// Grades jobs, here or elsewhere, and gives their results in order.
-pub(crate) type Grade<'a> = &'a (dyn Fn(&[Job]) -> Result<Vec<SubmissionResult>> + Sync);
+use crate::cache::Cache;
+use crate::error::{Error, Result};
+use crate::grade::{Harness, Listener, Prepared, Runs, Workforce};
+use crate::problem::Problem;
 
 /// All that was learnt about one problem.
 pub(crate) struct Audit {
     pub problem: Problem,
+    /// Absent while it is incomplete.
+    prepared: Option<Arc<Prepared>>,
     /// How many of its tests are generated.
     pub recipes: usize,
     /// Whether there is a validator to hold the inputs to.
@@ -42,34 +44,39 @@ pub(crate) struct Audit {
 /// How to check.
 pub(crate) struct Check<'a> {
     pub harness: &'a Harness,
-    pub grade: Grade<'a>,
+    /// Grades the solutions. The rest is done by `harness`.
+    pub workforce: &'a dyn Workforce,
+    /// Remembers what validators have said.
+    pub cache: &'a Cache,
     pub listener: Listener<'a>,
     /// Write pins and missing answers, where otherwise they would be findings.
     pub bless: bool,
 }
 
 impl Check<'_> {
-    pub(crate) fn run(&self, problems: Vec<Problem>) -> Result<Vec<Audit>> {
+    pub(crate) fn run(&self, problems: Vec<Problem>) -> Result<(Vec<Audit>, Runs)> {
         let mut audits = Vec::new();
         for problem in problems {
-            self.harness.toolbox.hide_problem(&problem);
+            self.harness.hide_problem(&problem);
             let mut audit = Audit::new(problem);
             let drafts = self.make_inputs(&mut audit)?;
             self.inspect_inputs(&mut audit)?;
             self.make_answers(&mut audit, drafts)?;
             self.unless_interrupted()?;
             if !audit.incomplete {
-                self.harness.prepare(&mut audit.problem, self.listener)?;
+                let prepared = self.harness.prepare(audit.problem, self.listener)?;
+                audit.problem = Problem::clone(&prepared);
+                audit.prepared = Some(prepared);
             }
             audits.push(audit);
         }
-        self.try_solutions(&mut audits)?;
+        let runs = self.try_solutions(&mut audits)?;
         for audit in &mut audits {
             let surprises = audit.trials.iter().flat_map(|trial| trial.findings(&audit.problem));
             audit.findings.extend(surprises);
             timing::review(audit);
         }
-        Ok(audits)
+        Ok((audits, runs))
     }
 
     /// What was cut short says nothing about the problem.
@@ -82,6 +89,7 @@ impl Audit {
     fn new(problem: Problem) -> Self {
         Self {
             problem,
+            prepared: None,
             recipes: 0,
             validated: false,
             incomplete: false,

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use super::{Audit, Check, Finding, Kind, Severity, bless};
 use crate::cache::Digest;
 use crate::error::{Error, Result};
-use crate::grade::{Event, How, Made, Maker, Reuse, Side, Stage};
+use crate::grade::{Event, Made, Maker, Reuse, Side, Stage};
 use crate::problem::{Origin, Problem, Recipe, Test, TestData};
 use crate::toolchain::Worker;
 
@@ -97,15 +97,15 @@ impl Check<'_> {
         make: impl Fn(&Maker, &mut Worker, &Problem, &I) -> Result<T, Finding> + Sync,
     ) -> Result<Vec<T>> {
         (self.listener)(Event::Planned { stage: Stage::Generating, tests: items.len() });
-        let maker = Maker::new(self.harness, &audit.problem, self.harness.settings.reuse);
-        let outcomes = self.harness.for_each(items, |worker, item| {
-            let outcome = make(&maker, worker, &audit.problem, item);
-            (self.listener)(Event::Tested { how: How::Skipped, tests: 1 });
-            Ok(outcome)
+        let maker = Maker::new(self.harness, &audit.problem, self.harness.policy().reuse);
+        let results = self.harness.for_each(items, |worker, item| {
+            let result = make(&maker, worker, &audit.problem, item);
+            (self.listener)(Event::Tested { tests: 1 });
+            Ok(result)
         });
         let mut made = Vec::new();
-        for outcome in outcomes {
-            match outcome? {
+        for result in results {
+            match result? {
                 Ok(value) => made.push(value),
                 // A program that does not compile fails every test in the same words.
                 Err(finding) if audit.findings.contains(&finding) => {}

@@ -6,11 +6,28 @@ use std::time::Duration;
 use super::*;
 use crate::cache::Cache;
 use crate::grade::Settings;
+use crate::grade::{Graded, Job, Queue};
 use crate::problem::Verdict::{Accepted, TimeLimit, WrongAnswer};
 use crate::problem::{
-    Blob, Claim, Expectation, Limits, MIB, Scope, Solution, Source, SourceFile, Subtask, Tally,
-    Test, TestData, TestResult,
+    Blob, Claim, Expectation, Limits, MIB, Scope, Solution, Source, SourceFile, SubmissionResult,
+    Subtask, Tally, Test, TestData, TestResult,
 };
+
+/// A workforce that runs nothing.
+struct LookUp<F>(F);
+
+impl<F: Fn(&Job) -> SubmissionResult + Sync> Workforce for LookUp<F> {
+    fn work(&self, queue: &Queue) -> Result<()> {
+        while let Some(work) = queue.take() {
+            let result = self.0(&work.job);
+            queue.finish(
+                &work,
+                &Graded { result, runs: Runs::default(), worker: None, is_cut_short: false },
+            );
+        }
+        Ok(())
+    }
+}
 
 /// Checks a solution that gets these `verdicts` on the tests 0, 1 and so on of one subtask. Gives
 /// the tests that were run, and the findings.
@@ -31,7 +48,7 @@ fn check(verdicts: &str, scope: Scope, claim: Claim) -> (String, Vec<String>) {
     };
     let run = Mutex::new(String::new());
     let look_up = |job: &Job| {
-        let mut tally = Tally::new(Problem::clone(job.problem).into(), false);
+        let mut tally = Tally::new(Arc::clone(&job.problem), false);
         for (index, Test { name, .. }) in job.problem.tests.iter().enumerate() {
             if tally.needs(index) {
                 run.lock().unwrap().push_str(name);
@@ -44,11 +61,11 @@ fn check(verdicts: &str, scope: Scope, claim: Claim) -> (String, Vec<String>) {
         tally.finish("a", true)
     };
     let folder = tempfile::tempdir().unwrap();
-    let harness =
-        &Harness::with_cache(Settings::default(), Cache::open(folder.path()).unwrap()).unwrap();
-    let grade = &|jobs: &[Job]| Ok(jobs.iter().map(look_up).collect());
-    let check = Check { harness, grade, listener: &|_| (), bless: false };
-    let findings = check.run(vec![problem]).unwrap().remove(0).findings;
+    let cache = &Cache::open(folder.path()).unwrap();
+    let harness = &Harness::with_cache(Settings::default(), cache.clone()).unwrap();
+    let check =
+        Check { harness, workforce: &LookUp(look_up), cache, listener: &|_| (), bless: false };
+    let findings = check.run(vec![problem]).unwrap().0.remove(0).findings;
     let run = run.lock().unwrap().clone();
     (run, findings.into_iter().map(|finding| finding.message).collect())
 }

@@ -36,7 +36,7 @@ fn near_miss(subtask: &SubtaskResult, limit: Duration) -> Option<&TestResult> {
 }
 
 /// For each near miss, the skipped tests that might show it to be a clear one.
-pub(super) fn doubts(problem: &Problem, trial: &Trial) -> Vec<Vec<usize>> {
+pub(super) fn unsettled_tests(problem: &Problem, trial: &Trial) -> Vec<Vec<usize>> {
     let subtasks = problem.subtasks.iter().zip(&trial.result.subtasks);
     let near = subtasks.filter(|(_, result)| near_miss(result, limit(problem, trial)).is_some());
     near.map(|(subtask, result)| {
@@ -84,7 +84,9 @@ pub(super) fn review(audit: &mut Audit) {
         }
     }
     let is_right = |trial: &Trial| trial.result.verdict == Verdict::Accepted;
-    let slowest = passes.into_iter().max().filter(|_| audit.trials.iter().any(is_right));
+    // Contestants hand in files, so no time limit bears on them.
+    let is_timed = !audit.problem.task.is_output_only() && audit.trials.iter().any(is_right);
+    let slowest = passes.into_iter().max().filter(|_| is_timed);
     audit.suggestion = slowest.map(|(slowest, solution)| {
         let limit = round_up(slowest.mul_f64(HEADROOM));
         let spoiler = misses.into_iter().min().filter(|miss| miss.0 < limit.mul_f64(MARGIN));

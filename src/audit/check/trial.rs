@@ -1,25 +1,26 @@
 //! Grading the jury's solutions, and then as many skipped tests as it takes to be sure.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use super::claims::{self, Ruling};
 use super::{Audit, Check, Finding, Kind, timing};
 use crate::error::{Error, Result};
-use crate::grade::{Job, Submission};
+use crate::grade::{Job, Prepared, Runs, Submission};
 use crate::problem::{
     Claim, Expectation, Problem, Scope, Scoring, SubmissionResult, Subtask, TestResult, Verdict,
 };
-use crate::toolchain::{Language, Languages};
+use crate::toolchain::Languages;
 
 /// One solution, and what it got.
 pub(crate) struct Trial {
-    submission: Submission,
+    submission: Arc<Submission>,
     pub expectations: Vec<Expectation>,
     /// Tests that were run only to settle an expectation are in it too, and change no score.
     pub result: SubmissionResult,
     /// Why it could not be graded on this machine.
     pub excuse: Option<String>,
-    /// What its language's time limit is multiplied by.
+    /// What the time limit is multiplied by, for its language and for this machine.
     pub(super) time_factor: f64,
 }
 
@@ -74,8 +75,8 @@ impl Trial {
             return BTreeSet::new();
         }
         let mut open = BTreeSet::new();
-        let doubts = timing::doubts(problem, self).into_iter().map(Ruling::AwaitsOne);
-        for ruling in self.rulings(problem).into_iter().chain(doubts) {
+        let near_misses = timing::unsettled_tests(problem, self).into_iter().map(Ruling::AwaitsOne);
+        for ruling in self.rulings(problem).into_iter().chain(near_misses) {
             match ruling {
                 Ruling::AwaitsAll(tests) => open.extend(tests),
                 Ruling::AwaitsOne(tests) => open.extend(tests.into_iter().take(few)),
@@ -88,7 +89,9 @@ impl Trial {
     /// Takes in the result of [`only`] `tests`.
     fn add(&mut self, problem: &Problem, tests: &BTreeSet<usize>, more: &SubmissionResult) {
         let mut results = vec![None; problem.tests.len()];
-        tests.iter().zip(more.tests()).for_each(|(&test, result)| results[test] = Some(result));
+        for (&test, result) in tests.iter().zip(more.tests()) {
+            results[test] = Some(result);
+        }
         let places = self.result.subtasks.iter_mut().flat_map(|subtask| &mut subtask.tests);
         for (test, place) in indices(problem).zip(places) {
             match results[test] {
@@ -108,119 +111,117 @@ fn indices(problem: &Problem) -> impl Iterator<Item = usize> {
 }
 
 /// `problem` cut down to `tests`, scored so that none is skipped.
-fn only(problem: &Problem, tests: &BTreeSet<usize>) -> Problem {
+fn only(problem: &Prepared, tests: &BTreeSet<usize>) -> Arc<Prepared> {
     let subtask = Subtask::new("skipped", 0.0, (0..tests.len()).collect());
-    Problem {
-        tests: tests.iter().map(|&test| problem.tests[test].clone()).collect(),
-        subtasks: vec![Subtask { scoring: Scoring::Sum, ..subtask }],
-        solutions: Vec::new(),
-        ..problem.clone()
-    }
+    let tests = tests.iter().map(|&test| problem.tests[test].clone()).collect();
+    problem.with_tests(tests, vec![Subtask { scoring: Scoring::Sum, ..subtask }])
+}
+
+/// A solution that is yet to be graded.
+struct Entrant {
+    submission: Arc<Submission>,
+    expectations: Vec<Expectation>,
 }
 
 /// The built-in solver and the solutions. It and the model must be right, unless told otherwise.
-fn entrants(problem: &Problem) -> Vec<(Submission, Vec<Expectation>)> {
+fn entrants(Audit { problem, findings, .. }: &mut Audit) -> Vec<Entrant> {
     let claim = Claim::Verdict(vec![Verdict::Accepted]);
     let right = vec![Expectation { scope: Scope::Problem, claim }];
-    let builtin = problem.builtin.iter().map(|_| (Submission::builtin(), right.clone()));
-    let solutions = problem.solutions.iter().enumerate().map(|(index, solution)| {
+    let mut entrants = Vec::new();
+    if problem.builtin.is_some() {
+        entrants.push(Entrant {
+            submission: Submission::builtin().into(),
+            expectations: right.clone(),
+        });
+    }
+    for (index, solution) in problem.solutions.iter().enumerate() {
+        let (mut submission, unused) = Submission::of_jury(solution, problem);
         // One source may be tried in two languages, and findings go by name.
         let earlier = problem.solutions[..index].iter().filter(|other| other.name == solution.name);
-        let name = match earlier.count() {
-            0 => solution.name.clone(),
-            namesakes => format!("{} ({})", solution.name, namesakes + 1),
-        };
+        if let namesakes @ 1.. = earlier.count() {
+            submission.name += &format!(" ({})", namesakes + 1);
+        }
+        for (file, reason) in unused {
+            let message = format!("{}: {file} is not used: {reason}", submission.name);
+            findings.push(Finding::new(Kind::NotRun, message));
+        }
         let is_right = solution.model && solution.expectations.is_empty();
         let expectations = if is_right { &right } else { &solution.expectations };
-        (Submission::source(name, solution.source.clone()), expectations.clone())
-    });
-    builtin.chain(solutions).collect()
+        entrants
+            .push(Entrant { submission: submission.into(), expectations: expectations.clone() });
+    }
+    if entrants.is_empty() {
+        findings.push(Finding::new(Kind::NotRun, "there is no solution to grade"));
+    }
+    entrants
 }
 
 impl Check<'_> {
-    pub(super) fn try_solutions(&self, audits: &mut [Audit]) -> Result<()> {
+    pub(super) fn try_solutions(&self, audits: &mut [Audit]) -> Result<Runs> {
         let mut entries = Vec::new();
-        for (index, audit) in audits.iter_mut().enumerate().filter(|(_, audit)| !audit.incomplete) {
-            let entrants = entrants(&audit.problem);
-            if entrants.is_empty() {
-                audit.findings.push(Finding::new(Kind::NotRun, "there is no solution to grade"));
+        let mut jobs = Vec::new();
+        for (index, audit) in audits.iter_mut().enumerate() {
+            let Some(prepared) = audit.prepared.clone() else { continue };
+            for entrant in entrants(audit) {
+                jobs.push(Job::new(&prepared, entrant.submission.clone()));
+                entries.push((index, entrant));
             }
-            entries.extend(entrants.into_iter().map(|entrant| (index, entrant)));
         }
-        let jobs = entries
-            .iter()
-            .map(|(audit, (submission, _))| Job { problem: &audits[*audit].problem, submission });
-        let results = self.grade(&jobs.collect::<Vec<_>>())?;
-        for ((audit, (submission, expectations)), result) in entries.into_iter().zip(results) {
+        let mut runs = Runs::default();
+        let results = self.grade(jobs, &mut runs)?;
+        for ((audit, Entrant { submission, expectations }), result) in
+            entries.into_iter().zip(results)
+        {
             let Audit { problem, trials, .. } = &mut audits[audit];
-            let language = language_of(problem, &submission);
-            let unbuilt = result.verdict == Verdict::JudgeError && !result.message.is_empty();
             // A worker may have had a language that this machine lacks.
-            let time_factor = language.iter().flatten().find_map(|language| language.time_factor);
-            let time_factor = time_factor.unwrap_or(1.0);
-            let usable = self.require_language(problem, &submission);
-            let excuse = usable.err().filter(|_| unbuilt).map(|error| error.to_string());
+            let is_unbuilt = result.verdict == Verdict::JudgeError && !result.message.is_empty();
+            let lacking = || self.harness.require_runtime(problem, &submission).err();
+            let excuse = is_unbuilt.then(lacking).flatten().map(|error| error.to_string());
+            let time_factor =
+                problem.time_factor * language_factor(problem, &submission).unwrap_or(1.0);
             trials.push(Trial { submission, expectations, result, excuse, time_factor });
         }
         let mut few = 1_usize;
-        while self.run_skipped(audits, few)? {
+        while self.run_skipped(audits, few, &mut runs)? {
             few = few.saturating_mul(4);
         }
-        Ok(())
-    }
-
-    /// Fails if this machine lacks the program's language, or the interpreter that it names.
-    pub(super) fn require_language(&self, problem: &Problem, program: &Submission) -> Result<()> {
-        let toolbox = &self.harness.toolbox;
-        match (language_of(problem, program)?, program.as_source()) {
-            (Some(language), _) => toolbox.require(&language),
-            (None, Some(script)) => toolbox.interpreter(&script.files[0].blob.read()?).map(drop),
-            (None, None) => Ok(()),
-        }
+        Ok(runs)
     }
 
     /// One more round. Says whether anything was left to run.
-    fn run_skipped(&self, audits: &mut [Audit], few: usize) -> Result<bool> {
+    fn run_skipped(&self, audits: &mut [Audit], few: usize, runs: &mut Runs) -> Result<bool> {
         let mut open = Vec::new();
-        for Audit { problem, trials, .. } in audits {
+        let mut jobs = Vec::new();
+        for Audit { prepared, trials, .. } in audits {
+            let Some(problem) = &*prepared else { continue };
             for trial in trials {
                 let tests = trial.open_tests(problem, few);
                 if !tests.is_empty() {
-                    open.push((only(problem, &tests), &*problem, trial, tests));
+                    jobs.push(Job::new(&only(problem, &tests), trial.submission.clone()));
+                    open.push((problem, trial, tests));
                 }
             }
         }
-        let jobs = open
-            .iter()
-            .map(|(problem, _, trial, _)| Job { problem, submission: &trial.submission });
-        let results = self.grade(&jobs.collect::<Vec<_>>())?;
-        for ((_, problem, trial, tests), more) in open.into_iter().zip(&results) {
+        let results = self.grade(jobs, runs)?;
+        for ((problem, trial, tests), more) in open.into_iter().zip(&results) {
             trial.add(problem, &tests, more);
         }
         Ok(!results.is_empty())
     }
 
-    fn grade(&self, jobs: &[Job]) -> Result<Vec<SubmissionResult>> {
-        let results = if jobs.is_empty() { Vec::new() } else { (self.grade)(jobs)? };
-        self.unless_interrupted()?;
-        if results.len() != jobs.len() {
-            return Err(Error::new("not every solution was graded"));
+    fn grade(&self, jobs: Vec<Job>, runs: &mut Runs) -> Result<Vec<SubmissionResult>> {
+        if jobs.is_empty() {
+            return self.unless_interrupted().map(|()| Vec::new());
         }
-        Ok(results)
+        let (results, more_runs) = self.harness.grade_all(self.workforce, jobs, self.listener)?;
+        *runs += more_runs;
+        self.unless_interrupted()?;
+        let results: Option<_> = results.into_iter().collect();
+        results.ok_or_else(|| Error::new("not every solution was graded"))
     }
 }
 
-/// There is none for a program that runs as it is.
-fn language_of(problem: &Problem, submission: &Submission) -> Result<Option<Language>> {
-    let Some(source) = submission.as_source() else { return Ok(None) };
-    let languages = Languages::with(&problem.languages)?;
-    let Some(language) = languages.of_source(source)? else {
-        let start = source.files[0].blob.read()?;
-        return match crate::toolchain::is_runnable(&start) {
-            true => Ok(None),
-            false => Err(Error::new("gavel does not know its language")
-                .remedy("describe the language in a [[language]]")),
-        };
-    };
-    Ok(Some(language.clone()))
+fn language_factor(problem: &Problem, submission: &Submission) -> Option<f64> {
+    let languages = Languages::with(&problem.languages).ok()?;
+    languages.of_source(submission.as_source()?).ok()??.time_factor
 }

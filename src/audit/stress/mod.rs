@@ -1,22 +1,23 @@
 //! Finds a small input on which a submission fails: generated ones of growing size until one does,
 //! then ever simpler ones that fail in the same way.
 
-mod bench;
 mod race;
+mod tester;
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-use bench::{Bench, Generator};
-pub(crate) use bench::{Draw, Failed};
-use race::{Outcome, Wanted, race};
+use race::{RaceEnd, Wanted, race};
+pub(crate) use tester::{Draw, Failed};
+use tester::{Generator, InputTester};
 
 use crate::builtin::{Builtin, halving};
 use crate::error::{Error, Result};
 use crate::grade::{Harness, Submission};
 use crate::problem::{Problem, Verdict};
-use crate::toolchain::{Failure, Worker, lock};
+use crate::sync::lock;
+use crate::toolchain::{Failure, Worker};
 
 /// The largest size grows by one after this many inputs.
 const INPUTS_PER_SIZE: usize = 4;
@@ -25,7 +26,7 @@ const SEEDS_PER_SIZE: usize = 32;
 /// Shrinking may take this long, or as long as the search may. A hanging program needs the bound.
 const SHRINKING_TIME: Duration = Duration::from_secs(30);
 
-pub(crate) struct Plan<'a> {
+pub(crate) struct SearchOptions<'a> {
     pub seed: u64,
     /// How long to look for a first failure.
     pub time: Duration,
@@ -53,10 +54,10 @@ pub(crate) enum Ending {
         invalid: usize,
         largest_size: u64,
     },
-    Found(Box<Finding>),
+    Found(Box<Counterexample>),
 }
 
-pub(crate) struct Finding {
+pub(crate) struct Counterexample {
     pub failed: Failed,
     /// The start of its output, if that was what was wrong.
     pub output: Option<Vec<u8>>,
@@ -72,42 +73,43 @@ pub(crate) fn stress(
     harness: &Harness,
     problem: &Problem,
     submission: &Submission,
-    plan: &Plan,
+    options: &SearchOptions,
     listener: &(dyn Fn(Step) + Sync),
 ) -> Result<Stress> {
-    let generator = Generator::choose(problem, plan.generator)?;
-    let program = match harness.with_worker(|worker| harness.build(worker, problem, submission)) {
+    let generator = Generator::choose(problem, options.generator)?;
+    let kind = submission.kind.as_ref().ok_or_else(|| Error::new("there is no program to try"))?;
+    let program = match harness.with_worker(|worker| harness.build_program(worker, problem, kind)) {
         Ok(program) => program,
         Err(Failure::Judge(error)) => return Err(error),
         Err(Failure::Source(message)) => {
             return Ok(Stress { tried: 0, ending: Ending::NotCompiled(message) });
         }
     };
-    let bench =
-        harness.with_worker(|worker| Bench::new(harness, worker, problem, generator, program))?;
-    Hunt { harness, bench, plan, listener }.run()
+    let tester = harness
+        .with_worker(|worker| InputTester::new(harness, worker, problem, generator, program))?;
+    Search { harness, tester, options, listener }.run()
 }
 
-struct Hunt<'a> {
+struct Search<'a> {
     harness: &'a Harness,
-    bench: Bench<'a>,
-    plan: &'a Plan<'a>,
+    tester: InputTester<'a>,
+    options: &'a SearchOptions<'a>,
     listener: &'a (dyn Fn(Step) + Sync),
 }
 
-impl Hunt<'_> {
+impl Search<'_> {
     fn run(&self) -> Result<Stress> {
         let (begun, invalid) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
         let objection = OnceLock::new();
         let attempt = |worker: &mut Worker, index, wanted: Wanted| {
-            let draw = self.plan.draw(index);
+            let draw = self.options.draw(index);
             (self.listener)(Step::Searching {
                 tried: begun.fetch_add(1, Relaxed),
                 size: draw.size,
             });
-            let attempt = self.bench.generate(worker, draw).and_then(|input| {
-                let Some(said) = self.bench.objection(worker, &input, wanted)? else {
-                    return self.bench.try_on(worker, input, wanted);
+            let attempt = self.tester.generate(worker, draw).and_then(|input| {
+                let Some(said) = self.tester.objection(worker, &input, wanted)? else {
+                    return self.tester.try_on(worker, input, wanted);
                 };
                 lock(&invalid).push(index);
                 objection.get_or_init(|| said);
@@ -116,17 +118,17 @@ impl Hunt<'_> {
             attempt.map_err(|error| draw.blame(&error))
         };
         // The first input goes alone, so that building the generator and the model costs no time.
-        let mut outcome = race(self.harness, 0..1, Instant::now(), attempt)?;
-        if let Outcome::Exhausted = outcome {
-            outcome = race(self.harness, 1..usize::MAX, Instant::now() + self.plan.time, attempt)?;
+        let mut ended = race(self.harness, 0..1, Instant::now(), attempt)?;
+        if let RaceEnd::Exhausted = ended {
+            ended = race(self.harness, 1..usize::MAX, Instant::now() + self.options.time, attempt)?;
         }
 
         let begun = begun.into_inner();
-        let end = if let Outcome::Won { index, .. } = outcome { index + 1 } else { begun };
+        let end = if let RaceEnd::Won { index, .. } = ended { index + 1 } else { begun };
         let invalid = lock(&invalid).iter().filter(|&&index| index < end).count();
-        let ending = match (outcome, objection.into_inner()) {
-            (Outcome::Won { index, prize }, _) => {
-                Ending::Found(Box::new(self.narrow_down(prize, self.plan.draw(index))?))
+        let ending = match (ended, objection.into_inner()) {
+            (RaceEnd::Won { index, value }, _) => {
+                Ending::Found(Box::new(self.narrow_down(value, self.options.draw(index))?))
             }
             _ if self.harness.is_interrupted() && begun <= 1 => {
                 return Err(Error::interrupted());
@@ -136,28 +138,28 @@ impl Hunt<'_> {
                     .remedy("mend the generator, which gets a size and a seed, or the validator"));
             }
             _ => {
-                let sizes = (0..end).map(|index| self.plan.draw(index).size);
+                let sizes = (0..end).map(|index| self.options.draw(index).size);
                 Ending::Passed { invalid, largest_size: sizes.max().unwrap_or(0) }
             }
         };
         Ok(Stress { tried: end - invalid, ending })
     }
 
-    fn narrow_down(&self, mut failed: Failed, mut draw: Draw) -> Result<Finding> {
-        let deadline = Instant::now() + self.plan.time.max(SHRINKING_TIME);
+    fn narrow_down(&self, mut failed: Failed, mut draw: Draw) -> Result<Counterexample> {
+        let deadline = Instant::now() + self.options.time.max(SHRINKING_TIME);
         let mut resume = 0;
         let minimal = loop {
             (self.listener)(Step::Shrinking { bytes: failed.input.len() });
-            let outcome = match self.bench.generator {
+            let ended = match self.tester.generator {
                 Generator::Builtin(builtin) => {
                     self.edit(builtin, &failed, &mut resume, deadline)?
                 }
                 Generator::Own(_) => self.redraw(&failed, &mut draw, deadline)?,
             };
-            match outcome {
-                Outcome::Won { prize, .. } => failed = prize,
-                Outcome::Exhausted => break true,
-                Outcome::Stopped => break false,
+            match ended {
+                RaceEnd::Won { value, .. } => failed = value,
+                RaceEnd::Exhausted => break true,
+                RaceEnd::Stopped => break false,
             }
             if Instant::now() >= deadline {
                 break false;
@@ -172,9 +174,15 @@ impl Hunt<'_> {
                     && failed.answer.is_some()
                     && again.is_some();
             let output =
-                has_output.then(|| self.bench.output(worker, &failed, wanted)).transpose()?;
-            let draw = matches!(self.bench.generator, Generator::Own(_)).then_some(draw);
-            Ok(Finding { failed, output, draw, minimal, repeatable: again.is_some() || !wanted() })
+                has_output.then(|| self.tester.output(worker, &failed, wanted)).transpose()?;
+            let draw = matches!(self.tester.generator, Generator::Own(_)).then_some(draw);
+            Ok(Counterexample {
+                failed,
+                output,
+                draw,
+                minimal,
+                repeatable: again.is_some() || !wanted(),
+            })
         })
     }
 
@@ -186,15 +194,15 @@ impl Hunt<'_> {
         failed: &Failed,
         resume: &mut usize,
         deadline: Instant,
-    ) -> Result<Outcome<Failed>> {
+    ) -> Result<RaceEnd<Failed>> {
         let edits = builtin.simpler(&failed.input)?;
-        let outcome = race(self.harness, 0..edits.len(), deadline, |worker, index, wanted| {
+        let ended = race(self.harness, 0..edits.len(), deadline, |worker, index, wanted| {
             self.fails_alike(worker, edits[(*resume + index) % edits.len()]()?, failed, wanted)
         })?;
-        if let Outcome::Won { index, .. } = outcome {
+        if let RaceEnd::Won { index, .. } = ended {
             *resume = ((*resume + index) % edits.len()).saturating_sub(2);
         }
-        Ok(outcome)
+        Ok(ended)
     }
 
     /// One step through the problem's own generator: an input of no greater size that is shorter,
@@ -204,14 +212,14 @@ impl Hunt<'_> {
         failed: &Failed,
         draw: &mut Draw,
         deadline: Instant,
-    ) -> Result<Outcome<Failed>> {
+    ) -> Result<RaceEnd<Failed>> {
         let sizes: Vec<_> =
             halving(draw.size - 1).chain([0]).map(|less| draw.size - less).collect();
         let nth =
-            |index: usize| Draw { size: sizes[index / SEEDS_PER_SIZE], ..self.plan.draw(index) };
+            |index: usize| Draw { size: sizes[index / SEEDS_PER_SIZE], ..self.options.draw(index) };
         let count = sizes.len() * SEEDS_PER_SIZE;
-        let outcome = race(self.harness, 0..count, deadline, |worker, index, wanted| {
-            let attempt = self.bench.generate(worker, nth(index)).and_then(|input| {
+        let ended = race(self.harness, 0..count, deadline, |worker, index, wanted| {
+            let attempt = self.tester.generate(worker, nth(index)).and_then(|input| {
                 match (input.len(), &input) < (failed.input.len(), &failed.input) {
                     true => self.fails_alike(worker, input, failed, wanted),
                     false => Ok(None),
@@ -220,10 +228,10 @@ impl Hunt<'_> {
             // A failure is in hand, and a fault of the jury's on some other input must not lose it.
             Ok(attempt.unwrap_or(None))
         })?;
-        if let Outcome::Won { index, .. } = outcome {
+        if let RaceEnd::Won { index, .. } = ended {
             *draw = nth(index);
         }
-        Ok(outcome)
+        Ok(ended)
     }
 
     /// The failure on `input`, if that is valid and gets the verdict that `before` got.
@@ -234,15 +242,15 @@ impl Hunt<'_> {
         before: &Failed,
         wanted: Wanted,
     ) -> Result<Option<Failed>> {
-        if !wanted() || self.bench.objection(worker, &input, wanted)?.is_some() {
+        if !wanted() || self.tester.objection(worker, &input, wanted)?.is_some() {
             return Ok(None);
         }
-        let failed = self.bench.try_on(worker, input, wanted)?;
+        let failed = self.tester.try_on(worker, input, wanted)?;
         Ok(failed.filter(|failed| failed.result.verdict == before.result.verdict))
     }
 }
 
-impl Plan<'_> {
+impl SearchOptions<'_> {
     /// The size and seed of input number `index`. Half the sizes stay small, where ties are likely.
     fn draw(&self, index: usize) -> Draw {
         let hash = blake3::hash([self.seed, index as u64].map(u64::to_le_bytes).as_flattened());

@@ -8,15 +8,16 @@ use std::time::Instant;
 
 use crate::error::Result;
 use crate::grade::Harness;
-use crate::toolchain::{Worker, lock};
+use crate::sync::lock;
+use crate::toolchain::Worker;
 
 /// Says whether an attempt can still be the first.
-pub(super) type Wanted<'a> = &'a dyn Fn() -> bool;
+pub(super) type Wanted<'a> = &'a (dyn Fn() -> bool + Sync);
 
-pub(super) enum Outcome<T> {
+pub(super) enum RaceEnd<T> {
     Won {
         index: usize,
-        prize: T,
+        value: T,
     },
     /// All attempts were made.
     Exhausted,
@@ -32,7 +33,7 @@ pub(super) fn race<T: Send>(
     indices: Range<usize>,
     deadline: Instant,
     attempt: impl Fn(&mut Worker, usize, Wanted) -> Result<Option<T>> + Sync,
-) -> Result<Outcome<T>> {
+) -> Result<RaceEnd<T>> {
     let Range { start, end } = indices;
     let (next, leader) = (AtomicUsize::new(start), AtomicUsize::new(end));
     let winners = Mutex::new(Vec::new());
@@ -53,8 +54,8 @@ pub(super) fn race<T: Send>(
     });
     let winner = lock(&winners).drain(..).min_by_key(|winner| winner.0);
     Ok(match winner {
-        Some((index, prize)) => Outcome::Won { index, prize: prize? },
-        None if next.load(SeqCst) < end || harness.is_interrupted() => Outcome::Stopped,
-        None => Outcome::Exhausted,
+        Some((index, value)) => RaceEnd::Won { index, value: value? },
+        None if next.load(SeqCst) < end || harness.is_interrupted() => RaceEnd::Stopped,
+        None => RaceEnd::Exhausted,
     })
 }

@@ -1,151 +1,87 @@
 //! What becomes of a worker's report: a result, another try, or nothing.
 
-use std::collections::{BTreeSet, HashMap};
 use std::sync::Mutex;
 
-use super::Finished;
-use super::plan::{Plan, Work};
+use super::outbox::Outbox;
 use super::roster::Roster;
 use crate::cache::Digest;
-use crate::cluster::message::{MOST_TRIES, Outcome, QueueId};
+use crate::cluster::message::{MOST_TRIES, Reply};
 use crate::cluster::travel;
-use crate::grade::{Event, How, Listener};
-use crate::problem::{Problem, SubmissionResult, Verdict};
-use crate::text::escape_lines;
-use crate::toolchain::lock;
+use crate::grade::{Graded, Queue, Runs};
+use crate::problem::{SubmissionResult, Verdict};
+use crate::sync::lock;
 
+/// Stands between the queue and the server.
 pub(super) struct Results<'a> {
-    pub plan: &'a Plan<'a>,
-    roster: &'a Mutex<Roster>,
-    listener: Listener<'a>,
-    finished: Finished<'a>,
-    /// The works that have no result yet, with their failures so far.
-    open: HashMap<Digest, Vec<Try>>,
+    pub queue: &'a Queue<'a>,
+    pub outbox: Outbox<'a>,
+    pub roster: &'a Mutex<Roster>,
 }
 
-/// A worker's go at a job, counted in test runs.
-struct Try {
-    worker: String,
-    result: SubmissionResult,
-    executed: usize,
-    reused: usize,
-}
-
-impl<'a> Results<'a> {
-    /// The jobs that cannot be sent get their judge errors here.
-    pub(super) fn new(
-        plan: &'a Plan<'a>,
-        roster: &'a Mutex<Roster>,
-        listener: Listener<'a>,
-        finished: Finished<'a>,
-    ) -> Self {
-        let open = plan.works.iter().map(|work| (work.key, Vec::new())).collect();
-        let results = Self { plan, roster, listener, finished, open };
-        for (job, error) in &plan.unfit {
-            let mut result = unjudged(plan.jobs[*job].problem, &error.to_string());
-            results.hand_over(*job, &mut result, None, (0, 0));
-        }
-        results
-    }
-
-    pub(super) fn is_complete(&self) -> bool {
-        self.open.is_empty()
-    }
-
-    pub(super) fn open(&self) -> impl Iterator<Item = &'a Work> {
-        self.plan.works.iter().filter(|work| self.open.contains_key(&work.key))
-    }
-
-    pub(super) fn open_queues(&self) -> BTreeSet<QueueId> {
-        self.open().map(|work| work.queue).collect()
-    }
-
-    pub(super) fn failed_on(&self, work: &Work) -> Vec<String> {
-        self.open.get(&work.key).into_iter().flatten().map(|failed| failed.worker.clone()).collect()
-    }
-
-    /// Takes what `worker` says of the work `key`, and gives that work if it is to be sent again.
-    /// A second report of a work that is done changes nothing.
-    pub(super) fn hear(
-        &mut self,
-        key: Digest,
-        worker: String,
-        outcome: Outcome,
-    ) -> Option<&'a Work> {
-        let (work, mut failures) = (self.plan.work(key)?, self.open.remove(&key)?);
-        let problem = self.plan.jobs[work.jobs[0]].problem;
-        let failed = |cause: &str| Try {
-            worker: worker.clone(),
-            result: unjudged(problem, cause),
-            executed: 0,
-            reused: 0,
-        };
-        match outcome {
-            Outcome::Graded { mut result, executed, reused } => {
-                let judged = match travel::vet(&mut result, problem) {
-                    Ok(()) => Try { worker, result, executed, reused },
-                    Err(error) => failed(&format!("worker {worker}: {error}")),
-                };
-                if judged.result.verdict != Verdict::JudgeError {
-                    lock(self.roster).credit(&judged.worker, work.jobs.len());
-                    return self.settle(work, judged);
+impl Results<'_> {
+    /// Takes all that is waiting in the queue, and gives the keys to send. What cannot be sent gets
+    /// its judge error here.
+    pub(super) fn admit(&mut self) -> Vec<Digest> {
+        let mut keys = Vec::new();
+        while let Some(work) = self.queue.take() {
+            match self.outbox.add(&work) {
+                Ok(key) => keys.push(key),
+                Err(error) => {
+                    let result = work.job.problem.judge_error(&error);
+                    self.queue.finish(&work, &graded(result, Runs::default(), None));
                 }
-                failures.push(judged);
             }
-            Outcome::Failed(cause) => failures.push(failed(&format!("worker {worker}: {cause}"))),
-            Outcome::Abandoned => {
+        }
+        keys
+    }
+
+    /// Takes what `worker` says of the work `key`, and returns whether that is to be sent again.
+    /// A second report of work that is done changes nothing.
+    pub(super) fn hear(&mut self, key: Digest, worker: String, reply: Reply) -> bool {
+        let Some(shipment) = self.outbox.get_mut(key) else { return false };
+        let problem = &shipment.work.job.problem;
+        let blame = |cause: &dyn std::fmt::Display| {
+            problem.judge_error(&format!("worker {worker}: {cause}"))
+        };
+        let is_abandoned = matches!(reply, Reply::Abandoned);
+        let (result, runs) = match reply {
+            Reply::Returned => return true,
+            Reply::Graded { mut result, runs } => match travel::vet(&mut result, problem) {
+                Ok(()) => {
+                    // A worker's word for its runs is good only up to the tests that there are.
+                    let executed = runs.executed.min(problem.tests.len());
+                    let reused = runs.reused.min(problem.tests.len() - executed);
+                    (result, Runs { executed, reused })
+                }
+                Err(error) => (blame(&error), Runs::default()),
+            },
+            Reply::Failed(cause) => (blame(&cause), Runs::default()),
+            Reply::Abandoned => {
                 let cause =
                     format!("{MOST_TRIES} workers in turn vanished while they had this job");
-                return self.settle(work, failed(&cause));
+                (problem.judge_error(&cause), Runs::default())
             }
-            Outcome::Returned => {}
-        }
-        // The fault may be one machine's, such as a full disk. So others get their turn.
-        let tried: Vec<_> = failures.iter().map(|failed| &*failed.worker).collect();
-        let is_hopeless =
-            tried.len() >= MOST_TRIES || !lock(self.roster).has_other(work.queue, &tried);
-        match failures.pop_if(|_| is_hopeless) {
-            Some(last) => self.settle(work, last),
-            None => {
-                self.open.insert(key, failures);
-                Some(work)
+        };
+        let is_judged = result.verdict != Verdict::JudgeError;
+        if !is_judged && !is_abandoned {
+            // The fault may be one machine's, such as a full disk. So others get their turn.
+            shipment.failed_on.push(worker.clone());
+            let tried: Vec<_> = shipment.failed_on.iter().map(String::as_str).collect();
+            if tried.len() < MOST_TRIES && lock(self.roster).has_other(shipment.queue, &tried) {
+                return true;
             }
         }
-    }
-
-    fn settle(&self, work: &Work, mut last: Try) -> Option<&'a Work> {
-        let mut runs = (last.executed, last.reused);
-        for &job in &work.jobs {
-            self.hand_over(job, &mut last.result, Some(&last.worker), runs);
-            runs = (0, runs.0.saturating_add(runs.1));
+        if let Some(shipment) = self.outbox.remove(key) {
+            let jobs =
+                self.queue.finish(&shipment.work, &graded(result, runs, Some(worker.clone())));
+            if is_judged {
+                lock(self.roster).credit(&worker, jobs);
+            }
         }
-        None
-    }
-
-    fn hand_over(
-        &self,
-        job: usize,
-        result: &mut SubmissionResult,
-        worker: Option<&str>,
-        (executed, reused): (usize, usize),
-    ) {
-        let mut left = self.plan.jobs[job].problem.tests.len();
-        for (how, tests) in [(How::Executed, executed), (How::Reused, reused), (How::Skipped, left)]
-        {
-            (self.listener)(Event::Tested { how, tests: tests.min(left) });
-            left = left.saturating_sub(tests);
-        }
-        result.submission.clone_from(&self.plan.jobs[job].submission.name);
-        (self.finished)(job, result, worker);
-        (self.listener)(Event::Graded { job, result });
+        false
     }
 }
 
-fn unjudged(problem: &Problem, cause: &str) -> SubmissionResult {
-    SubmissionResult::untested(
-        &problem.clone().into(),
-        Verdict::JudgeError,
-        escape_lines(cause),
-        true,
-    )
+fn graded(result: SubmissionResult, runs: Runs, worker: Option<String>) -> Graded {
+    Graded { result, runs, worker, is_cut_short: false }
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 use crate::cluster::message::{Offer, Presence, QueueId, SILENCE};
-use crate::cluster::{News, Voice, WorkerState};
+use crate::cluster::{News, ProgressSender, WorkerState};
 use crate::text::count;
 
 /// Workers whose times differ by more than this factor may give different verdicts.
@@ -14,7 +14,7 @@ const MOST_SPREAD: f64 = 1.2;
 const ROLL_CALL: Duration = Duration::from_secs(3);
 
 pub(super) struct Roster {
-    voice: Voice,
+    progress: ProgressSender,
     since: Instant,
     present: BTreeMap<String, (Presence, Instant)>,
     /// The submissions that each has graded, whether it is still there or not.
@@ -24,32 +24,35 @@ pub(super) struct Roster {
 }
 
 impl Roster {
-    pub(super) fn new(voice: Voice) -> Self {
+    pub(super) fn new(progress: ProgressSender) -> Self {
         let (present, graded, times) = Default::default();
-        Self { voice, since: Instant::now(), present, graded, times }
+        Self { progress, since: Instant::now(), present, graded, times }
     }
 
     /// Returns whether the worker is new.
     pub(super) fn hear(&mut self, name: String, presence: Presence) -> bool {
         if presence.leaving {
             if self.present.remove(&name).is_some() {
-                self.voice.say(News::Note(format!("worker {name} has left")));
+                self.progress.say(News::Note(format!("worker {name} has left")));
             }
             return false;
         }
         let is_new = !self.present.contains_key(&name);
         if is_new && self.times.get(&name) == Some(&presence.calibration) {
-            self.voice.say(News::Note(format!("worker {name} is back")));
+            self.progress.say(News::Note(format!("worker {name} is back")));
         } else if is_new {
             let (slots, time) = (count(presence.slots, "job"), presence.calibration.as_micros());
-            self.voice.remind(News::Note(format!(
+            self.progress.remind(News::Note(format!(
                 "worker {name} has joined: {slots} at once, calibration {time} µs"
             )));
             if !presence.confined {
-                self.voice.remind(News::Warning(format!("worker {name} runs without the sandbox")));
+                self.progress
+                    .remind(News::Warning(format!("worker {name} runs without the sandbox")));
             }
             self.times.insert(name.clone(), presence.calibration);
-            spread(&self.times).into_iter().for_each(|text| self.voice.remind(News::Warning(text)));
+            if let Some(warning) = spread(&self.times) {
+                self.progress.remind(News::Warning(warning));
+            }
         }
         self.present.insert(name, (presence, Instant::now()));
         is_new
@@ -69,7 +72,7 @@ impl Roster {
     /// Strikes off those who have gone silent, and tells of the rest.
     pub(super) fn review(&mut self) {
         for (name, _) in self.present.extract_if(.., |_, (_, heard)| heard.elapsed() > SILENCE) {
-            self.voice.say(News::Warning(format!("worker {name} has gone silent")));
+            self.progress.say(News::Warning(format!("worker {name} has gone silent")));
         }
         let states = self.present.iter().map(|(name, (presence, _))| WorkerState {
             name: name.clone(),
@@ -77,14 +80,14 @@ impl Roster {
             slots: presence.slots,
             graded: self.graded.get(name).copied().unwrap_or(0),
         });
-        self.voice.say(News::Workers(states.collect()));
+        self.progress.say(News::Workers(states.collect()));
     }
 
     /// Says so if nobody serves one of the `open` queues.
     pub(super) fn call_for(&self, offer: &Offer, open: &BTreeSet<QueueId>, address: &str) {
         let unserved = |queue: &QueueId| open.contains(queue) && !self.has_other(*queue, &[]);
         for (_, needs) in offer.queues.iter().filter(|(queue, _)| unserved(queue)) {
-            self.voice.remind(News::Waiting(match self.present.is_empty() {
+            self.progress.remind(News::Waiting(match self.present.is_empty() {
                 true => format!("a worker; start one with `gavel worker --nats {address}`"),
                 false => format!("a worker that has {}", needs.languages.join(" and ")),
             }));
@@ -94,7 +97,7 @@ impl Roster {
     pub(super) fn sum_up(&self) {
         let shares: Vec<_> = self.graded.iter().map(|(name, n)| format!("{name} {n}")).collect();
         if !shares.is_empty() {
-            self.voice.say(News::Note(format!("graded by each worker: {}", shares.join(", "))));
+            self.progress.say(News::Note(format!("graded by each worker: {}", shares.join(", "))));
         }
     }
 }

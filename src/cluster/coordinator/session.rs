@@ -10,15 +10,15 @@ use async_nats::jetstream::stream::{self, RetentionPolicy, Stream};
 use async_nats::jetstream::{ErrorCode, Message};
 use futures_util::{StreamExt, TryStreamExt};
 
-use super::beacon::Beacon;
-use super::plan::Work;
+use super::announcer::Announcer;
+use super::outbox::{Outbox, Shipment};
 use super::results::Results;
 use crate::cache::Digest;
 use crate::cluster::News;
 use crate::cluster::files::Files;
 use crate::cluster::link::{Fault, Link};
-use crate::cluster::message::{BEAT, ContestId, Outcome, Report, Ticket, seal, unseal};
-use crate::toolchain::lock;
+use crate::cluster::message::{BEAT, ContestId, Reply, Report, Ticket, seal, unseal};
+use crate::sync::lock;
 
 /// The consumer of reports.
 const READER: &str = "coordinator";
@@ -39,20 +39,23 @@ pub(super) struct Session<'a> {
     reports: Stream,
     /// The count of connections when it began.
     connection: u64,
+    /// The files that are known to be on the server.
+    uploaded: HashSet<Digest>,
 }
 
 impl<'a> Session<'a> {
-    /// Ends well once every result is in, or when it is time for a fresh look at the server.
+    /// Ends well once the queue is over, or when it is time for a fresh look at the server.
     pub(super) async fn run(
         link: &'a Link,
         contest: ContestId,
         name: &'a str,
-        beacon: &Beacon,
+        announcer: &Announcer,
         results: &mut Results<'_>,
     ) -> Result<(), Fault> {
-        let plan = results.plan;
-        let session = Self {
+        results.admit();
+        let mut session = Self {
             connection: link.connections(),
+            uploaded: HashSet::new(),
             jobs: work_queue(link, contest.job_stream(), contest.jobs(">")).await?,
             reports: work_queue(link, contest.report_stream(), contest.reports()).await?,
             files: Files::of(link, contest),
@@ -62,32 +65,43 @@ impl<'a> Session<'a> {
         };
         // In this order: a job that leaves its queue meanwhile has its report in the other.
         let mut queued = session.queued().await?;
-        if queued.iter().any(|&key| plan.work(key).is_none()) {
+        if queued.iter().any(|&key| !results.outbox.knows(key)) {
             // They are those of a run whose problems, submissions or settings have since changed.
             session.jobs.purge().await.map_err(Fault::passing)?;
             queued.clear();
         }
-        session.stock(results).await?;
+        session.stock(&results.outbox).await?;
         let backlog = length(&session.reports).await?;
         let mut reports = session.read_reports().await?;
         for _ in 0..backlog {
             let Some(report) = next(&mut reports, 5 * BEAT).await? else { break };
             queued.extend(session.take(report, results).await?);
         }
-        beacon.offer(&plan.offer).await;
-        let unsent = results.open().filter(|work| !queued.contains(&work.key));
-        let sendings = futures_util::stream::iter(unsent).map(|work| session.send(work, results));
-        sendings.buffered(SENDINGS).try_collect::<()>().await?;
+        let mut unsent = results.outbox.open_keys();
+        unsent.retain(|key| !queued.contains(key));
+        announcer.offer(&results.outbox.offer).await;
+        session.send_all(&unsent, &results.outbox).await?;
 
         let mut audited = Instant::now();
-        while !results.is_complete() && link.connections() == session.connection {
+        while !results.queue.is_over() && link.connections() == session.connection {
+            let fresh = results.admit();
+            if !fresh.is_empty() {
+                session.stock(&results.outbox).await?;
+                announcer.offer(&results.outbox.offer).await;
+                session.send_all(&fresh, &results.outbox).await?;
+            }
             if let Some(report) = next(&mut reports, BEAT / 2).await? {
                 session.take(report, results).await?;
             }
-            if audited.elapsed() > BEAT && link.is_up() && !results.is_complete() {
-                lock(beacon.roster()).call_for(&plan.offer, &results.open_queues(), &link.address);
+            if audited.elapsed() > BEAT && link.is_up() && results.outbox.open_count() > 0 {
+                let outbox = &results.outbox;
+                lock(announcer.roster()).call_for(
+                    &outbox.offer,
+                    &outbox.open_queues(),
+                    &link.address,
+                );
                 let held = length(&session.jobs).await? + length(&session.reports).await?;
-                if held < results.open().count() {
+                if held < outbox.open_count() {
                     return Err(Fault::passing("it has lost jobs, which are sent again"));
                 }
                 audited = Instant::now();
@@ -105,17 +119,18 @@ impl<'a> Session<'a> {
     }
 
     /// Sets up all that a worker needs before it can be given a job.
-    async fn stock(&self, results: &Results<'_>) -> Result<(), Fault> {
-        let plan = results.plan;
+    async fn stock(&mut self, outbox: &Outbox<'_>) -> Result<(), Fault> {
         self.files.create().await?;
-        let uploads = futures_util::stream::iter(&plan.files);
-        let uploads = uploads.map(|(&digest, blob)| self.files.put(digest, blob));
+        let missing = outbox.cargo.iter().filter(|(digest, _)| !self.uploaded.contains(digest));
+        let uploads =
+            futures_util::stream::iter(missing).map(|(&digest, blob)| self.files.put(digest, blob));
         uploads.buffer_unordered(UPLOADS).try_collect::<()>().await?;
-        for (queue, _) in &plan.offer.queues {
+        self.uploaded.extend(outbox.cargo.keys());
+        for (queue, _) in &outbox.offer.queues {
             let config = pull::Config {
                 durable_name: Some(queue.to_string()),
                 filter_subject: self.contest.jobs(&format!("{queue}.*")),
-                ack_wait: plan.offer.ack_wait,
+                ack_wait: outbox.offer.ack_wait,
                 // Workers count deliveries themselves: the server would drop a job without a report.
                 max_deliver: -1,
                 // The defaults would stop at 1000 jobs in hand, and at 512 idle workers.
@@ -140,10 +155,16 @@ impl<'a> Session<'a> {
         reader.messages().await.map_err(Fault::passing)
     }
 
-    async fn send(&self, work: &Work, results: &Results<'_>) -> Result<(), Fault> {
-        let Work { key, queue, ref task, .. } = *work;
-        let task = self.files.wrap(task).await?;
-        let ticket = seal(self.name, &Ticket { key, failed_on: results.failed_on(work), task })?;
+    async fn send_all(&self, keys: &[Digest], outbox: &Outbox<'_>) -> Result<(), Fault> {
+        let shipments = futures_util::stream::iter(keys.iter().filter_map(|&key| outbox.get(key)));
+        shipments.map(|shipment| self.send(shipment)).buffered(SENDINGS).try_collect().await
+    }
+
+    async fn send(&self, shipment: &Shipment) -> Result<(), Fault> {
+        let Shipment { key, queue, .. } = *shipment;
+        let order = self.files.wrap(&shipment.order).await?;
+        let ticket =
+            seal(self.name, &Ticket { key, failed_on: shipment.failed_on.clone(), order })?;
         let subject = self.contest.jobs(&format!("{queue}.{key}"));
         let stored = self.link.jetstream.publish(subject, ticket.into()).await;
         stored.map_err(Fault::passing)?.await.map(drop).map_err(Fault::passing)
@@ -157,17 +178,17 @@ impl<'a> Session<'a> {
     ) -> Result<Option<Digest>, Fault> {
         let mut again = None;
         match unseal(&report.payload) {
-            Ok((worker, Report { key, outcome })) => {
-                let outcome = match self.files.open(&outcome).await {
-                    Err(Fault::Lasting(error)) => Outcome::Failed(error.to_string()),
-                    outcome => outcome?,
+            Ok((worker, Report { key, reply })) => {
+                let reply = match self.files.open(&reply).await {
+                    Err(Fault::Lasting(error)) => Reply::Failed(error.to_string()),
+                    reply => reply?,
                 };
-                if let Some(work) = results.hear(key, worker, outcome) {
-                    self.send(work, results).await?;
+                if results.hear(key, worker, reply) {
+                    self.send_all(&[key], &results.outbox).await?;
                     again = Some(key);
                 }
             }
-            Err(error) => self.link.voice.remind(News::Warning(error.to_string())),
+            Err(error) => self.link.progress.remind(News::Warning(error.to_string())),
         }
         report.ack().await.map(|()| again).map_err(Fault::passing)
     }

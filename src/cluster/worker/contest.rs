@@ -1,62 +1,58 @@
 //! A contest, as one worker knows it.
 
-use std::collections::HashMap;
-use std::sync::atomic::Ordering::Relaxed;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use super::Worker;
-use super::queue::Queue;
+use super::machine::Machine;
+use super::queue::ServerQueue;
 use crate::cache::Digest;
 use crate::cluster::files::Files;
 use crate::cluster::link::Fault;
-use crate::cluster::message::{ContestId, Offer, Policy, QueueId};
+use crate::cluster::message::{ContestId, Offer, PackedSubmission, QueueId};
 use crate::cluster::{News, travel};
 use crate::error::{Error, Result};
-use crate::grade::{Harness, Resident, Settings};
+use crate::grade::{Harness, Prepared, Submission};
 use crate::problem::{Blob, Size};
+use crate::sync::lock;
 use crate::text::count;
-use crate::toolchain::lock;
+
+pub(super) type Contests = Mutex<BTreeMap<ContestId, Arc<Contest>>>;
 
 pub(super) struct Contest {
     pub id: ContestId,
     pub ack_wait: Duration,
     /// Interrupted when the contest is over, or the worker leaves.
     pub harness: Harness,
-    pub queues: Vec<Queue>,
+    called_off: Arc<AtomicBool>,
+    pub queues: Vec<ServerQueue>,
     pub lacks: Vec<QueueId>,
     /// The digest of the offer.
     offer: Digest,
     heard: Mutex<Instant>,
-    problems: Mutex<HashMap<Digest, Arc<Resident>>>,
+    problems: Mutex<HashMap<Digest, Arc<Prepared>>>,
 }
 
 impl Contest {
     /// `before` is the same contest under an earlier offer. Its jobs go on, and end with this one's.
     pub(super) fn join(
-        worker: &Worker,
+        machine: &Machine,
         id: ContestId,
         offer: Offer,
         before: Option<&Self>,
     ) -> Result<Self> {
-        let Policy { all_tests, reuse, overrun } = offer.policy;
-        let interrupted = before.map(|before| before.harness.settings.interrupted.clone());
-        let harness = worker.harness.beside(Settings {
-            all_tests,
-            reuse,
-            overrun,
-            interrupted: interrupted.unwrap_or_default(),
-            ..worker.harness.settings.clone()
-        })?;
-        harness.toolbox.expect_many();
+        let called_off = before.map(|before| before.called_off.clone()).unwrap_or_default();
+        let harness = machine.harness.beside(offer.policy, called_off.clone())?;
+        harness.expect_many();
         let (mut queues, mut lacks) = (Vec::new(), Vec::new());
         for (queue, needs) in &offer.queues {
-            match needs.require(&harness) {
-                Ok(()) => queues.push(Queue::new(*queue)),
+            match needs.require(&harness, &machine.settings.allow_read) {
+                Ok(()) => queues.push(ServerQueue::new(*queue)),
                 Err(error) => {
-                    worker
+                    machine
                         .link
-                        .voice
+                        .progress
                         .say(News::Warning(format!("leaving jobs to others: {error}")));
                     lacks.push(*queue);
                 }
@@ -66,6 +62,7 @@ impl Contest {
             id,
             ack_wait: offer.ack_wait,
             harness,
+            called_off,
             queues,
             lacks,
             offer: Digest::of_value(&offer),
@@ -85,50 +82,67 @@ impl Contest {
     }
 
     pub(super) fn call_off(&self) {
-        self.harness.settings.interrupted.store(true, Relaxed);
+        self.called_off.store(true, Relaxed);
     }
 
     /// The problem that was packed under `digest`, with all its files in the cache.
-    pub(super) fn problem(&self, worker: &Worker, digest: Digest) -> Result<Arc<Resident>, Fault> {
+    pub(super) fn problem(
+        &self,
+        machine: &Machine,
+        digest: Digest,
+    ) -> Result<Arc<Prepared>, Fault> {
         let known = || lock(&self.problems).get(&digest).cloned();
         if let Some(problem) = known() {
             return Ok(problem);
         }
-        let _turn = lock(&worker.fetching);
+        let _turn = lock(&machine.fetching);
         if let Some(problem) = known() {
             return Ok(problem);
         }
-        let (files, mut fetched, mut bytes) = (Files::of(&worker.link, self.id), 0, 0);
-        let problem = travel::unpack(digest, |digest| match self.harness.cache.file(digest) {
+        let (files, mut fetched, mut bytes) = (Files::of(&machine.link, self.id), 0, 0);
+        let problem = travel::unpack(digest, |digest| match machine.cache.file(digest) {
             Some(file) => Ok::<_, Fault>(file),
             None => {
-                let file = self.download(worker, &files, digest)?;
+                let file = self.download(machine, &files, digest)?;
                 (fetched, bytes) = (fetched + 1, bytes + file.size()?);
                 Ok(file)
             }
         })?;
         if fetched > 0 {
             let (fetched, size) = (count(fetched, "file"), Size(bytes));
-            worker
+            machine
                 .link
-                .voice
+                .progress
                 .say(News::Note(format!("fetched {fetched} of {}, {size}", problem.name)));
         }
-        let problem = Arc::new(Resident::new(problem));
+        let problem = Prepared::new(problem);
         lock(&self.problems).insert(digest, problem.clone());
         Ok(problem)
     }
 
+    /// The submission that was packed, with its outputs in the cache.
+    pub(super) fn submission(
+        &self,
+        machine: &Machine,
+        packed: &PackedSubmission,
+    ) -> Result<Submission, Fault> {
+        let files = Files::of(&machine.link, self.id);
+        travel::unpack_submission(packed, |digest| match machine.cache.file(digest) {
+            Some(file) => Ok(file),
+            None => self.download(machine, &files, digest),
+        })
+    }
+
     /// Has a problem's files looked for again before its next job: the cache may have been emptied.
-    pub(super) fn doubt(&self, problem: Digest) {
+    pub(super) fn forget_problem(&self, problem: Digest) {
         lock(&self.problems).remove(&problem);
     }
 
-    fn download(&self, worker: &Worker, files: &Files, digest: Digest) -> Result<Blob, Fault> {
+    fn download(&self, machine: &Machine, files: &Files, digest: Digest) -> Result<Blob, Fault> {
         let mut fault = None;
-        let stored = self.harness.cache.store(|to| {
+        let stored = machine.cache.store(|to| {
             let got =
-                worker.link.wait_unless(&self.harness.settings.interrupted, files.get(digest, to));
+                machine.link.wait_unless(&|| self.harness.is_interrupted(), files.get(digest, to));
             got.and_then(|got| got.map_err(|error| fault = Some(error)).ok())
                 .ok_or_else(Error::interrupted)
         });

@@ -1,6 +1,6 @@
 //! The files of a folder or a zip, read within bounds and without leaving it.
 //!
-//! Nothing is unpacked to disk. A source is read once, so what is graded is what was fingerprinted.
+//! A source is read into memory, and an output into the cache. So what is graded is what was hashed.
 
 use std::ffi::OsStr;
 use std::fs::File;
@@ -13,14 +13,14 @@ use walkdir::{DirEntry, WalkDir};
 use zip::ZipArchive;
 
 use super::{Concern, Inbox, Remarks, fold, has_extension, is_sheet};
-use crate::cache::Digest;
+use crate::cache::{Cache, Digest};
 use crate::error::{Context, Error, Result};
-use crate::problem::{MIB, Size};
+use crate::problem::{Blob, MIB, OutputFile, Size};
 use crate::text::decode;
 
 const SOURCE_LIMIT: u64 = MIB;
 const SHEET_LIMIT: u64 = 64 * MIB;
-/// These two bound both the zip and the sources in it, unpacked.
+/// These two bound both the zip and the sources and outputs in it, unpacked.
 const CONTEST_ZIP_LIMIT: u64 = 1024 * MIB;
 const INNER_ZIP_LIMIT: u64 = 64 * MIB;
 
@@ -32,12 +32,16 @@ pub(super) struct Found {
     pub path: String,
     /// Never empty. A zip counts as a folder: `ada`, `sum.cpp`.
     pub parts: Vec<String>,
+    /// How many of the parts name the zip that it lies in, unless that is the whole contest's.
+    pub zip_depth: Option<usize>,
     pub content: Content,
 }
 
 pub(super) enum Content {
     Bytes(Vec<u8>),
-    /// Neither a source nor one of the two CSV files.
+    /// It is named like an output, and these are its digest and its content.
+    Output(Digest, OutputFile),
+    /// Neither a source, an output, nor one of the two CSV files.
     Other,
     /// Why it was not read.
     Refused(String),
@@ -52,28 +56,39 @@ impl Found {
         &self.parts[..self.parts.len() - 1]
     }
 
+    pub(super) fn is_read(&self) -> bool {
+        matches!(self.content, Content::Bytes(_) | Content::Output(..))
+    }
+
     pub(super) fn bytes(&self) -> Result<&[u8], String> {
         match &self.content {
             Content::Bytes(bytes) => Ok(bytes),
-            Content::Other => Err("its extension is that of no known language".into()),
+            Content::Other | Content::Output(..) => {
+                Err("its extension is that of no known language".into())
+            }
             Content::Refused(reason) => Err(reason.clone()),
         }
     }
 }
 
+/// Which files to read, by their names.
+pub(super) struct Wanted<'a> {
+    pub is_source: &'a dyn Fn(&str) -> bool,
+    /// For an output, the size beyond which it need not be read.
+    pub output_limit: &'a dyn Fn(&str) -> Option<u64>,
+    /// Where outputs are kept.
+    pub cache: &'a Cache,
+}
+
 struct Collector<'a> {
-    is_source: &'a dyn Fn(&str) -> bool,
+    wanted: Wanted<'a>,
     remarks: &'a mut Remarks,
     found: Vec<Found>,
 }
 
-pub(super) fn collect(
-    inbox: &Inbox,
-    is_source: &dyn Fn(&str) -> bool,
-    remarks: &mut Remarks,
-) -> Result<Vec<Found>> {
+pub(super) fn collect(inbox: &Inbox, wanted: Wanted, remarks: &mut Remarks) -> Result<Vec<Found>> {
     let root = inbox.path.canonicalize().cannot_on("read", &inbox.path)?;
-    let mut collector = Collector { is_source, remarks, found: Vec::new() };
+    let mut collector = Collector { wanted, remarks, found: Vec::new() };
     if root.is_dir() {
         root.read_dir().cannot_on("read", &inbox.path)?;
         collector.folder(&root, &inbox.own_files);
@@ -125,7 +140,7 @@ impl Collector<'_> {
                 let real = real_file(entry.path(), root);
                 if let (Ok(real), true) = (&real, entry.path_is_symlink()) {
                     self.remarks.add(
-                        Concern::Doubt,
+                        Concern::Noteworthy,
                         &path,
                         format!("it is a link to {}", shown(real)),
                     );
@@ -143,7 +158,11 @@ impl Collector<'_> {
                 self.adopt(inner, parts.clone());
                 return Ok(None);
             }
-            let Some(limit) = self.limit(&parts[parts.len() - 1]) else {
+            let name = &parts[parts.len() - 1];
+            if let Some(limit) = (self.wanted.output_limit)(name) {
+                return self.output(&real, limit).map(Some);
+            }
+            let Some(limit) = self.limit(name) else {
                 return Ok(Some(Content::Other));
             };
             read_within(File::open(real).map_err(unreadable)?, limit).map(Some)
@@ -152,6 +171,7 @@ impl Collector<'_> {
             self.found.push(Found {
                 path,
                 parts,
+                zip_depth: None,
                 content: content.unwrap_or_else(Content::Refused),
             });
         }
@@ -166,6 +186,7 @@ impl Collector<'_> {
                 file.parts.insert(0, stem.to_owned());
             }
             file.parts.splice(..0, parts.iter().cloned());
+            file.zip_depth = Some(parts.len() + 1);
             self.found.push(file);
         }
     }
@@ -173,7 +194,7 @@ impl Collector<'_> {
     /// The files of a zip, whose paths are shown after `prefix`; or why it is refused whole.
     fn zip(&mut self, file: &Path, prefix: &str, limit: u64) -> Result<Vec<Found>, String> {
         let too_large =
-            || format!("the zip or the sources in it pass the limit of {}; unpack it", Size(limit));
+            || format!("the zip or the files in it pass the limit of {}; unpack it", Size(limit));
         let about = file.metadata().map_err(unreadable)?;
         if !about.is_file() {
             return Err("it is no ordinary file".into());
@@ -202,12 +223,14 @@ impl Collector<'_> {
                 continue;
             }
             let Some(last) = parts.last().filter(|_| !entry.is_dir()) else { continue };
-            let content = match self.limit(last) {
+            let output_limit = (self.wanted.output_limit)(last);
+            let content = match output_limit.or(self.limit(last)) {
                 _ if is_link => Err("it is a link, and those in a zip are not followed".into()),
                 None if has_extension(last, "zip") => {
                     Err("it is a zip inside a zip; unpack the outer one".into())
                 }
                 None => Ok(Content::Other),
+                Some(most) if size > most && output_limit.is_some() => Ok(oversized(size)),
                 Some(most) if size > most => Err(past(most)),
                 Some(_) => {
                     unpacked += size;
@@ -215,15 +238,48 @@ impl Collector<'_> {
                         return Err(too_large());
                     }
                     // The size that the entry declares is its limit, so a false one gains nothing.
-                    zip.by_index(index)
-                        .map_err(unreadable)
-                        .and_then(|entry| read_within(entry, size))
+                    zip.by_index(index).map_err(unreadable).and_then(|entry| match output_limit {
+                        Some(_) => self.keep_output(entry, size),
+                        None => read_within(entry, size),
+                    })
                 }
             };
-            found.push(Found { path, parts, content: content.unwrap_or_else(Content::Refused) });
+            found.push(Found {
+                path,
+                parts,
+                zip_depth: None,
+                content: content.unwrap_or_else(Content::Refused),
+            });
         }
-        hidden.into_iter().for_each(|path| self.remarks.add(Concern::Ignored, path, HIDDEN));
+        for path in hidden {
+            self.remarks.add(Concern::Ignored, path, HIDDEN);
+        }
         Ok(found)
+    }
+
+    fn output(&self, path: &Path, limit: u64) -> Result<Content, String> {
+        let file = File::open(path).map_err(unreadable)?;
+        let size = file.metadata().map_err(unreadable)?.len();
+        if size > limit {
+            return Ok(oversized(size));
+        }
+        // Most have been seen in an earlier round, and need not be written again.
+        let digest = Blob::File(path.to_owned()).digest().map_err(|error| error.to_string())?;
+        match self.wanted.cache.file(digest) {
+            Some(copy) => Ok(Content::Output(digest, OutputFile::Content(copy))),
+            None => self.keep_output(file, limit),
+        }
+    }
+
+    fn keep_output(&self, file: impl Read, limit: u64) -> Result<Content, String> {
+        let stored = self.wanted.cache.store(|to| {
+            match std::io::copy(&mut file.take(limit + 1), to).cannot("copy it")? {
+                bytes if bytes > limit => Err(Error::new(past(limit))),
+                _ => Ok(()),
+            }
+        });
+        let (copy, digest) = stored.map_err(|error| error.to_string())?;
+        Ok(Content::Output(digest, OutputFile::Content(copy)))
     }
 
     /// How large a file of this name may be, if it is one to read.
@@ -231,7 +287,7 @@ impl Collector<'_> {
         if is_sheet(name) {
             Some(SHEET_LIMIT)
         } else {
-            (self.is_source)(name).then_some(SOURCE_LIMIT)
+            (self.wanted.is_source)(name).then_some(SOURCE_LIMIT)
         }
     }
 }
@@ -272,6 +328,10 @@ fn read_within(file: impl Read, limit: u64) -> Result<Content, String> {
     file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     bytes.shrink_to_fit();
     if bytes.len() as u64 > limit { Err(past(limit)) } else { Ok(Content::Bytes(bytes)) }
+}
+
+fn oversized(bytes: u64) -> Content {
+    Content::Output(Digest::of_value(&bytes), OutputFile::Oversized(bytes))
 }
 
 fn past(limit: u64) -> String {

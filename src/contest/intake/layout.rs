@@ -4,26 +4,9 @@ use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 
 use super::files::{Content, Found};
-use super::{Clerk, Concern, fold};
+use super::names::FileName;
+use super::{Concern, Sorter, fold};
 use crate::text::natural_order;
-
-/// A file's name, taken apart: `sum (2).cpp`.
-struct FileName<'a> {
-    stem: &'a str,
-    /// The number that a browser gives a second download; 0 if there is none.
-    copy: u32,
-    extension: &'a str,
-}
-
-impl<'a> FileName<'a> {
-    fn of(name: &'a str) -> Self {
-        let (stem, extension) = name.rsplit_once('.').unwrap_or((name, ""));
-        let numbered = stem.trim_end().strip_suffix(')').and_then(|rest| rest.rsplit_once('('));
-        let copy = numbered.and_then(|(stem, copy)| Some((stem.trim_end(), copy.parse().ok()?)));
-        let (stem, copy) = copy.unwrap_or((stem, 0));
-        Self { stem, copy, extension }
-    }
-}
 
 /// Whose a file is, and what for.
 struct Claim<'a> {
@@ -33,17 +16,24 @@ struct Claim<'a> {
     in_series: bool,
 }
 
-impl Clerk<'_> {
+impl Sorter<'_> {
     /// Of the `wrappers`, as many are taken for mere wrapping as lets the most files be understood.
     pub(super) fn follow_names(&mut self, files: &[Found], wrappers: &[String]) {
         let understood = |depth| {
-            let sources = files.iter().filter(|file| matches!(file.content, Content::Bytes(_)));
-            sources.filter(|file| self.claim(file, &wrappers[..depth]).is_ok()).count()
+            let top = &wrappers[..depth];
+            let is_understood = |file: &&Found| match file.content {
+                Content::Bytes(_) => self.claim(file, top).is_ok(),
+                Content::Output(..) => self.set_of(file, top).is_some(),
+                Content::Other | Content::Refused(_) => false,
+            };
+            files.iter().filter(is_understood).count()
         };
         let depth = (0..=wrappers.len()).min_by_key(|&depth| Reverse(understood(depth)));
         let top = &wrappers[..depth.unwrap_or(0)];
 
-        let mut claims: Vec<_> = files.iter().map(|file| (file, self.claim(file, top))).collect();
+        let files = self.take_sets(files, top);
+        let mut claims: Vec<_> =
+            files.into_iter().map(|file| (file, self.claim(file, top))).collect();
         let turn = |file: &Found, claim: &Result<Claim, String>| {
             let FileName { stem, copy, extension } = FileName::of(file.name());
             let in_series = claim.as_ref().is_ok_and(|claim| claim.in_series);
@@ -56,13 +46,18 @@ impl Clerk<'_> {
                 .then_with(|| natural_order(&a.path, &b.path))
         });
         let owner = |claim: &Claim| (fold(claim.contestant), claim.problem);
-        let is_read = |file: &Found| !matches!(file.content, Content::Other);
+        let is_read = |file: &Found| !matches!(file.content, Content::Other | Content::Output(..));
         let sources = claims.iter().filter(|(file, _)| is_read(file));
         let served: HashSet<_> =
             sources.filter_map(|(_, claim)| claim.as_ref().ok().map(owner)).collect();
 
         let mut places = HashMap::new();
         for (file, claim) in claims {
+            if matches!(file.content, Content::Output(..)) && claim.is_err() {
+                let reason = "it is named like an output, and is not in CONTESTANT/PROBLEM/ or CONTESTANT/PROBLEM.zip";
+                self.remarks.add(Concern::Refused, &file.path, reason);
+                continue;
+            }
             // What only might be a program is no loss beside a real one: `sum.exe` beside `sum.cpp`.
             if !is_read(file)
                 && claim.as_ref().ok().is_none_or(|claim| served.contains(&owner(claim)))
@@ -111,7 +106,7 @@ impl Clerk<'_> {
     }
 
     /// Reads `<contestant>_<problem>`. Only the roster can choose between two readings.
-    fn flat<'a>(&self, stem: &'a str) -> Result<Option<(&'a str, usize)>, String> {
+    pub(super) fn flat<'a>(&self, stem: &'a str) -> Result<Option<(&'a str, usize)>, String> {
         let readings: Vec<_> = self.splits(stem).collect();
         let listed: Vec<_> =
             readings.iter().copied().filter(|(id, _)| self.roster.lists(id)).collect();

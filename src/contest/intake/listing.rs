@@ -1,11 +1,12 @@
 //! Submissions as `submissions.csv` lists them.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 use super::files::{Content, Found, split_path};
 use super::names::matching;
+use super::output_sets::Set;
 use super::sheet::{Columns, Line};
-use super::{Clerk, Concern, LISTING, fold};
+use super::{Concern, LISTING, Sorter, fold};
 use crate::contest::time::Timetable;
 use crate::contest::{Start, Times};
 
@@ -21,20 +22,36 @@ pub(super) const COLUMNS: Columns = Columns {
 };
 
 /// The files, by their paths from the folder of the list.
-struct Shelf {
+struct FileIndex {
     paths: Vec<String>,
-    by_folded_path: HashMap<String, Vec<usize>>,
+    by_folded_path: BTreeMap<String, Vec<usize>>,
 }
 
-impl Shelf {
+impl FileIndex {
     fn of(files: &[Found], top: &[String]) -> Self {
         let path = |file: &Found| file.parts.strip_prefix(top).unwrap_or_default().join("/");
-        let mut shelf =
-            Self { paths: files.iter().map(path).collect(), by_folded_path: HashMap::new() };
-        for (index, path) in shelf.paths.iter().enumerate().filter(|(_, path)| !path.is_empty()) {
-            shelf.by_folded_path.entry(fold(path)).or_default().push(index);
+        let mut by_path =
+            Self { paths: files.iter().map(path).collect(), by_folded_path: BTreeMap::new() };
+        for (index, path) in by_path.paths.iter().enumerate().filter(|(_, path)| !path.is_empty()) {
+            by_path.by_folded_path.entry(fold(path)).or_default().push(index);
         }
-        shelf
+        by_path
+    }
+
+    /// The files in the folder or zip that a row names, and how many parts its path has.
+    fn inside(&self, written: &str, files: &[Found], top: usize) -> (Vec<usize>, usize) {
+        let parts = split_path(written).unwrap_or_default();
+        let path = fold(&parts.join("/"));
+        let zip = path.strip_suffix(".zip");
+        let start = format!("{}/", zip.unwrap_or(&path));
+        let below = self
+            .by_folded_path
+            .range(start.clone()..)
+            .take_while(|(path, _)| path.starts_with(&start));
+        // A zip and a folder may have one name.
+        let depth = top + parts.len();
+        let is_member = |&file: &usize| (files[file].zip_depth == Some(depth)) == zip.is_some();
+        (below.flat_map(|(_, files)| files).copied().filter(is_member).collect(), depth)
     }
 
     fn find(&self, written: &str) -> Result<usize, &'static str> {
@@ -47,7 +64,7 @@ impl Shelf {
     }
 }
 
-impl Clerk<'_> {
+impl Sorter<'_> {
     pub(super) fn follow_listing(
         &mut self,
         listing: &Found,
@@ -63,21 +80,33 @@ impl Clerk<'_> {
             let reason = format!(
                 "times were read by the clock, from {start}; if they count from zero, give `--times elapsed`"
             );
-            self.remarks.add(Concern::Doubt, &listing.path, reason);
+            self.remarks.add(Concern::Noteworthy, &listing.path, reason);
         } else if !timed && !lines.is_empty() {
             self.remarks.add(
-                Concern::Doubt,
+                Concern::Noteworthy,
                 &listing.path,
                 "it has no `time`, so the order of its rows counts",
             );
         }
-        let shelf = Shelf::of(files, listing.folders());
+        let by_path = FileIndex::of(files, listing.folders());
         let mut listed = vec![false; files.len()];
         for line in lines {
             let taken = line.cells().and_then(|[contestant, problem, path, time]| {
                 let mut take = || {
-                    let file = shelf.find(path)?;
-                    listed[file] = true;
+                    let takes_outputs = self
+                        .problems
+                        .find(problem)
+                        .is_some_and(|it| self.output_problems.takes_outputs(it));
+                    let top = listing.folders().len();
+                    let (members, depth) = match by_path.inside(path, files, top) {
+                        (members, depth) if takes_outputs && !members.is_empty() => {
+                            (members, depth)
+                        }
+                        _ => (vec![by_path.find(path)?], top),
+                    };
+                    for &file in &members {
+                        listed[file] = true;
+                    }
                     let unknown = || {
                         format!("`{problem}` is not one of the problems ({})", self.problems.list())
                     };
@@ -87,7 +116,13 @@ impl Clerk<'_> {
                         "" => None,
                         _ => Some(timetable.read(time)?),
                     };
-                    self.accept(&files[file], contestant, problem, time)
+                    let members: Vec<_> = members.into_iter().map(|file| &files[file]).collect();
+                    let is_set = depth > top || matches!(members[0].content, Content::Output(..));
+                    if takes_outputs && is_set {
+                        let set = Set { name: path, depth, members: &members };
+                        return self.accept_set(&set, contestant, problem, time);
+                    }
+                    self.accept(members[0], contestant, problem, time)
                 };
                 match path {
                     "" => Err("this row names no file".into()),

@@ -6,27 +6,33 @@ mod files;
 mod layout;
 mod listing;
 mod names;
+mod output_sets;
 mod roster;
 mod sheet;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use encoding_rs::Encoding;
-pub(crate) use files::snapshot;
-use files::{Content, Found};
+use files::Found;
+pub(super) use files::snapshot;
 pub(crate) use names::matching;
 use names::{Problems, fold};
+use output_sets::OutputProblems;
 use roster::Roster;
 
 use super::{Contestant, Elapsed, Start, Times};
+use crate::cache::{Cache, Digest};
 use crate::error::{Error, Result};
-use crate::problem::Problem;
+use crate::grade::Submission;
+use crate::problem::{Blob, Problem, Source, SourceFile};
 
 const LISTING: &str = "submissions.csv";
 const ROSTER: &str = "contestants.csv";
 
 /// Where the submissions are, and how to read them.
+#[derive(Clone)]
 pub(crate) struct Inbox {
     /// A folder or a zip.
     pub path: PathBuf,
@@ -46,7 +52,9 @@ pub(crate) struct Entry {
     pub time: Option<Elapsed>,
     /// Its path from the folder.
     pub file: String,
-    pub source: Vec<u8>,
+    pub submission: Arc<Submission>,
+    /// Of the source, or of the files of a set.
+    pub content_digest: Digest,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
@@ -57,7 +65,8 @@ pub(crate) enum Concern {
     /// It may be somebody's submission, and is not graded.
     Refused,
     /// It was read, in a way that the organiser should know of.
-    Doubt,
+    #[serde(rename = "doubt")]
+    Noteworthy,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
@@ -74,7 +83,7 @@ impl fmt::Display for Remark {
         let label = match self.concern {
             Concern::Ignored => "ignored: ",
             Concern::Refused => "not graded: ",
-            Concern::Doubt => "",
+            Concern::Noteworthy => "",
         };
         write!(f, "{}: {label}{}", self.file, self.reason)
     }
@@ -97,14 +106,15 @@ pub(crate) struct Intake {
 }
 
 /// What reading the folder's names and reading its list both work with.
-struct Clerk<'a> {
+struct Sorter<'a> {
     problems: Problems<'a>,
+    output_problems: OutputProblems<'a>,
     roster: Roster,
     entries: Vec<Entry>,
     remarks: Remarks,
 }
 
-impl Clerk<'_> {
+impl Sorter<'_> {
     /// Takes `file` as a submission, unless it cannot be one.
     fn accept(
         &mut self,
@@ -113,11 +123,26 @@ impl Clerk<'_> {
         problem: usize,
         time: Option<Elapsed>,
     ) -> Result<(), String> {
-        let source = file.bytes()?.to_vec();
+        if self.output_problems.takes_only_outputs(problem) {
+            let name = self.problems.name(problem);
+            return Err(format!(
+                "{name} takes output files, in CONTESTANT/{name}/ or CONTESTANT/{name}.zip"
+            ));
+        }
+        let content_digest = Digest::of(file.bytes()?);
+        let submission = Arc::new(Submission::source(&file.path, source_of(file)?));
         let contestant = self.roster.enter(contestant, &file.path, &mut self.remarks)?;
-        self.entries.push(Entry { contestant, problem, time, file: file.path.clone(), source });
+        let file = file.path.clone();
+        self.entries.push(Entry { contestant, problem, time, file, submission, content_digest });
         Ok(())
     }
+}
+
+/// The file's own name is left out: its result is also that of whoever sent the same.
+fn source_of(file: &Found) -> Result<Source, String> {
+    let extension = file.path.rsplit('.').next().unwrap_or_default();
+    let blob = Blob::Bytes(file.bytes()?.to_vec().into());
+    Ok(Source::single(SourceFile { name: format!("solution.{extension}"), blob }))
 }
 
 impl Inbox {
@@ -127,9 +152,16 @@ impl Inbox {
         problems: &[Problem],
         start: Option<Start>,
         is_source: &dyn Fn(&str) -> bool,
+        cache: &Cache,
     ) -> Result<Intake> {
         let mut remarks = Remarks::default();
-        let mut files = files::collect(self, is_source, &mut remarks)?;
+        let output_problems = OutputProblems::of(problems);
+        let wanted = files::Wanted {
+            is_source,
+            output_limit: &|name| output_problems.size_limit(name),
+            cache,
+        };
+        let mut files = files::collect(self, wanted, &mut remarks)?;
         let wrappers = wrappers(&files);
         let sheets = [LISTING, ROSTER].map(|name| self.take_sheet(&mut files, &wrappers, name));
         let [listing, roster] = sheets;
@@ -142,16 +174,22 @@ impl Inbox {
                 .map_err(|error| error.in_file(self.path.join(&file.path)))?,
             None => Roster::default(),
         };
-        let mut clerk =
-            Clerk { problems: Problems::of(problems), roster, entries: Vec::new(), remarks };
+        let mut sorter = Sorter {
+            problems: Problems::of(problems),
+            output_problems,
+            roster,
+            entries: Vec::new(),
+            remarks,
+        };
         match listing? {
             Some(file) => {
-                let rows = sheet(&file, listing::COLUMNS, &mut clerk.remarks)?;
-                clerk.follow_listing(&file, &rows, &files, start, self.times);
+                let rows = sheet(&file, listing::COLUMNS, &mut sorter.remarks)?;
+                sorter.follow_listing(&file, &rows, &files, start, self.times);
             }
-            None => clerk.follow_names(&files, &wrappers),
+            None => sorter.follow_names(&files, &wrappers),
         }
-        let Clerk { roster, entries, remarks: Remarks(mut remarks), .. } = clerk;
+        sorter.carry_outputs_over();
+        let Sorter { roster, entries, remarks: Remarks(mut remarks), .. } = sorter;
         remarks.sort_by(|a, b| crate::text::natural_order(&a.file, &b.file));
         Ok(Intake { contestants: roster.into_contestants(), entries, remarks })
     }
@@ -174,10 +212,9 @@ impl Inbox {
     }
 }
 
-/// The folders, one inside the other, that hold every source. Any of them may be mere wrapping.
+/// The folders, one inside the other, that hold every source and output. Any of them may be mere wrapping.
 fn wrappers(files: &[Found]) -> Vec<String> {
-    let is_source =
-        |file: &&Found| matches!(file.content, Content::Bytes(_)) && !is_sheet(file.name());
+    let is_source = |file: &&Found| file.is_read() && !is_sheet(file.name());
     let common = files.iter().filter(is_source).map(Found::folders).reduce(|common, folders| {
         &common[..common.iter().zip(folders).take_while(|(a, b)| a == b).count()]
     });

@@ -1,4 +1,4 @@
-//! When two names are the same.
+//! What a name says, and when two are the same.
 
 use unicode_normalization::UnicodeNormalization;
 
@@ -25,6 +25,29 @@ pub(crate) fn matching<'a>(
         same.map(|(index, _)| index).collect::<Vec<_>>()
     };
     Some(under(tidy)).filter(|exact| !exact.is_empty()).unwrap_or_else(|| under(fold))
+}
+
+/// A file's name, taken apart: `sum (2).cpp`.
+pub(super) struct FileName<'a> {
+    pub stem: &'a str,
+    /// The number that a browser gives a second download; 0 if there is none.
+    pub copy: u32,
+    pub extension: &'a str,
+}
+
+impl<'a> FileName<'a> {
+    pub(super) fn of(name: &'a str) -> Self {
+        let (stem, extension) = name.rsplit_once('.').unwrap_or((name, ""));
+        let (stem, copy) = Self::without_copy(stem);
+        Self { stem, copy, extension }
+    }
+
+    /// `sum` and 2, of `sum (2)`.
+    pub(super) fn without_copy(stem: &str) -> (&str, u32) {
+        let numbered = stem.trim_end().strip_suffix(')').and_then(|rest| rest.rsplit_once('('));
+        let copy = numbered.and_then(|(stem, copy)| Some((stem.trim_end(), copy.parse().ok()?)));
+        copy.unwrap_or((stem, 0))
+    }
 }
 
 pub(super) struct Problems<'a>(Vec<&'a str>);

@@ -80,7 +80,7 @@ impl Roster {
             [] => {
                 if self.listed > 0 {
                     remarks.add(
-                        Concern::Doubt,
+                        Concern::Noteworthy,
                         file,
                         format!("`{id}` is not in {ROSTER}, and is ranked all the same"),
                     );
@@ -93,7 +93,7 @@ impl Roster {
                     let reason = format!(
                         "`{id}` counts as `{known}`; if they are two, list both in {ROSTER}"
                     );
-                    remarks.add(Concern::Doubt, file, reason);
+                    remarks.add(Concern::Noteworthy, file, reason);
                 }
                 Ok(one)
             }

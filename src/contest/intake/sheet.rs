@@ -61,7 +61,7 @@ pub(super) fn read(
                 "it is not Unicode, and was read as {}; if names look wrong, give --encoding",
                 encoding.name()
             );
-            remarks.add(Concern::Doubt, &file.path, reason);
+            remarks.add(Concern::Noteworthy, &file.path, reason);
             encoding.decode(bytes).0.into_owned()
         }
     };

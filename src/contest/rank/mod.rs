@@ -63,6 +63,7 @@ pub(crate) struct Board<'a> {
 pub(crate) struct Row<'a> {
     pub rank: usize,
     pub contestant: &'a Contestant,
+    /// The points; or the costs, if every problem has one.
     pub total: Score,
     pub solved: usize,
     /// In minutes.
@@ -80,16 +81,39 @@ impl Row<'_> {
         self.cells.iter().filter_map(|cell| cell.solve).map(|solve| solve.time).max()
     }
 
-    /// Lower is better, and equals share a rank.
-    fn standing(&self, rule: Rule) -> (Reverse<Score>, Reverse<usize>, u64, Option<u32>) {
+    fn standing(&self, rule: Rule) -> Standing {
+        let costs = self.cells.iter().filter(|cell| cell.is_cost && !cell.subtasks.is_empty());
         match rule {
-            Rule::Ioi => (Reverse(self.total), Reverse(0), 0, None),
-            Rule::Icpc => {
-                let last_solve = self.last_solve().map(Elapsed::minute);
-                (Reverse(Score::ZERO), Reverse(self.solved), self.penalty, last_solve)
-            }
+            Rule::Ioi => Standing::Ioi {
+                points: Reverse(
+                    self.cells.iter().filter(|cell| !cell.is_cost).map(|cell| cell.score).sum(),
+                ),
+                minimised: Reverse(costs.clone().count()),
+                cost: costs.map(|cell| cell.score).sum(),
+            },
+            Rule::Icpc => Standing::Icpc {
+                solved: Reverse(self.solved),
+                penalty: self.penalty,
+                last_solve: self.last_solve().map(Elapsed::minute),
+            },
         }
     }
+}
+
+/// Lower is better, field by field, and equals share a rank.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Standing {
+    /// Costs cannot be added to points, so they only part those whose points are equal.
+    Ioi {
+        points: Reverse<Score>,
+        minimised: Reverse<usize>,
+        cost: Score,
+    },
+    Icpc {
+        solved: Reverse<usize>,
+        penalty: u64,
+        last_solve: Option<u32>,
+    },
 }
 
 /// One contestant on one problem.
@@ -107,6 +131,8 @@ pub(crate) struct Cell<'a> {
     /// The score after each submission that changed it.
     pub history: Vec<(Elapsed, Score)>,
     pub solve: Option<Solve>,
+    /// The problem's scores are to be minimised, and only an accepted submission has one.
+    pub is_cost: bool,
 }
 
 /// The first accepted submission of a cell.
@@ -121,9 +147,13 @@ pub(crate) struct Solve {
 }
 
 impl<'a> Cell<'a> {
-    /// The score, unless all that it could come from is pending.
+    /// The score, unless all that it could come from is pending, or it is a cost and none counts.
     pub(crate) fn known_score(&self) -> Option<Score> {
-        (self.pending == 0 || self.pending < self.tries).then_some(self.score)
+        let is_known = match self.is_cost {
+            true => !self.subtasks.is_empty(),
+            false => self.pending == 0 || self.pending < self.tries,
+        };
+        is_known.then_some(self.score)
     }
 
     fn add(&mut self, attempt: &'a Attempt, rules: &Rules) {
@@ -144,11 +174,22 @@ impl<'a> Cell<'a> {
             let penalty = u64::from(time.minute()) + rejections * u64::from(rules.penalty);
             self.solve = Some(Solve { time, penalty, first: false });
         }
-        self.count(&attempt.subtasks, rules.counting);
+        match self.is_cost {
+            true => self.count_cost(&attempt.subtasks, verdict, rules.counting),
+            false => self.count(&attempt.subtasks, rules.counting),
+        }
         let score = Score::of(self.subtasks.iter().copied());
         if score != self.score {
             self.score = score;
             self.history.push((time, score));
+        }
+    }
+
+    /// The parts of a cost are not won one by one, so a submission counts whole.
+    fn count_cost(&mut self, costs: &[f64], verdict: Verdict, counting: Counting) {
+        let is_cheaper = self.subtasks.is_empty() || Score::of(costs.iter().copied()) < self.score;
+        if counting == Counting::Last || verdict == Verdict::Accepted && is_cheaper {
+            self.subtasks = if verdict == Verdict::Accepted { costs.to_vec() } else { Vec::new() };
         }
     }
 
@@ -167,7 +208,8 @@ impl<'a> Cell<'a> {
 }
 
 pub(crate) fn rank(contest: &Contest, rules: Rules) -> Board<'_> {
-    let mut cells = vec![vec![Cell::default(); contest.problems.len()]; contest.contestants.len()];
+    let blank = contest.problems.iter().map(|it| Cell { is_cost: it.minimised, ..Cell::default() });
+    let mut cells = vec![blank.collect::<Vec<_>>(); contest.contestants.len()];
     // For each problem, the earliest time at which it was solved or may have been.
     let mut earliest = vec![Elapsed(u32::MAX); contest.problems.len()];
     for attempt in contest.attempts.iter().filter(|attempt| rules.admits(attempt)) {
@@ -178,6 +220,7 @@ pub(crate) fn rank(contest: &Contest, rules: Rules) -> Board<'_> {
         }
     }
     let timed = contest.is_timed();
+    let totals_costs = contest.problems.iter().all(|problem| problem.minimised);
     let mut rows = Vec::with_capacity(cells.len());
     for (contestant, mut cells) in contest.contestants.iter().zip(cells) {
         let (mut solved, mut penalty) = (0, 0);
@@ -188,17 +231,20 @@ pub(crate) fn rank(contest: &Contest, rules: Rules) -> Board<'_> {
                 penalty += solve.penalty;
             }
         }
-        let total = cells.iter().map(|cell| cell.score).sum();
+        let total =
+            cells.iter().filter(|cell| cell.is_cost == totals_costs).map(|cell| cell.score).sum();
         rows.push(Row { rank: 0, contestant, total, solved, penalty, cells });
     }
     rows.sort_by(|a, b| {
-        (a.standing(rules.rule).cmp(&b.standing(rules.rule)))
-            .then_with(|| natural_order(&a.contestant.name, &b.contestant.name))
+        natural_order(&a.contestant.name, &b.contestant.name)
             .then_with(|| natural_order(&a.contestant.id, &b.contestant.id))
     });
+    rows.sort_by_cached_key(|row| row.standing(rules.rule));
     let mut rank = 1;
     for equals in rows.chunk_by_mut(|a, b| a.standing(rules.rule) == b.standing(rules.rule)) {
-        equals.iter_mut().for_each(|row| row.rank = rank);
+        for row in &mut *equals {
+            row.rank = rank;
+        }
         rank += equals.len();
     }
     Board { contest, rules, rows }

@@ -34,7 +34,15 @@ fn contest(sent: &[Sent]) -> Contest {
     attempts.sort_by_key(|attempt| attempt.time);
     let subtasks = [0.1, 0.2, 0.3].map(|points| (String::new(), points)).to_vec();
     Contest {
-        problems: vec![Outline { name: String::new(), title: String::new(), subtasks }; 2],
+        problems: vec![
+            Outline {
+                name: String::new(),
+                title: String::new(),
+                subtasks,
+                minimised: false
+            };
+            2
+        ],
         contestants: ["0", "1", "2", "3"].map(Contestant::unlisted).to_vec(),
         attempts,
         ..Contest::default()

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::Store;
 use crate::cache::Digest;
-use crate::contest::changes::{Outcome, Outcomes};
+use crate::contest::changes::{SettledScore, SettledScores};
 use crate::contest::{Attempt, Contest, Contestant, Elapsed, Outline, Score};
 use crate::error::Result;
 use crate::problem::Verdict;
@@ -69,13 +69,19 @@ impl Store {
                 .query_row("SELECT title, start FROM contest", [], about)
                 .optional()?
                 .unwrap_or_default();
+            let minimised = minimised(db)?;
             let problems =
                 all(db, "SELECT name, title FROM problems ORDER BY position", [], |row| {
                     let name: String = row.get(0)?;
                     let sql =
                         "SELECT name, max_score FROM subtasks WHERE problem = ? ORDER BY position";
                     let subtasks = all(db, sql, [&name], |row| row.try_into())?;
-                    Ok(Outline { name, title: row.get(1)?, subtasks })
+                    Ok(Outline {
+                        minimised: minimised.contains(&name),
+                        name,
+                        title: row.get(1)?,
+                        subtasks,
+                    })
                 })?;
             let contestants = all(db, "SELECT id, name, group_name FROM contestants", [], |row| {
                 Ok(Contestant { id: row.get(0)?, name: row.get(1)?, group: row.get(2)? })
@@ -122,15 +128,23 @@ impl Store {
     }
 
     /// What everybody had when grading last came to its end.
-    pub(in crate::contest) fn outcomes(&self) -> Result<Outcomes> {
+    pub(in crate::contest) fn settled_scores(&self) -> Result<SettledScores> {
         let sql = "SELECT contestant, problem, score, penalty FROM scores";
         let outcome = |row: &Row| {
             Ok((
                 (row.get(0)?, row.get(1)?),
-                Outcome { score: score(row, 2)?, penalty: row.get(3)? },
+                SettledScore { score: score(row, 2)?, penalty: row.get(3)? },
             ))
         };
         self.read(|db| db.prepare(sql)?.query_map([], outcome)?.collect())
+    }
+}
+
+/// The names of the problems whose scores are costs. The table is there only if there are any.
+fn minimised(db: &Connection) -> rusqlite::Result<Vec<String>> {
+    match db.table_exists(None, "minimised")? {
+        true => all(db, "SELECT problem FROM minimised", [], |row| row.get(0)),
+        false => Ok(Vec::new()),
     }
 }
 

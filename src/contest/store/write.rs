@@ -7,7 +7,7 @@ use rusqlite::{Connection, Params, params};
 
 use super::Store;
 use crate::cache::Digest;
-use crate::contest::changes::Outcomes;
+use crate::contest::changes::SettledScores;
 use crate::contest::{Contest, Entry};
 use crate::error::Result;
 use crate::problem::SubmissionResult;
@@ -23,7 +23,7 @@ impl Store {
         self.write(|db| {
             db.execute_batch(
                 "DELETE FROM submissions; DELETE FROM contestants; DELETE FROM subtasks;
-                 DELETE FROM problems; DELETE FROM contest",
+                 DELETE FROM problems; DELETE FROM contest; DROP TABLE IF EXISTS minimised",
             )?;
             let start = contest.start.map(|start| start.to_string());
             run(db, "INSERT INTO contest VALUES (?, ?)", (&contest.title, start))?;
@@ -34,6 +34,12 @@ impl Store {
                     let row = (&problem.name, position, name, points);
                     run(db, "INSERT INTO subtasks VALUES (?, ?, ?, ?)", row)?;
                 }
+            }
+            for problem in contest.problems.iter().filter(|problem| problem.minimised) {
+                db.execute_batch(
+                    "CREATE TABLE IF NOT EXISTS minimised (problem TEXT NOT NULL) STRICT",
+                )?;
+                run(db, "INSERT INTO minimised VALUES (?)", [&problem.name])?;
             }
             for one in &contest.contestants {
                 run(
@@ -48,7 +54,7 @@ impl Store {
                     contest.problems[entry.problem].name,
                     entry.time.map(|time| time.0),
                     entry.file,
-                    Digest::of(&entry.source).to_string(),
+                    entry.content_digest.to_string(),
                     fingerprint.to_string(),
                 ];
                 run(db, "INSERT INTO submissions VALUES (NULL, ?, ?, ?, ?, ?, ?)", row)?;
@@ -109,7 +115,7 @@ impl Store {
         })
     }
 
-    pub(in crate::contest) fn settle(&self, outcomes: &Outcomes) -> Result<()> {
+    pub(in crate::contest) fn settle(&self, outcomes: &SettledScores) -> Result<()> {
         self.write(|db| {
             run(db, "DELETE FROM scores", [])?;
             outcomes.iter().try_for_each(|((contestant, problem), outcome)| {

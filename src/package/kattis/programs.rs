@@ -85,7 +85,9 @@ fn read_task(package: &Package, problem: &mut Problem) -> Result<()> {
             })
         }
         Some(interactor) => Task::Interactive(interactor),
-        None if metadata.is("submit-answer") => Task::OutputOnly { carries_over: false },
+        None if metadata.is("submit-answer") => {
+            Task::OutputOnly { carries_over: false, files: Default::default() }
+        }
         None => Task::default(),
     };
     problem.task.validate().map_err(|cause| file.error(cause))

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::Runs;
 use crate::audit::check::{Audit, Kind, Severity};
+use crate::grade::Runs;
 use crate::report::json::Submission;
 
 #[derive(Serialize)]

@@ -7,6 +7,7 @@ mod matrix;
 use super::failure::{self, indented};
 use super::style::{self, BAD, BOLD, DIM, GOOD, paint};
 use crate::audit::check::{Audit, Finding, Kind, Severity, Suggestion};
+use crate::grade::Runs;
 use crate::problem::Size;
 use crate::text::{count, escape};
 
@@ -101,13 +102,6 @@ fn describe(audit: &Audit, finding: &Finding, with_dialogue: bool) -> String {
         .filter(|run| run.verdict.is_failure())
         .map(|run| failure::describe(run, with_dialogue, 0));
     format!("{}: {}\n{}", escape(solution), finding.message, run.unwrap_or_default())
-}
-
-/// How many tests were run, and how many results came from the cache.
-#[derive(Clone, Copy, serde::Serialize)]
-pub(crate) struct Runs {
-    pub executed: usize,
-    pub reused: usize,
 }
 
 /// The last line.

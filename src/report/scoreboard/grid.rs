@@ -54,7 +54,11 @@ impl<'a> Grid<'a> {
     fn cell(&self, cell: &Cell, max_score: Score) -> (String, Style) {
         let (text, style) = match (self.board.rules.rule, cell.solve) {
             _ if cell.tries == 0 => (".".into(), DIM),
-            _ if cell.known_score().is_none() => (String::new(), PLAIN),
+            (Rule::Ioi, _) if cell.is_cost => match cell.known_score() {
+                Some(cost) => (cost.to_string(), GOOD),
+                None => ("-".into(), BAD),
+            },
+            _ if cell.pending == cell.tries => (String::new(), PLAIN),
             (Rule::Ioi, _) if cell.score >= max_score => (cell.score.to_string(), GOOD),
             (Rule::Ioi, _) if cell.score == Score::ZERO => (cell.score.to_string(), BAD),
             (Rule::Ioi, _) => (cell.score.to_string(), CAUTION),

@@ -5,13 +5,16 @@ use std::io::{self, Write};
 use serde::{Serialize, Serializer};
 
 use super::write_json;
-use crate::contest::{Board, Cell, Outline, Remark, Row, Rule, Runs, Score};
+use crate::contest::{Board, Cell, Outline, Remark, Row, Rule, Score};
+use crate::grade::Runs;
 
 /// What `gavel contest` adds.
 #[derive(Clone, Copy, Serialize)]
 pub(crate) struct Grading<'a> {
     pub runs: Runs,
     pub remarks: &'a [Remark],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time_factor: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -34,6 +37,8 @@ struct Document<'a> {
 struct ProblemJson<'a> {
     name: &'a str,
     max_score: Score,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    objective: Option<&'static str>,
 }
 
 #[derive(Serialize)]
@@ -76,10 +81,11 @@ pub(super) fn write(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let Board { contest, rules, rows } = board;
-    let problems = contest
-        .problems
-        .iter()
-        .map(|problem| ProblemJson { name: &problem.name, max_score: problem.max_score() });
+    let problems = contest.problems.iter().map(|problem| ProblemJson {
+        name: &problem.name,
+        max_score: problem.max_score(),
+        objective: problem.minimised.then_some("min"),
+    });
     let document = Document {
         schema: 1,
         rule: rules.rule,

@@ -75,11 +75,21 @@ const WRITE: &str = "write the scoreboard";
 
 /// The rules in words, for those who see the board without the command that made it.
 fn rules_in_words(board: &Board) -> String {
-    match (board.rules.rule, board.rules.counting) {
+    let rule = match (board.rules.rule, board.rules.counting) {
         (Rule::Ioi, Counting::Subtask) => "IOI rule: the best of each subtask counts".into(),
         (Rule::Ioi, Counting::Best) => "IOI rule: the best submission counts".into(),
         (Rule::Ioi, Counting::Last) => "IOI rule: the last submission counts".into(),
         (Rule::Icpc, _) => format!("ICPC rule: {} minutes for each rejection", board.rules.penalty),
+    };
+    let minimised = board.contest.problems.iter().filter(|problem| problem.minimised);
+    let names: Vec<_> = minimised.map(|problem| crate::text::escape(&problem.name)).collect();
+    if names.is_empty() || board.rules.rule == Rule::Icpc {
+        return rule;
+    }
+    let costs = "the most problems accepted, then the least total cost";
+    match names.len() == board.contest.problems.len() {
+        true => format!("Scores are costs: first {costs}"),
+        false => format!("{rule}; among equals, on {}: {costs}", names.join(", ")),
     }
 }
 

@@ -66,9 +66,12 @@ pub(crate) fn text(store: &Store, board: &Board, row: &Row, tests: bool) -> Resu
     let _ = writeln!(text, ": rank {} of {}, {standing}", row.rank, board.rows.len());
     let _ = writeln!(text, "{}", paint(DIM, super::rules_in_words(board)));
     for (cell, problem) in row.cells.iter().zip(&board.contest.problems) {
-        let score = cell
-            .known_score()
-            .map_or("pending".into(), |score| format!("{score} / {}", problem.max_score()));
+        let score = match cell.known_score() {
+            Some(cost) if cell.is_cost => format!("cost {cost}"),
+            Some(score) => format!("{score} / {}", problem.max_score()),
+            None if cell.pending == 0 => "not accepted".into(),
+            None => "pending".into(),
+        };
         let sent = count(cell.attempts.len(), "submission");
         let _ = writeln!(text, "\n{}  {score}, {sent}", paint(BOLD, escape(&problem.name)));
         for attempt in &cell.attempts {

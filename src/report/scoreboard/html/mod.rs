@@ -112,7 +112,7 @@ fn ioi_cell(cell: &Cell, problem: &Outline) -> Value {
     let score = cell.known_score().filter(|_| cell.tries > 0);
     let class = match score {
         None => String::new(),
-        Some(score) if score >= max => "full".into(),
+        Some(score) if score >= max || cell.is_cost => "full".into(),
         Some(Score::ZERO) => "zero".into(),
         Some(score) => format!("s{}", (score.points() / max.points() * 5.0).ceil()),
     };

@@ -1,14 +1,15 @@
 //! One input at a time: make it, validate it, and try the submission on it.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::race::Wanted;
 use crate::builtin::{self, Builtin};
 use crate::error::{Error, Result};
-use crate::grade::{Harness, Maker, Reuse};
-use crate::judge::{Built, Judge, JuryTool};
+use crate::grade::{Harness, Job, Kind, Maker, Prepared, Reuse, Submission};
+use crate::judge::{Judge, JuryTool};
 use crate::problem::{
-    Blob, Call, Origin, Output, Problem, Recipe, Test, TestData, TestResult, Verdict,
+    Blob, Call, Origin, Output, Problem, Recipe, Subtask, Test, TestData, TestResult, Verdict,
 };
 use crate::toolchain::{Program, Worker};
 
@@ -61,16 +62,19 @@ pub(crate) struct Failed {
     pub result: TestResult,
 }
 
-pub(super) struct Bench<'a> {
+pub(super) struct InputTester<'a> {
+    harness: &'a Harness,
     problem: &'a Problem,
+    /// The problem without its tests.
+    rules: Arc<Prepared>,
     pub generator: Generator<'a>,
     maker: Maker<'a>,
     validators: Vec<JuryTool>,
-    judge: Judge,
-    program: Program,
+    judge: Arc<Judge>,
+    program: Arc<Program>,
 }
 
-impl<'a> Bench<'a> {
+impl<'a> InputTester<'a> {
     pub(super) fn new(
         harness: &'a Harness,
         worker: &mut Worker,
@@ -78,12 +82,13 @@ impl<'a> Bench<'a> {
         generator: Generator<'a>,
         program: Program,
     ) -> Result<Self> {
-        let toolbox = &harness.toolbox;
-        let validator = |tool| JuryTool::validator(toolbox, worker, problem, tool);
+        let validator = |tool| harness.build_validator(worker, problem, tool);
         let validators = problem.validators.iter().map(validator).collect::<Result<_>>()?;
         let maker = Maker::new(harness, problem, Reuse::On);
-        let judge = Judge::new(toolbox, worker, problem.clone().into())?;
-        Ok(Self { problem, generator, maker, validators, judge, program })
+        let rules = Prepared::new(problem.rules());
+        let judge = rules.judge(harness, worker)?;
+        let program = Arc::new(program);
+        Ok(Self { harness, problem, rules, generator, maker, validators, judge, program })
     }
 
     pub(super) fn generate(&self, worker: &mut Worker, draw: Draw) -> Result<Vec<u8>> {
@@ -141,16 +146,21 @@ impl<'a> Bench<'a> {
         if let Some(answer) = &mut answer {
             self.maker.solve(worker, &Origin::Model, &test(&input, None), answer)?;
         }
-        let test = test(&input, answer.as_deref());
-        let built = Built { program: Some(self.program.clone()), outputs: Default::default() };
-        match self.judge.run(worker, &built, &test, 1.0, wanted) {
+        let tests = vec![test(&input, answer.as_deref())];
+        let problem = self.rules.with_tests(tests, vec![Subtask::new("all", 1.0, vec![0])]);
+        let submission = Submission::program("", Kind::Built(self.program.clone()));
+        let graded = match self.harness.grade_on_this_thread(Job::new(&problem, submission), wanted)
+        {
+            Err(_) if !wanted() => return Ok(None),
+            graded => graded?.0,
+        };
+        match graded.first_failure() {
             Some(result) if result.verdict == Verdict::JudgeError => {
-                Err(Error::new(result.message))
+                Err(Error::new(&result.message))
             }
-            Some(result) if result.verdict.is_failure() => {
-                Ok(Some(Failed { input, answer, result }))
-            }
-            _ => Ok(None),
+            Some(result) => Ok(Some(Failed { input, answer, result: result.clone() })),
+            None if graded.verdict == Verdict::JudgeError => Err(Error::new(graded.message)),
+            None => Ok(None),
         }
     }
 

@@ -9,18 +9,18 @@ use tokio::task::JoinHandle;
 use super::roster::Roster;
 use crate::cluster::link::{Link, is_up};
 use crate::cluster::message::{BEAT, CONTESTS, ContestId, Notice, Offer, WORKERS, seal, unseal};
-use crate::cluster::{News, Voice};
+use crate::cluster::{News, ProgressSender};
 use crate::error::{Error, Result};
-use crate::toolchain::lock;
+use crate::sync::lock;
 
-pub(super) struct Beacon {
+pub(super) struct Announcer {
     shared: Arc<Shared>,
     task: JoinHandle<()>,
 }
 
 struct Shared {
     client: Client,
-    voice: Voice,
+    progress: ProgressSender,
     contest: ContestId,
     name: String,
     /// Absent until the queues are there.
@@ -28,7 +28,7 @@ struct Shared {
     roster: Mutex<Roster>,
 }
 
-impl Beacon {
+impl Announcer {
     /// Fails if the contest has a coordinator already: each would take the other's results.
     pub(super) fn start(link: &Link, contest: ContestId, name: &str) -> Result<Self> {
         let client = &link.client;
@@ -46,11 +46,11 @@ impl Beacon {
         };
         let shared = Arc::new(Shared {
             client: client.clone(),
-            voice: link.voice.clone(),
+            progress: link.progress.clone(),
             contest,
             name: name.to_owned(),
             offer: Mutex::default(),
-            roster: Mutex::new(Roster::new(link.voice.clone())),
+            roster: Mutex::new(Roster::new(link.progress.clone())),
         });
         let (workers, pulse) = (listen(WORKERS.into())?, listen(contest.pulse())?);
         Ok(Self { task: link.runtime.spawn(shared.clone().run(workers, pulse)), shared })
@@ -95,7 +95,7 @@ impl Shared {
         match unseal(message).map(|(name, presence)| lock(&self.roster).hear(name, presence)) {
             Ok(true) => self.repeat_offer().await,
             Ok(false) => {}
-            Err(error) => self.voice.remind(News::Warning(error.to_string())),
+            Err(error) => self.progress.remind(News::Warning(error.to_string())),
         }
     }
 
@@ -111,7 +111,7 @@ impl Shared {
         if let Some(notice) = notice.ok().filter(|_| is_up(&self.client))
             && let Err(error) = self.client.publish(CONTESTS, notice.into()).await
         {
-            self.voice.remind(News::Warning(format!("cannot call for workers: {error}")));
+            self.progress.remind(News::Warning(format!("cannot call for workers: {error}")));
         }
     }
 }

@@ -1,19 +1,19 @@
-//! Who else is running. Neighbours share caches and memory, which shows even in CPU time.
+//! Lets a run go alone. Neighbours share caches and memory, which shows even in CPU time.
 
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{PoisonError, RwLock};
 
 #[derive(Default)]
-pub(super) struct Crowd {
-    room: RwLock<()>,
+pub(super) struct RunGate {
+    turn: RwLock<()>,
     present: AtomicUsize,
     arrivals: AtomicUsize,
 }
 
-impl Crowd {
+impl RunGate {
     /// Does `work` beside whatever else goes on, and says whether anything did.
     pub(super) fn among_others<T>(&self, work: impl FnOnce() -> T) -> (T, bool) {
-        let _inside = self.room.read().unwrap_or_else(PoisonError::into_inner);
+        let _inside = self.turn.read().unwrap_or_else(PoisonError::into_inner);
         let arrival = self.arrivals.fetch_add(1, SeqCst) + 1;
         let already_there = self.present.fetch_add(1, SeqCst);
         let value = work();
@@ -23,7 +23,7 @@ impl Crowd {
 
     /// Waits for the others to finish, and keeps new ones waiting while it does `work`.
     pub(super) fn alone<T>(&self, work: impl FnOnce() -> T) -> T {
-        let _inside = self.room.write().unwrap_or_else(PoisonError::into_inner);
+        let _inside = self.turn.write().unwrap_or_else(PoisonError::into_inner);
         work()
     }
 }
@@ -34,8 +34,8 @@ mod tests {
 
     #[test]
     fn both_of_two_overlapping_runs_know_of_the_other() {
-        let crowd = Crowd::default();
-        let (((), inner), outer) = crowd.among_others(|| crowd.among_others(|| ()));
-        assert_eq!((inner, outer, crowd.among_others(|| ()).1), (true, true, false));
+        let gate = RunGate::default();
+        let (((), inner), outer) = gate.among_others(|| gate.among_others(|| ()));
+        assert_eq!((inner, outer, gate.among_others(|| ()).1), (true, true, false));
     }
 }

@@ -1,0 +1,57 @@
+//! Grading a folder again whenever it changes.
+
+use std::time::Duration;
+
+use super::intake::{Inbox, snapshot};
+use crate::cache::Digest;
+use crate::error::{Error, Result};
+
+/// How often the folder is looked at.
+const POLL: Duration = Duration::from_millis(400);
+
+pub(crate) struct Watcher {
+    inbox: Inbox,
+    last: Digest,
+}
+
+impl Watcher {
+    /// Make it before the first round, so that what arrives during that one counts as a change.
+    pub(crate) fn new(inbox: &Inbox) -> Self {
+        Self { last: snapshot(inbox), inbox: inbox.clone() }
+    }
+
+    /// Does a `round` after each change, until interrupted. A round that fails is only reported: a
+    /// list that is being edited may be wrong for a while.
+    pub(crate) fn run(
+        mut self,
+        is_interrupted: &dyn Fn() -> bool,
+        on_idle: &dyn Fn(),
+        mut round: impl FnMut() -> Result<()>,
+        on_error: &dyn Fn(&Error),
+    ) {
+        loop {
+            on_idle();
+            if !self.wait_for_change(is_interrupted) {
+                return;
+            }
+            if let Some(error) = round().err().filter(|_| !is_interrupted()) {
+                on_error(&error);
+            }
+        }
+    }
+
+    /// Waits until the inbox has changed and then stood still, so that no half-copied file is graded.
+    fn wait_for_change(&mut self, is_interrupted: &dyn Fn() -> bool) -> bool {
+        let mut before = self.last;
+        while !is_interrupted() {
+            std::thread::sleep(POLL);
+            let now = snapshot(&self.inbox);
+            if now != self.last && now == before {
+                self.last = now;
+                return true;
+            }
+            before = now;
+        }
+        false
+    }
+}

@@ -1,0 +1,104 @@
+//! The one digest: of all that can change a verdict, wherever the files lie.
+//!
+//! A job's digest is made of its problem's and its submission's, and tells the queue, the store and
+//! the workers which work is the same. The result cache uses the parts, so that a changed test costs
+//! only its own runs. Each part covers the whole of a value, less the fields that are known not to
+//! matter, so a new field counts unless somebody decides otherwise.
+
+use std::collections::BTreeMap;
+
+use super::harness::Harness;
+use super::submission::{Kind, Submission};
+use crate::cache::Digest;
+use crate::error::{Error, Result};
+use crate::judge::RULES_VERSION;
+use crate::problem::{Blob, OutputFile, Problem, Source, Test};
+
+impl Harness {
+    /// Of how any test of `problem` is run and judged.
+    pub(super) fn rules_digest(&self, problem: &Problem) -> Result<Digest> {
+        let sources = problem.judging_tools().map(|tool| &tool.source).chain(&problem.group_grader);
+        let toolchains: Vec<_> = sources.map(|source| self.toolchain(source, problem)).collect();
+        let mut rules = Problem { name: String::new(), ..problem.rules() };
+        rules.visit_files(&mut |_, blob| self.replace_with_digest(blob))?;
+        Ok(Digest::of_value(&(RULES_VERSION, rules, toolchains, self.toolbox.reach())))
+    }
+
+    /// Of what one run meets. How its outcome then counts is left out.
+    pub(super) fn test_digest(&self, test: &Test) -> Result<Digest> {
+        let mut test = Test {
+            name: String::new(),
+            weight: 1.0,
+            threshold: None,
+            validator_args: Vec::new(),
+            ..test.clone()
+        };
+        test.visit_files(&mut |_, blob| self.replace_with_digest(blob))?;
+        Ok(Digest::of_value(&test))
+    }
+
+    /// Of the whole of `problem`, given those of its `rules` and `tests`.
+    pub(super) fn problem_digest(
+        &self,
+        problem: &Problem,
+        rules: Digest,
+        tests: &[Digest],
+    ) -> Digest {
+        let counting = problem.tests.iter().map(|test| (&test.name, test.weight, test.threshold));
+        let counting: Vec<_> = counting.collect();
+        let Problem { name, subtasks, .. } = problem;
+        Digest::of_value(&(rules, name, tests, counting, subtasks, self.settings.all_tests))
+    }
+
+    /// Equal submissions have equal digests, whoever sent them and under whatever name.
+    pub(super) fn submission_digest(
+        &self,
+        submission: &Submission,
+        problem: &Problem,
+    ) -> Result<Digest> {
+        let program = match &submission.kind {
+            None => None,
+            Some(Kind::Source(source)) => Some(self.source_digest(source, problem)?),
+            Some(Kind::Builtin) => Some(Digest::of(b"built-in")),
+            // They could depend on anything, so they equal nothing.
+            Some(Kind::Command(_) | Kind::Built(_)) => {
+                return Err(Error::new("only a source can be stored or sent to a worker"));
+            }
+        };
+        let mut outputs = BTreeMap::new();
+        for (test, output) in &submission.outputs {
+            outputs.insert(test, self.output_digest(output)?);
+        }
+        Ok(Digest::of_value(&(program, outputs)))
+    }
+
+    pub(super) fn output_digest(&self, output: &OutputFile) -> Result<Digest> {
+        match output {
+            OutputFile::Content(blob) => Ok(Digest::of_value(&self.cache.digest_of(blob)?)),
+            OutputFile::Oversized(bytes) => Ok(Digest::of_value(bytes)),
+        }
+    }
+
+    fn source_digest(&self, source: &Source, problem: &Problem) -> Result<Digest> {
+        let mut files = Vec::new();
+        for file in &source.files {
+            // A lone file is built under a name of gavel's.
+            let name = match source.files.len() {
+                1 => file.name.rsplit_once('.').map_or("", |(_, extension)| extension),
+                _ => &file.name,
+            };
+            files.push((name, file.blob.digest()?));
+        }
+        Ok(Digest::of_value(&(files, &source.language, self.toolchain(source, problem))))
+    }
+
+    /// The compiler and its flags. A machine that only coordinates need not have them.
+    fn toolchain(&self, source: &Source, problem: &Problem) -> Option<Digest> {
+        self.toolbox.toolchain_identity(source, problem).ok()
+    }
+
+    fn replace_with_digest(&self, blob: &mut Blob) -> Result<()> {
+        *blob = Blob::Bytes(self.cache.digest_of(blob)?.to_string().into_bytes().into());
+        Ok(())
+    }
+}

@@ -1,0 +1,199 @@
+//! This machine's means of building and running programs.
+
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+
+use super::run_gate::RunGate;
+use super::settings::{Policy, Reuse, Settings};
+use super::submission::{Kind, Submission};
+use crate::cache::{Cache, Digest};
+use crate::error::{Error, Result};
+use crate::judge::{Built, JuryTool};
+use crate::problem::{Problem, Tool};
+use crate::sync::lock;
+use crate::toolchain::{Failure, Language, Languages, Program, SOLVER, Toolbox, Worker};
+
+/// Grades submissions. It keeps its launchers from one to the next.
+pub struct Harness {
+    pub(super) settings: Settings,
+    pub(super) cache: Cache,
+    pub(super) toolbox: Toolbox,
+    pub(super) gate: Arc<RunGate>,
+    idle_workers: Mutex<Vec<Worker>>,
+}
+
+impl Harness {
+    /// A harness that keeps builds and generated tests in `$GAVEL_CACHE_DIR`, else the XDG cache.
+    ///
+    /// # Errors
+    /// If the cache cannot be written, or a path in [`Settings::allow_read`] does not exist.
+    pub fn new(settings: Settings) -> Result<Self> {
+        Self::with_cache(settings, Cache::open_default()?)
+    }
+
+    pub(crate) fn with_cache(settings: Settings, cache: Cache) -> Result<Self> {
+        let toolbox = Toolbox::new(
+            cache.clone(),
+            settings.sandbox,
+            &settings.allow_read,
+            settings.interrupted.clone(),
+        )?;
+        for path in &settings.hidden {
+            toolbox.hide(path);
+        }
+        Ok(Self { settings, cache, toolbox, gate: Arc::default(), idle_workers: Mutex::default() })
+    }
+
+    /// A harness with another policy, whose runs and this one's count as each other's neighbours.
+    pub(crate) fn beside(&self, policy: Policy, interrupted: Arc<AtomicBool>) -> Result<Self> {
+        let Policy { all_tests, reuse, overrun } = policy;
+        let settings = Settings { all_tests, reuse, overrun, interrupted, ..self.settings.clone() };
+        Ok(Self { gate: self.gate.clone(), ..Self::with_cache(settings, self.cache.clone())? })
+    }
+
+    pub(crate) fn policy(&self) -> Policy {
+        let Settings { all_tests, reuse, overrun, .. } = self.settings;
+        Policy { all_tests, reuse, overrun }
+    }
+
+    pub(crate) fn is_interrupted(&self) -> bool {
+        self.settings.interrupted.load(Ordering::Relaxed)
+    }
+
+    /// Keeps `path` from every program that is built from now on.
+    pub(crate) fn hide(&self, path: &Path) {
+        self.toolbox.hide(path);
+    }
+
+    /// Hides the tests and solutions of `problem`.
+    pub(crate) fn hide_problem(&self, problem: &Problem) {
+        self.toolbox.hide_problem(problem);
+    }
+
+    /// Says that submissions will come one by one, and so many that a precompiled header pays.
+    pub(crate) fn expect_many(&self) {
+        self.toolbox.expect_many();
+    }
+
+    /// Fails if `language` cannot be used on this machine.
+    pub(crate) fn require_language(&self, language: &Language) -> Result<()> {
+        self.toolbox.require(language)
+    }
+
+    /// Fails if this machine lacks the language of `submission`, or the interpreter that it names.
+    pub(crate) fn require_runtime(&self, problem: &Problem, submission: &Submission) -> Result<()> {
+        let Some(source) = submission.as_source() else { return Ok(()) };
+        if let Some(language) = Languages::with(&problem.languages)?.of_source(source)? {
+            return self.require_language(language);
+        }
+        let script = source.files[0].blob.read()?;
+        if !crate::toolchain::is_runnable(&script) {
+            return Err(Error::new("gavel does not know its language")
+                .remedy("describe the language in a [[language]]"));
+        }
+        self.toolbox.interpreter(&script).map(drop)
+    }
+
+    /// Builds a submission to `problem`.
+    pub(crate) fn build(
+        &self,
+        worker: &mut Worker,
+        problem: &Problem,
+        submission: &Submission,
+    ) -> Result<Built, Failure> {
+        let build = |kind| self.build_program(worker, problem, kind);
+        let program = submission.kind.as_ref().map(build).transpose()?;
+        Ok(Built { program, outputs: submission.outputs.clone() })
+    }
+
+    pub(crate) fn build_program(
+        &self,
+        worker: &mut Worker,
+        problem: &Problem,
+        kind: &Kind,
+    ) -> Result<Program, Failure> {
+        match (kind, &problem.builtin) {
+            (Kind::Source(source), _) => self.toolbox.submission(worker, source, problem),
+            (Kind::Command(line), _) => Ok(self.toolbox.command(line, problem)?),
+            (Kind::Built(program), _) => Ok(Program::clone(program)),
+            (Kind::Builtin, Some(name)) => {
+                let needs_identity = self.settings.reuse != Reuse::Off;
+                Ok(self.toolbox.own_executable(&format!("{SOLVER}{name}"), needs_identity)?)
+            }
+            (Kind::Builtin, None) => {
+                Err(Error::new(format!("{} has no built-in solver", problem.name)).into())
+            }
+        }
+    }
+
+    pub(crate) fn build_validator(
+        &self,
+        worker: &mut Worker,
+        problem: &Problem,
+        tool: &Tool,
+    ) -> Result<JuryTool> {
+        JuryTool::validator(&self.toolbox, worker, problem, tool)
+    }
+
+    /// Changes when gavel does, and with it the generator, solver and validator of `builtin`.
+    pub(crate) fn builtin_identity(&self, builtin: &str) -> Result<Digest> {
+        Ok(Digest::of_value(&self.toolbox.own_executable(builtin, true)?.identity))
+    }
+
+    /// Lends `work` a worker.
+    pub(crate) fn with_worker<T, E: From<Error>>(
+        &self,
+        work: impl FnOnce(&mut Worker) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let idle = lock(&self.idle_workers).pop();
+        let mut worker = idle.map_or_else(|| self.toolbox.worker(), Ok)?;
+        let result = work(&mut worker);
+        lock(&self.idle_workers).push(worker);
+        result
+    }
+
+    /// Does `work` for every item with a worker, on all cores, beginning in order.
+    pub(crate) fn for_each<I: Sync, T: Send>(
+        &self,
+        items: &[I],
+        work: impl Fn(&mut Worker, &I) -> Result<T> + Sync,
+    ) -> Vec<Result<T>> {
+        self.map_in_parallel(items, |item| self.with_worker(|worker| work(worker, item)))
+    }
+
+    /// The same, without a worker.
+    pub(crate) fn map_in_parallel<I: Sync, T: Send>(
+        &self,
+        items: &[I],
+        work: impl Fn(&I) -> Result<T> + Sync,
+    ) -> Vec<Result<T>> {
+        let next = AtomicUsize::new(0);
+        let results = Mutex::new(Vec::new());
+        self.on_threads(items.len(), &|| {
+            loop {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                let Some(item) = items.get(index) else { return };
+                let result =
+                    if self.is_interrupted() { Err(Error::interrupted()) } else { work(item) };
+                lock(&results).push((index, result));
+            }
+        });
+        let mut results = std::mem::take(&mut *lock(&results));
+        results.sort_by_key(|(index, _)| *index);
+        results.into_iter().map(|(_, result)| result).collect()
+    }
+
+    /// Runs `work` on as many threads as programs may run at once, but on no more than `wanted`.
+    /// This thread is one of them, so the work gets done even if no other can be started.
+    pub(crate) fn on_threads(&self, wanted: usize, work: &(dyn Fn() + Sync)) {
+        std::thread::scope(|scope| {
+            for _ in 1..self.settings.jobs.get().min(wanted) {
+                if std::thread::Builder::new().spawn_scoped(scope, work).is_err() {
+                    break;
+                }
+            }
+            work();
+        });
+    }
+}
