@@ -10,6 +10,9 @@ use crate::error::{Error, Result};
 const MOST_NODES: u32 = 1_000_000;
 const DEEPEST: usize = 64;
 
+/// The parser has this limit too, but not under keys that it passes over.
+const DEEPEST_JSON: usize = 128;
+
 /// An empty or missing file gives the defaults.
 pub(super) fn yaml<T: DeserializeOwned + Default>(file: &Place) -> Result<T> {
     if file.exists() { yaml_in(file, &file.text()?) } else { Ok(T::default()) }
@@ -31,13 +34,18 @@ pub(super) fn yaml_in<T: DeserializeOwned + Default>(file: &Place, text: &str) -
 }
 
 pub(super) fn json<T: DeserializeOwned>(file: &Place) -> Result<T> {
-    serde_json::from_str(&file.text()?)
+    let text = file.text()?;
+    if json_depth(&text) > DEEPEST_JSON {
+        let cause = format!("it is nested deeper than the recursion limit of {DEEPEST_JSON}");
+        return Err(malformed(file, "JSON", &cause, None));
+    }
+    serde_json::from_str(&text)
         .map_err(|error| malformed(file, "JSON", &error.to_string(), Some(error.line())))
 }
 
 /// The document in `text`, which came from `file`. One with a DTD is refused.
 pub(super) fn xml<'a>(file: &Place, text: &'a str) -> Result<roxmltree::Document<'a>> {
-    if depth(text) > DEEPEST {
+    if xml_depth(text) > DEEPEST {
         return Err(file.error(format!("its elements are more than {DEEPEST} deep")));
     }
     let options = roxmltree::ParsingOptions { nodes_limit: MOST_NODES, ..Default::default() };
@@ -46,7 +54,7 @@ pub(super) fn xml<'a>(file: &Place, text: &'a str) -> Result<roxmltree::Document
 }
 
 /// The deepest nesting of elements, found before the parser spends memory on them.
-fn depth(text: &str) -> usize {
+fn xml_depth(text: &str) -> usize {
     let (mut depth, mut deepest) = (0_usize, 0);
     for tag in text.split('<').skip(1) {
         if tag.starts_with('/') {
@@ -55,6 +63,24 @@ fn depth(text: &str) -> usize {
             depth += 1;
             deepest = deepest.max(depth);
         }
+    }
+    deepest
+}
+
+fn json_depth(text: &str) -> usize {
+    let mut depth = 0_usize;
+    let mut deepest = 0;
+    let mut in_string = false;
+    let mut bytes = text.bytes();
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'"' => in_string = !in_string,
+            b'\\' => drop(bytes.next()),
+            b'[' | b'{' if !in_string => depth += 1,
+            b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        deepest = deepest.max(depth);
     }
     deepest
 }

@@ -62,6 +62,8 @@ pub(crate) struct Tally {
     results: Vec<Option<TestResult>>,
     /// For each test, the subtasks that count it and its position in each.
     places: Vec<Vec<(usize, usize)>>,
+    /// For each subtask, those that require it.
+    dependants: Vec<Vec<usize>>,
     standings: Vec<Standing>,
     /// What the group grader has said. It is an input here, so that scoring runs no program.
     rulings: Vec<(GraderCall, Mark)>,
@@ -81,7 +83,11 @@ impl Tally {
     /// With `all_tests`, every test is needed whatever the others give.
     pub(crate) fn new(problem: Arc<Problem>, all_tests: bool) -> Self {
         let mut places = vec![Vec::new(); problem.tests.len()];
-        for (subtask, Subtask { tests, .. }) in problem.subtasks.iter().enumerate() {
+        let mut dependants = vec![Vec::new(); problem.subtasks.len()];
+        for (subtask, Subtask { tests, requires, .. }) in problem.subtasks.iter().enumerate() {
+            for &required in requires {
+                dependants[required].push(subtask);
+            }
             for (position, &test) in tests.iter().enumerate() {
                 places[test].push((subtask, position));
             }
@@ -90,6 +96,7 @@ impl Tally {
             all_tests,
             results: vec![None; problem.tests.len()],
             places,
+            dependants,
             standings: vec![Standing::default(); problem.subtasks.len()],
             rulings: Vec::new(),
             problem,
@@ -113,22 +120,31 @@ impl Tally {
         }
         // A judge error settles nothing: the contestant may well have been right.
         if result.verdict.is_failure() && result.verdict != Verdict::JudgeError {
+            let mut fallen = Vec::new();
             for &(subtask, position) in &self.places[test] {
                 let standing = &mut self.standings[subtask];
-                standing.imperfect = true;
+                if !std::mem::replace(&mut standing.imperfect, true) {
+                    fallen.push(subtask);
+                }
                 if self.problem.subtasks[subtask].is_lost_by(result.outcome) {
                     standing.lost_at =
                         Some(standing.lost_at.map_or(position, |at| at.min(position)));
                 }
             }
-            for (subtask, Subtask { requires, .. }) in self.problem.subtasks.iter().enumerate() {
-                let fails = |&required: &usize| {
-                    self.standings[required].imperfect || self.standings[required].barred
-                };
-                self.standings[subtask].barred = requires.iter().any(fails);
-            }
+            self.bar_dependants(fallen);
         }
         self.results[test] = Some(result);
+    }
+
+    /// Bars the subtasks that require one of `fallen`, directly or not.
+    fn bar_dependants(&mut self, mut fallen: Vec<usize>) {
+        while let Some(subtask) = fallen.pop() {
+            for &dependant in &self.dependants[subtask] {
+                if !std::mem::replace(&mut self.standings[dependant].barred, true) {
+                    fallen.push(dependant);
+                }
+            }
+        }
     }
 
     /// Whether `test` can still change the report. Once false, it stays false.
@@ -141,9 +157,11 @@ impl Tally {
 
     /// What the group grader must be asked next, once every test has its result.
     pub(crate) fn next_grader_call(&self) -> Option<GraderCall> {
+        self.problem.group_grader.as_ref()?;
+        let needed = self.needed();
         (0..self.standings.len()).filter(|&index| !self.standings[index].barred).find_map(|index| {
             let group = self.problem.subtasks[index].group.as_ref()?;
-            let tests = self.results_in(index);
+            let tests = self.results_in(index, &needed);
             let is_judged =
                 |test: &TestResult| !matches!(test.verdict, Verdict::Skipped | Verdict::JudgeError);
             tests.iter().all(is_judged).then(|| self.mark(group, &tests).err())?
@@ -156,8 +174,9 @@ impl Tally {
 
     /// The report. A needed test with no result, as after Ctrl-C, is skipped and earns nothing.
     pub(crate) fn finish(&self, submission: &str, sandboxed: bool) -> SubmissionResult {
+        let needed = self.needed();
         let subtasks: Vec<_> =
-            (0..self.standings.len()).map(|subtask| self.score(subtask)).collect();
+            (0..self.standings.len()).map(|subtask| self.score(subtask, &needed)).collect();
         let verdict = overall(subtasks.iter().map(|subtask| subtask.verdict));
         SubmissionResult {
             problem: self.problem.name.clone(),
@@ -171,17 +190,22 @@ impl Tally {
         }
     }
 
-    fn results_in(&self, subtask: usize) -> Vec<TestResult> {
+    /// [`Tally::needs`] for every test. Asked for each subtask anew, it would take quadratic time.
+    fn needed(&self) -> Vec<bool> {
+        (0..self.results.len()).map(|test| self.needs(test)).collect()
+    }
+
+    fn results_in(&self, subtask: usize, needed: &[bool]) -> Vec<TestResult> {
         let result = |&test: &usize| match &self.results[test] {
-            Some(result) if self.needs(test) => result.clone(),
+            Some(result) if needed[test] => result.clone(),
             _ => TestResult::new(&self.problem.tests[test].name, Verdict::Skipped, ""),
         };
         self.problem.subtasks[subtask].tests.iter().map(result).collect()
     }
 
-    fn score(&self, index: usize) -> SubtaskResult {
+    fn score(&self, index: usize, needed: &[bool]) -> SubtaskResult {
         let subtask = &self.problem.subtasks[index];
-        let tests = self.results_in(index);
+        let tests = self.results_in(index, needed);
         let Standing { barred, lost_at, .. } = self.standings[index];
         let counted = &tests[..lost_at.map_or(tests.len(), |at| at + 1)];
         let of_tests = overall(counted.iter().map(|test| test.verdict));

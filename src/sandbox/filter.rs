@@ -38,7 +38,9 @@ const ALLOWED: &[c_long] = &[
     // Files
     SYS_fstat, SYS_newfstatat, SYS_statx, SYS_statfs, SYS_fstatfs, SYS_faccessat, SYS_faccessat2,
     SYS_readlinkat, SYS_getdents64, SYS_getcwd, SYS_chdir, SYS_fchdir, SYS_umask, SYS_mkdirat,
-    SYS_unlinkat, SYS_renameat, SYS_renameat2, SYS_fadvise64, SYS_execve,
+    SYS_unlinkat, SYS_renameat2, SYS_fadvise64, SYS_execve,
+    #[cfg(not(target_arch = "riscv64"))]
+    SYS_renameat,
     // Memory
     SYS_brk, SYS_munmap, SYS_mremap, SYS_mprotect, SYS_madvise, SYS_msync, SYS_mincore, SYS_membarrier,
     // Threads and signals

@@ -25,7 +25,8 @@ const RUNTIME_FRAMES: &[&str] =
 
 /// A program's folder in the cache, which makes the names of its files too long to show.
 static BUILD_FOLDER: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r#"/[^ ("]*/builds/[0-9a-f]{32}/"#).expect("the pattern is tested")
+    Regex::new(r#"/[^ ("]*/(builds/[0-9a-f]{32}|gavel-run-\w+/build)/"#)
+        .expect("the pattern is tested")
 });
 
 /// `cause`, followed by the lines of `stderr` that explain it.

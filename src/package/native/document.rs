@@ -6,6 +6,9 @@ use toml::Spanned;
 use crate::error::{Error, Result};
 use crate::package::place::Place;
 
+/// The parser takes about a hundred bytes of memory for each.
+const MOST_TOKENS: usize = 3_000_000;
+
 pub(super) struct Document {
     pub place: Place,
     text: String,
@@ -13,7 +16,13 @@ pub(super) struct Document {
 
 impl Document {
     pub(super) fn open(place: Place) -> Result<Self> {
-        Ok(Self { text: place.text()?, place })
+        let text = place.text()?;
+        if text.len() > MOST_TOKENS && toml_parser::Source::new(&text).lex().count() > MOST_TOKENS {
+            let cause = format!("it has more than {MOST_TOKENS} words, punctuation marks and gaps");
+            let remedy = "name folders of tests instead of single tests, or split it by problem";
+            return Err(place.error(cause).remedy(remedy));
+        }
+        Ok(Self { text, place })
     }
 
     pub(super) fn parse<T: DeserializeOwned>(&self) -> Result<T> {

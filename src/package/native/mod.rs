@@ -71,14 +71,14 @@ fn read_problem(
         let tests = testdata::read(document, entry, &problem, loader)?;
         subtasks::read(document, table, tests, &mut problem, loader)?;
     }
-    let names: Vec<_> = problem.subtasks.iter().map(|subtask| &*subtask.name).collect();
+    let names = subtasks::SubtaskNames::of(&problem);
     for name in entry
         .validator
         .iter()
         .flat_map(|validators| &validators.0)
         .flat_map(|validator| &validator.subtasks)
     {
-        subtasks::index(document, &names, name, &name.get_ref().0)?;
+        names.index(document, name, &name.get_ref().0)?;
     }
     for solution in solutions {
         problem.solutions.push(solutions::read(document, solution, &problem, loader)?);

@@ -3,7 +3,7 @@
 use super::document::Document;
 use super::programs;
 use super::schema::{Claims, SolutionEntry};
-use super::subtasks::{self, Catalogue};
+use super::subtasks::{Catalogue, SubtaskNames};
 use crate::error::Result;
 use crate::package::{Loader, archive, sources};
 use crate::problem::{Claim, Expectation, Problem, Scope, Solution};
@@ -37,12 +37,12 @@ pub(super) fn read(
         let error = document.error(&paths, "a second solution is the model");
         return Err(error.remedy("keep `model = true` on one of them"));
     }
-    let names: Vec<_> = problem.subtasks.iter().map(|subtask| &*subtask.name).collect();
+    let names = SubtaskNames::of(problem);
     let whole = Claims { score, verdict, permitted, required, ..Claims::default() };
     let mut expectations = claims(document, whole, &Scope::Problem)?;
     let mut by_subtask = Vec::new();
     for (name, verdicts) in expect {
-        by_subtask.push((subtasks::index(document, &names, &name, name.get_ref())?, verdicts.0));
+        by_subtask.push((names.index(document, &name, name.get_ref())?, verdicts.0));
     }
     by_subtask.sort();
     for (subtask, verdicts) in by_subtask {
@@ -52,7 +52,7 @@ pub(super) fn read(
     for part in on {
         let scope = match (&part.get_ref().subtask, &part.get_ref().tests, &part.get_ref().score) {
             (Some(name), None, _) => {
-                Scope::Subtask(subtasks::index(document, &names, name, &name.get_ref().0)?)
+                Scope::Subtask(names.index(document, name, &name.get_ref().0)?)
             }
             (None, None, _) => Scope::Problem,
             (None, Some(tests), None) if !tests.is_empty() => {

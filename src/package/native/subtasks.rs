@@ -12,6 +12,10 @@ use crate::package::place::Place;
 use crate::package::units::check_points;
 use crate::package::{Loader, put_in_running_order};
 use crate::problem::{Group, Outputs, Problem, Subtask, Task, Test};
+use crate::text::shorten;
+
+/// The most tests that subtasks may have in all. A chain of `includes` makes that grow with the square.
+const MOST_COUNTED: usize = 5_000_000;
 
 /// Gives `problem` its subtasks, and `tests` in the order in which those need them.
 pub(super) fn read(
@@ -26,9 +30,10 @@ pub(super) fn read(
         let error = document.error(table, format!("problem `{}` has no subtask", problem.name));
         return Err(error.remedy("add a [[problem.subtask]] with `name` and `points`"));
     }
-    let names: Vec<_> = entries.iter().map(|entry| &*entry.name.get_ref().0).collect();
+    let names = SubtaskNames::new(entries.iter().map(|entry| &*entry.name.get_ref().0).collect());
     let catalogue = Catalogue::new(&tests);
     let mut subtasks = Vec::new();
+    let mut counted = 0;
     for (position, entry) in entries.iter().enumerate() {
         let mut subtask = read_one(document, entry, &names, position)?;
         subtask.tests = match &entry.tests {
@@ -38,6 +43,8 @@ pub(super) fn read(
         if subtask.tests.is_empty() {
             check_union(document, entry, &folder.join(&subtask.name), loader)?;
         }
+        counted += subtask.tests.len();
+        check_counted(document, entry, counted)?;
         subtasks.push(subtask);
     }
     // Before `includes` has its say: a test that another subtask lends stays as that one has it.
@@ -54,14 +61,14 @@ pub(super) fn read(
     if let Some(stray) = (0..tests.len()).find(|test| !counted.contains(test)) {
         let name = &tests[stray].name;
         let error = match name.split_once('/') {
-            Some((top, _)) if !names.contains(&top) => {
+            Some((top, _)) if !names.positions.contains_key(top) => {
                 folder.join(top).error("no subtask names this folder of tests")
             }
             _ => folder.error(format!("test `{name}` is in no subtask")),
         };
         return Err(error.remedy(format!(
             "add a [[problem.subtask]] for it, or move it into one of: {}",
-            names.join(", ")
+            names.listed()
         )));
     }
     (problem.tests, problem.subtasks) = (tests, subtasks);
@@ -72,11 +79,12 @@ pub(super) fn read(
 fn read_one(
     document: &Document,
     entry: &SubtaskEntry,
-    names: &[&str],
+    names: &SubtaskNames,
     position: usize,
 ) -> Result<Subtask> {
-    let (name, points) = (names[position], *entry.points.get_ref());
-    if name.is_empty() || names[..position].contains(&name) {
+    let name = names.in_order[position];
+    let points = *entry.points.get_ref();
+    if name.is_empty() || names.positions[name] != position {
         let error =
             document.error(&entry.name, format!("the subtask name `{name}` is empty or taken"));
         return Err(error.remedy("give each subtask a name of its own"));
@@ -87,13 +95,13 @@ fn read_one(
     }
     let mut subtask = Subtask { scoring: entry.scoring, ..Subtask::new(name, points, Vec::new()) };
     for included in &entry.includes {
-        subtask.includes.push(index(document, names, included, &included.get_ref().0)?);
+        subtask.includes.push(names.index(document, included, &included.get_ref().0)?);
     }
     for required in &entry.requires {
-        let earlier = index(document, names, required, &required.get_ref().0)?;
+        let earlier = names.index(document, required, &required.get_ref().0)?;
         if earlier >= position {
             let error = document.error(required, "a subtask can require only earlier ones");
-            return Err(error.remedy(format!("move `{}` above `{name}`", names[earlier])));
+            return Err(error.remedy(format!("move `{}` above `{name}`", names.in_order[earlier])));
         }
         subtask.requires.push(earlier);
     }
@@ -180,14 +188,23 @@ fn check_union(
 /// Puts the tests of included subtasks before each subtask's own.
 fn include(document: &Document, entries: &[SubtaskEntry], subtasks: &mut [Subtask]) -> Result<()> {
     let mut done = vec![false; subtasks.len()];
+    // For each subtask, how many of those that it includes have been looked at.
+    let mut visited = vec![0; subtasks.len()];
+    let mut counted = 0;
     for start in 0..subtasks.len() {
         let mut path = vec![start];
         while let Some(&current) = path.last() {
+            if done[current] {
+                path.pop();
+                continue;
+            }
             let includes = &subtasks[current].includes;
-            if let Some(position) = includes.iter().position(|&included| !done[included]) {
-                let next = includes[position];
-                if let Some(from) = path.iter().position(|&subtask| subtask == next) {
-                    let cycle = path[from..].iter().chain([&next]);
+            let position = visited[current];
+            if let Some(&next) = includes.get(position) {
+                visited[current] += 1;
+                // One that is begun and not done is on the path.
+                if visited[next] > 0 && !done[next] {
+                    let cycle = path.iter().skip_while(|&&subtask| subtask != next).chain([&next]);
                     let cycle: Vec<_> = cycle.map(|&subtask| &*subtasks[subtask].name).collect();
                     let cause = format!("`includes` forms a cycle: {}", cycle.join(" -> "));
                     let error = document.error(&entries[current].includes[position], cause);
@@ -199,24 +216,55 @@ fn include(document: &Document, entries: &[SubtaskEntry], subtasks: &mut [Subtas
             let mut seen = HashSet::new();
             let tests = includes.iter().chain([&current]).flat_map(|&part| &subtasks[part].tests);
             subtasks[current].tests = tests.copied().filter(|&test| seen.insert(test)).collect();
+            counted += subtasks[current].tests.len();
+            check_counted(document, &entries[current], counted)?;
             done[current] = true;
-            path.pop();
         }
     }
     Ok(())
 }
 
-/// The position in `names` of `name`, which the manifest has at `value`.
-pub(super) fn index<T>(
-    document: &Document,
-    names: &[&str],
-    value: &Spanned<T>,
-    name: &str,
-) -> Result<usize> {
-    names.iter().position(|known| *known == name).ok_or_else(|| {
-        let error = document.error(value, format!("there is no subtask `{name}`"));
-        error.remedy(format!("use one of: {}", names.join(", ")))
-    })
+fn check_counted(document: &Document, entry: &SubtaskEntry, counted: usize) -> Result<()> {
+    if counted <= MOST_COUNTED {
+        return Ok(());
+    }
+    let cause = format!("with this one, the subtasks count more than {MOST_COUNTED} tests in all");
+    Err(document.error(&entry.name, cause).remedy("share fewer tests, or use `requires`"))
+}
+
+/// Subtasks by their names.
+pub(super) struct SubtaskNames<'a> {
+    in_order: Vec<&'a str>,
+    /// Of two with one name, the first.
+    positions: HashMap<&'a str, usize>,
+}
+
+impl<'a> SubtaskNames<'a> {
+    fn new(in_order: Vec<&'a str>) -> Self {
+        let positions = in_order.iter().enumerate().rev().map(|(at, &name)| (name, at)).collect();
+        Self { in_order, positions }
+    }
+
+    pub(super) fn of(problem: &'a Problem) -> Self {
+        Self::new(problem.subtasks.iter().map(|subtask| &*subtask.name).collect())
+    }
+
+    /// The position of `name`, which the manifest has at `value`.
+    pub(super) fn index<T>(
+        &self,
+        document: &Document,
+        value: &Spanned<T>,
+        name: &str,
+    ) -> Result<usize> {
+        self.positions.get(name).copied().ok_or_else(|| {
+            let error = document.error(value, format!("there is no subtask `{name}`"));
+            error.remedy(format!("use one of: {}", self.listed()))
+        })
+    }
+
+    fn listed(&self) -> String {
+        shorten(&self.in_order.join(", "), 500)
+    }
 }
 
 /// Tests by their names, and by the names of the folders above them.

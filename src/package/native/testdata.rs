@@ -32,8 +32,8 @@ pub(super) fn read(
     loader: &Loader,
 ) -> Result<Vec<Test>> {
     let folder = folder(document, problem);
-    let is_subtask =
-        |name: &str| entry.subtask.iter().any(|subtask| subtask.name.get_ref().0 == name);
+    let subtasks: HashSet<_> =
+        entry.subtask.iter().map(|subtask| &*subtask.name.get_ref().0).collect();
     let mut tests = declared::read(document, &entry.test, problem, loader)?;
     let claimed: HashSet<_> = tests.iter().flat_map(paths).collect();
     // Kept in the files' order, which leaves the sorting below next to nothing to do.
@@ -41,7 +41,7 @@ pub(super) fn read(
     for file in folder.files()? {
         let path = file.below(&folder);
         let top = path.split('/').next().unwrap_or_default();
-        if is_reserved(&path) && !is_subtask(top)
+        if is_reserved(&path) && !subtasks.contains(top)
             || !claimed.is_empty() && file.absolute().is_some_and(|file| claimed.contains(&*file))
         {
             continue;

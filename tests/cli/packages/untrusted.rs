@@ -113,5 +113,22 @@ fn descriptions_past_their_limits_are_refused() {
     Desk::new()
         .write("p/problem.json", format!("{{\"task_type_params\": {}", "[".repeat(100_000)))
         .refuses(&["recursion limit"]);
+    let unknown = format!(r#"{{"quoted": "\"]]", "a": {}{}}}"#, "[".repeat(128), "]".repeat(128));
+    Desk::new().write("p/problem.json", unknown).refuses(&["recursion limit of 128"]);
+    native(|text| format!("a = [{}]\n{text}", "1,".repeat(1_500_000))).refuses(&["3000000 words"]);
     native(|text| format!("a = {}\n{text}", "[".repeat(100_000))).refuses(&["subtasks.toml:1"]);
+}
+
+#[test]
+fn subtasks_cannot_multiply_their_tests_without_bound() {
+    let desk = Desk::new();
+    for test in 0..1000 {
+        desk.write(&format!("p/testdata/p/a/{test}.in"), "")
+            .write(&format!("p/testdata/p/a/{test}.ans"), "");
+    }
+    let subtasks: String =
+        (0..5001).map(|n| format!("{{ name = 's{n}', points = 1, tests = ['a'] }},")).collect();
+    let problem = "[[problem]]\nname = 'p'\ntime_limit = 1\nmemory_limit = 9";
+    desk.write("p/subtasks.toml", format!("{problem}\nsubtask = [{subtasks}]"));
+    desk.refuses(&["more than 5000000 tests in all"]);
 }
