@@ -396,6 +396,10 @@ fn inside<'a>(path: &'a Path, folder: &Path) -> &'a Path {
 /// Whether a name is that of a hidden file, an editor's backup or an archiver's leftover.
 pub(super) fn is_litter(name: &str) -> bool {
     let name = name.to_ascii_lowercase();
+    // task-maker's own name for a task's description.
+    if name == "task.yaml.orig" {
+        return false;
+    }
     name.starts_with(['.', '#'])
         || name.starts_with("~$")
         || ["~", ".bak", ".orig", ".swp", ":zone.identifier"].iter().any(|end| name.ends_with(end))

@@ -109,9 +109,10 @@ impl Languages {
 }
 
 impl Language {
-    /// The extensions of its sources. PyPy's are Python's, though they do not select it.
+    /// The extensions of its sources. Those of the other Pythons end in `.py`, though that does not select them.
     fn source_extensions(&self) -> impl Iterator<Item = &str> {
-        (self.name == "pypy")
+        ["pypy", "python2"]
+            .contains(&&*self.name)
             .then_some("py")
             .into_iter()
             .chain(self.extensions.iter().map(String::as_str))

@@ -10,7 +10,7 @@ use super::language::{self, Language};
 use super::program::fill;
 use crate::cache::Digest;
 use crate::error::{Context, Error, Result};
-use crate::text::escape_lines;
+use crate::text::{escape_lines, natural_order};
 
 /// What any dynamically linked program or compiler needs. Nothing of a user's is expected here.
 #[rustfmt::skip]
@@ -50,10 +50,13 @@ impl Installed {
         let is_its_tool = |language: &&Language| {
             language.commands.iter().any(|own| unversioned(own) == unversioned(&file_name))
         };
-        let language = language::known().iter().find(is_its_tool);
+        let is_exactly =
+            |language: &&Language| language.commands.iter().any(|own| *own == file_name);
+        let known = language::known();
+        let language = known.iter().find(is_exactly).or_else(|| known.iter().find(is_its_tool));
         // `java` is no compiler, but needs what `javac` does.
         let is_java = |language: &&Language| file_name == "java" && language.name == "java";
-        let language = language.or_else(|| language::known().iter().find(is_java));
+        let language = language.or_else(|| known.iter().find(is_java));
         if name.contains('/') {
             let path = std::path::absolute(name).cannot_on("find", name)?;
             return is_executable(&path).then(|| Self::at(path, language, "")).transpose();
@@ -66,7 +69,9 @@ impl Installed {
         let mut version = String::new();
         if let Some(language) = language {
             if !language.locate.is_empty() {
-                path = tool_at(&ask(&path, &language.locate)?, language);
+                let place = ask(&path, &language.locate)
+                    .or_else(|error| ask(&behind_shim(&path).ok_or(error)?, &language.locate))?;
+                path = tool_at(&place, language);
             }
             if !language.version.is_empty() {
                 version = ask(&path, &language.version)?;
@@ -111,6 +116,19 @@ impl Installed {
 
 pub(crate) fn is_executable(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|file| file.is_file() && file.mode() & 0o111 != 0)
+}
+
+/// The newest version of the tool that `shim` stands for. pyenv has a shim for the commands of all
+/// its versions, and it fails for those that the selected one lacks, as for `python2` under Python 3.
+fn behind_shim(shim: &Path) -> Option<PathBuf> {
+    let root = shim.parent().filter(|folder| folder.ends_with("shims"))?.parent()?;
+    let name = shim.file_name()?;
+    let versions = fs::read_dir(root.join("versions")).ok()?.flatten();
+    let tools = versions.map(|version| version.path().join("bin").join(name));
+    let by_version = |a: &PathBuf, b: &PathBuf| {
+        natural_order(a.as_os_str().as_encoded_bytes(), b.as_os_str().as_encoded_bytes())
+    };
+    tools.filter(|tool| is_executable(tool)).max_by(by_version)
 }
 
 /// The folder above the `bin` that holds `tool`. A home folder is no installation.

@@ -61,15 +61,23 @@ impl Config {
         self.output_only == Some(true)
     }
 
-    pub(super) fn limits(&self, file: &Place) -> Result<Limits> {
-        match (self.time_limit, self.memory_limit) {
-            // CMS drops an output-only task's limits, so they need not suit the jury's programs.
-            _ if self.is_output_only() => Ok(Limits::FOR_MAKING_OUTPUTS),
-            (Some(time), Some(memory)) => Ok(Limits::new(time.0, memory.0)),
-            _ => {
-                Err(file.error("the task has no time_limit or no memory_limit").remedy("add both"))
-            }
+    /// CMS sets no limit that is not stated, and none in an output-only task. Generous ones stand in.
+    pub(super) fn limits(&self) -> Limits {
+        let generous = Limits::FOR_MAKING_OUTPUTS;
+        if self.is_output_only() {
+            return generous;
         }
+        let time = self.time_limit.map_or(generous.time, |time| time.0);
+        Limits::new(time, self.memory_limit.map_or(generous.memory_bytes, |memory| memory.0))
+    }
+
+    pub(super) fn lacks_a_limit(&self) -> bool {
+        !self.is_output_only() && (self.time_limit.is_none() || self.memory_limit.is_none())
+    }
+
+    /// Whether `input.txt` and `output.txt` are the task's files only because it says nothing.
+    pub(super) fn has_files_by_default(&self) -> bool {
+        self.infile.is_none() && self.outfile.is_none()
     }
 
     /// Empty for standard input.

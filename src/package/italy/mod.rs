@@ -15,7 +15,7 @@ use super::place::Place;
 use super::units::{Scalar, check_points};
 use super::{Loader, cms, description, put_in_running_order, summed};
 use crate::error::Result;
-use crate::problem::{Problem, Scoring, Subtask};
+use crate::problem::{Limits, Problem, Scoring, Size, Subtask};
 use crate::text::count;
 
 pub(super) const CONTEST: &str = "contest.yaml";
@@ -47,9 +47,18 @@ impl Contest {
 pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Problem> {
     let (file, config) = Config::read(folder)?;
     let name = config.name.as_ref().map_or(name, |name| &name.0);
-    let mut problem = Problem::new(name, config.limits(&file)?);
+    let mut problem = Problem::new(name, config.limits());
     problem.title = config.title.clone().unwrap_or_default().0;
     problem.verbatim = true;
+    if config.lacks_a_limit() {
+        let Limits { time, memory_bytes, .. } = problem.limits;
+        loader.note(format!(
+            "{name}: {} lacks time_limit or memory_limit, so the limits are {} s and {}",
+            file.name(),
+            time.as_secs_f64(),
+            Size(memory_bytes)
+        ));
+    }
     solutions::read(folder, &mut problem, loader)?;
     programs::read_judging(folder, &file, &config, &mut problem)?;
     let listing = Listing::read(folder)?;

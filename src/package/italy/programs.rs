@@ -153,7 +153,7 @@ pub(super) fn note_unused(folder: &Place, problem: &Problem, loader: &mut Loader
     for name in ["check", "cor", "sol"] {
         files.extend(folder.join(name).files()?);
     }
-    // An executable beside its source, and the sources that are handed out to contestants.
+    // Templates are handed out to contestants, and an executable may lie beside its source.
     let is_built = |file: &Place| {
         sources::named(file)
             .is_ok_and(|source| source.is_some_and(|source| sources::is_code(&source)))
@@ -161,6 +161,7 @@ pub(super) fn note_unused(folder: &Place, problem: &Problem, loader: &mut Loader
     files.retain(|file| {
         !file.stem().starts_with("template") && (sources::is_code(file) || !is_built(file))
     });
+    files.retain(|file| file.extension() != "txt");
     unused::note(folder, files, problem, loader);
     Ok(())
 }

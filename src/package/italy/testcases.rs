@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::package::place::{MOST_FILES, Place};
 use crate::package::recipes::{self, AnswerUse, Line};
 use crate::package::{Loader, cms, never_generated, python, sources};
-use crate::problem::{Blob, Origin, Output, Outputs, Problem, Test};
+use crate::problem::{Blob, NamedFiles, Origin, Output, Outputs, Problem, Task, Test};
 use crate::text::decode;
 
 /// `file` is the one that `config` came from.
@@ -67,7 +67,7 @@ pub(super) fn read(
         problem.tests.push(Test::new(format!("{index:03}"), line.recipe(origins, answer).into()));
     }
     if problem.recipes().any(|recipe| matches!(recipe.answer[..], [Origin::Model])) {
-        require_model_to_name(config.output_file(), file, problem)?;
+        follow_models_streams(file, config, problem, loader)?;
     }
     read_outputs(file, config, problem)
 }
@@ -108,17 +108,35 @@ fn origin_of(input: &Input, folder: &Place, problem: &mut Problem) -> Result<Ori
 }
 
 /// A model that prints to standard output where the task names a file would give empty answers.
-fn require_model_to_name(output: &str, file: &Place, problem: &Problem) -> Result<()> {
+/// Where the task names none, CMS takes files, but its old tool for making tests took the streams.
+fn follow_models_streams(
+    file: &Place,
+    config: &Config,
+    problem: &mut Problem,
+    loader: &mut Loader,
+) -> Result<()> {
+    let output = config.output_file();
     let Some(model) = problem.model() else { return Ok(()) };
     for source in model.source.files.iter().chain(&problem.grader.files) {
         if decode(&source.blob.read()?).contains(output) {
             return Ok(());
         }
     }
-    let cause = format!("the output goes to {output}, but {} never names that file", model.name);
-    Err(file
-        .error(cause)
-        .remedy("if the task uses the standard streams, add `infile: ''` and `outfile: ''`"))
+    let fact = format!("{} never names {output}", model.name);
+    if !config.has_files_by_default() {
+        let error = file.error(format!("the output goes to a file, but {fact}"));
+        return Err(error
+            .remedy("if the task uses the standard streams, make `infile` and `outfile` empty"));
+    }
+    loader.note(format!(
+        "{}: the standard streams are used, as {fact}; `infile` and `outfile` in {} choose files",
+        problem.name,
+        file.name()
+    ));
+    if let Task::Batch(files) | Task::OutputOnly { files, .. } = &mut problem.task {
+        *files = NamedFiles::default();
+    }
+    Ok(())
 }
 
 /// Which tests take a submitted output.

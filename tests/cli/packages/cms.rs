@@ -110,7 +110,7 @@ fn a_contest_keeps_its_order_and_names_what_it_leaves_out() {
         ["q", "echo"]
     );
     desk.gavel("check").exits(2);
-    desk.gavel("export out -p r").exits(2).complains("no time_limit");
+    desk.gavel("export out -p r").exits(2).complains("has no tests");
     italy("n_input: 5").refuses(&["n_input is 5, but gen/GEN has 4"]);
     italy("").remove("p/input").refuses(&["gen/GEN:3: ", "no such file"]);
 }
@@ -241,6 +241,7 @@ fn what_is_left_out_is_named() {
     desk.write_tests("p/input/input#.txt", "p/output/output#.txt", [4]);
     let ran = desk.gavel("-d p list");
     ran.exits(0).complains("cor/correttore_en.c").complains("gone.c").complains("input4.txt");
+    desk.write("p/task.yaml", STREAMS).gavel("-d p list").exits(0).complains("lacks time_limit");
     desk.write("p/check/controller.cpp", "").refuses(&["controller.cpp", "Interactive"]);
     desk.write("p/managers/checker.py", "").refuses(&["Terry"]);
 

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::cms::{CHECKER, STREAMS};
 use super::kattis::check;
 use super::{echo, wrong_on};
-use crate::support::Desk;
+use crate::support::{Desk, Ran, have};
 
 /// Prints its last argument, and fails if that is 13.
 const GENERATOR: &str = r#"#include <stdio.h>
@@ -163,6 +163,36 @@ fn cases_gen_chooses_programs_and_includes_dependencies() {
 }
 
 #[test]
+fn an_old_generator_runs_on_pyenvs_python_2_with_the_modules_that_it_imports() {
+    let desk = italy("GEN", "9\n");
+    let generator = "#!/usr/bin/env pypy\nimport sys\nfrom limiti import *\n\
+                     print(MOST if '2.7.18' in sys.executable else 0)";
+    desk.remove("p/gen/generator.c")
+        .write("p/gen/generatore.py", generator)
+        .write("p/gen/limiti.py", "MOST = 4")
+        .write("p/gen/other.py", "not even Python");
+    let export = |path: String| {
+        let mut command = desk.command("-d p export out");
+        command.env("PATH", path);
+        Ran::of(command, "")
+    };
+    export(String::new()).exits(2).complains("GEN:1: Python 2 needs `python2`");
+    if !have("python3") {
+        return;
+    }
+    // Debian no longer has Python 2, so Python 3 stands in for it, behind a shim that fails.
+    let mut locate = desk.program("python3");
+    locate.args(["-c", "import os, sys; print(os.path.realpath(sys.executable))"]);
+    desk.link("pyenv/versions/2.7.18/bin/python2", Ran::of(locate, "").stdout.trim());
+    desk.link("pyenv/shims/python2", "/bin/false");
+    let path = format!("{}:{}", desk.path("pyenv/shims").display(), std::env::var("PATH").unwrap());
+    export(path).exits(0);
+    let inputs = desk.files_in("out/testdata");
+    let input = inputs.iter().find(|path| path.ends_with("000.in")).unwrap();
+    assert_eq!(std::fs::read_to_string(input).unwrap(), "4\n");
+}
+
+#[test]
 fn a_shell_script_is_named_with_the_command_to_run() {
     let desk = italy("GEN", GEN);
     desk.remove("p/gen/generator.c").write("p/gen/generatore.sh", "echo 1");
@@ -171,6 +201,18 @@ fn a_shell_script_is_named_with_the_command_to_run() {
     let desk = italy("GEN", "4  5\n");
     desk.remove("p/gen/generator.c").link("p/gen/generatore.sh", "/bin/echo");
     assert_eq!(desk.made_tests(), [r"000 4 5\n 4\n"]);
+}
+
+#[test]
+fn a_model_that_does_not_write_the_tasks_output_file_gives_no_empty_answers() {
+    let desk = italy("GEN", GEN);
+    desk.write("p/task.yaml", "time_limit: 5\nmemory_limit: 256");
+    assert_eq!(desk.scores(&wrong_on(&[2])), "WA 30/100: 1 30, 2 0");
+    desk.gavel("-d p list").complains("the standard streams are used");
+    std::fs::rename(desk.path("p/task.yaml"), desk.path("p/task.yaml.orig")).unwrap();
+    assert_eq!(desk.gavel("-d p grade sol.c --test 000").exits(0).stderr, "");
+    desk.write("p/task.yaml", "outfile: result.txt")
+        .refuses(&["solution.c never names result.txt"]);
 }
 
 fn tps(kind: &str, data: &str) -> Desk {
