@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use regex_lite::Regex;
 
 use super::place::Place;
-use super::{Answers, Loader, sources};
+use super::{Answers, Loader, python, sources};
 use crate::error::{Error, Result};
 use crate::problem::{Call, Generator, Origin, Problem, Recipe, Source, SourceFile};
 use crate::text::decode;
@@ -112,6 +112,33 @@ fn add_data(source: &mut Source, folder: &Place, paths: &[String]) -> Result<()>
         }
     }
     Ok(())
+}
+
+/// A generator or validator that lies loose in a folder, with what it needs from there.
+pub(super) fn loose_program(place: &Place) -> Result<Source> {
+    if place.extension() == "sh" {
+        // Under this name a script may start the system's commands.
+        return Ok(Source::single(SourceFile { name: "run".into(), blob: place.blob()? }));
+    }
+    python::complete(sources::tool(place)?, place)
+}
+
+/// The same for a generator. A script that calls other programs of the package in `folder` needs
+/// them built as its format does it, which `command` does.
+pub(super) fn generator(place: &Place, folder: &Place, command: &str) -> Result<Source> {
+    if place.extension() == "sh" {
+        let text = place.text()?;
+        let is_called = |file: &Place| {
+            let names = [file.name(), format!("/{}", file.stem()), format!("{}.exe", file.stem())];
+            sources::is_code(file)
+                && file.name() != place.name()
+                && names.iter().any(|name| text.contains(name))
+        };
+        if !place.parent().children_that(is_called)?.is_empty() {
+            return Err(needs_script(place, folder, command));
+        }
+    }
+    loose_program(place)
 }
 
 /// Tests that only a free shell script can make. `command` makes them, run in `folder`.

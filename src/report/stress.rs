@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::failure::{describe, indented};
 use super::style::{BOLD, DIM, GOOD, of_verdict, paint};
-use crate::audit::stress::{Counterexample, Draw, Ending, Stress};
+use crate::audit::stress::{Counterexample, Ending, Stress};
 use crate::problem::{TestResult, Verdict};
 use crate::text::{count, escape, escape_lines, shorten};
 
@@ -48,9 +48,9 @@ pub(crate) fn full(subject: &Subject, stress: &Stress) -> String {
     summary(subject, stress) + &details
 }
 
-fn details(Counterexample { failed, output, draw, .. }: &Counterexample) -> String {
-    let input = draw.map_or("input".to_owned(), |Draw { size, seed }| {
-        format!("input (from the generator's arguments {size} {seed})")
+fn details(Counterexample { failed, output, arguments, .. }: &Counterexample) -> String {
+    let input = arguments.as_ref().map_or("input".to_owned(), |arguments| {
+        format!("input (from the generator's arguments {})", escape(arguments))
     });
     let parts = [
         (&*input, Some(&failed.input)),

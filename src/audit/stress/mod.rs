@@ -1,6 +1,7 @@
 //! Finds a small input on which a submission fails: generated ones of growing size until one does,
 //! then ever simpler ones that fail in the same way.
 
+mod lines;
 mod race;
 mod tester;
 
@@ -9,8 +10,8 @@ use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use race::{RaceEnd, Wanted, race};
-pub(crate) use tester::{Draw, Failed};
-use tester::{Generator, InputTester};
+pub(crate) use tester::Failed;
+use tester::{Draw, Generator, InputTester};
 
 use crate::builtin::{Builtin, halving};
 use crate::error::{Error, Result};
@@ -26,6 +27,7 @@ const SEEDS_PER_SIZE: usize = 32;
 /// Shrinking may take this long, or as long as the search may. A hanging program needs the bound.
 const SHRINKING_TIME: Duration = Duration::from_secs(30);
 
+#[derive(Clone, Copy)]
 pub(crate) struct SearchOptions<'a> {
     pub seed: u64,
     /// How long to look for a first failure.
@@ -62,7 +64,7 @@ pub(crate) struct Counterexample {
     /// The start of its output, if that was what was wrong.
     pub output: Option<Vec<u8>>,
     /// The arguments that make the input again, if the problem's own generator made it.
-    pub draw: Option<Draw>,
+    pub arguments: Option<String>,
     /// Shrinking ran to its end.
     pub minimal: bool,
     /// A last run, with nothing beside it, gave the same verdict.
@@ -76,7 +78,11 @@ pub(crate) fn stress(
     options: &SearchOptions,
     listener: &(dyn Fn(Step) + Sync),
 ) -> Result<Stress> {
-    let generator = Generator::choose(problem, options.generator)?;
+    let generator = Generator::choose(harness, problem, options.generator)?;
+    let mut options = *options;
+    if let Generator::Lines(lines) = &generator {
+        options.max_size = options.max_size.min(lines.largest_size());
+    }
     let kind = submission.kind.as_ref().ok_or_else(|| Error::new("there is no program to try"))?;
     let program = match harness.with_worker(|worker| harness.build_program(worker, problem, kind)) {
         Ok(program) => program,
@@ -93,7 +99,7 @@ pub(crate) fn stress(
 struct Search<'a> {
     harness: &'a Harness,
     tester: InputTester<'a>,
-    options: &'a SearchOptions<'a>,
+    options: SearchOptions<'a>,
     listener: &'a (dyn Fn(Step) + Sync),
 }
 
@@ -107,15 +113,23 @@ impl Search<'_> {
                 tried: begun.fetch_add(1, Relaxed),
                 size: draw.size,
             });
-            let attempt = self.tester.generate(worker, draw).and_then(|input| {
-                let Some(said) = self.tester.objection(worker, &input, wanted)? else {
-                    return self.tester.try_on(worker, input, wanted);
-                };
-                lock(&invalid).push(index);
-                objection.get_or_init(|| said);
-                Ok(None)
-            });
-            attempt.map_err(|error| draw.blame(&error))
+            let blame = |error| draw.blame(&error);
+            let said = match self.tester.generate(worker, draw) {
+                // A package's generator is free to refuse arguments that are not of its lines.
+                Err(error) if matches!(self.tester.generator, Generator::Lines(_)) => {
+                    error.to_string()
+                }
+                input => {
+                    let input = input.map_err(blame)?;
+                    match self.tester.objection(worker, &input, wanted).map_err(blame)? {
+                        Some(said) => said,
+                        None => return self.tester.try_on(worker, input, wanted).map_err(blame),
+                    }
+                }
+            };
+            lock(&invalid).push(index);
+            objection.get_or_init(|| said);
+            Ok(None)
         };
         // The first input goes alone, so that building the generator and the model costs no time.
         let mut ended = race(self.harness, 0..1, Instant::now(), attempt)?;
@@ -154,7 +168,9 @@ impl Search<'_> {
                 Generator::Builtin(builtin) => {
                     self.edit(builtin, &failed, &mut resume, deadline)?
                 }
-                Generator::Own(_) => self.redraw(&failed, &mut draw, deadline)?,
+                Generator::Own(_) | Generator::Lines(_) => {
+                    self.redraw(&failed, &mut draw, deadline)?
+                }
             };
             match ended {
                 RaceEnd::Won { value, .. } => failed = value,
@@ -175,11 +191,10 @@ impl Search<'_> {
                     && again.is_some();
             let output =
                 has_output.then(|| self.tester.output(worker, &failed, wanted)).transpose()?;
-            let draw = matches!(self.tester.generator, Generator::Own(_)).then_some(draw);
             Ok(Counterexample {
                 failed,
                 output,
-                draw,
+                arguments: self.tester.generator.arguments(draw),
                 minimal,
                 repeatable: again.is_some() || !wanted(),
             })

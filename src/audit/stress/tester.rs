@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::lines::Lines;
 use super::race::Wanted;
 use crate::builtin::{self, Builtin};
 use crate::error::{Error, Result};
@@ -18,20 +19,28 @@ const NAME: &str = "this input";
 
 /// What a generator is called with.
 #[derive(Clone, Copy)]
-pub(crate) struct Draw {
+pub(super) struct Draw {
     pub size: u64,
     pub seed: u64,
 }
 
-#[derive(Clone, Copy)]
 pub(super) enum Generator<'a> {
     Builtin(&'static dyn Builtin),
     Own(&'a str),
+    Lines(Lines),
 }
 
 impl<'a> Generator<'a> {
-    /// The one called `name`; by default the problem's first, or else the built-in one.
-    pub(super) fn choose(problem: &'a Problem, name: Option<&str>) -> Result<Self> {
+    /// The one called `name`; by default all that a package's lines call, or else the problem's
+    /// first, or else the built-in one.
+    pub(super) fn choose(
+        harness: &Harness,
+        problem: &'a Problem,
+        name: Option<&str>,
+    ) -> Result<Self> {
+        if let Some(lines) = Lines::of(harness, problem, name)? {
+            return Ok(Self::Lines(lines));
+        }
         let names: Vec<_> = problem.generators.iter().map(|generator| &*generator.name).collect();
         let own = names.iter().find(|&&own| name.is_none_or(|name| name == own));
         match (own, name, builtin_of(problem)) {
@@ -46,6 +55,19 @@ impl<'a> Generator<'a> {
                     "add a [[problem.generator]] with a `name` and a `source`: a program that \
                      takes a size and a seed as arguments, and prints an input",
                 )),
+        }
+    }
+
+    /// The words that make the input of `draw` again, unless a built-in generator made it.
+    pub(super) fn arguments(&self, draw: Draw) -> Option<String> {
+        match self {
+            Self::Builtin(_) => None,
+            Self::Own(_) => Some(format!("{} {}", draw.size, draw.seed)),
+            Self::Lines(lines) => {
+                let recipe = lines.recipe(draw);
+                let call = recipe.call()?;
+                shlex::try_join(call.generator.iter().chain(&call.args).map(String::as_str)).ok()
+            }
         }
     }
 }
@@ -92,14 +114,15 @@ impl<'a> InputTester<'a> {
     }
 
     pub(super) fn generate(&self, worker: &mut Worker, draw: Draw) -> Result<Vec<u8>> {
-        match self.generator {
+        match &self.generator {
+            Generator::Lines(lines) => self.maker.passing_input(worker, &lines.recipe(draw)),
             Generator::Builtin(builtin) => {
                 let mut input = Vec::new();
                 builtin.generate_sized(draw.size, draw.seed, &mut input).map(|()| input)
             }
             Generator::Own(name) => {
                 let call =
-                    Call { seed: Some(draw.seed), ..Call::new(name, vec![draw.size.to_string()]) };
+                    Call { seed: Some(draw.seed), ..Call::new(*name, vec![draw.size.to_string()]) };
                 let input = vec![Origin::Generated(call, Output::Stdout)];
                 self.maker.passing_input(worker, &Recipe::new(PathBuf::new(), input, Vec::new()))
             }
@@ -142,9 +165,18 @@ impl<'a> InputTester<'a> {
         input: Vec<u8>,
         wanted: Wanted,
     ) -> Result<Option<Failed>> {
-        let mut answer = self.problem.needs_answers().then(Vec::new);
+        let solver = match &self.generator {
+            Generator::Lines(lines) => lines.solver(),
+            _ => None,
+        };
+        let mut answer = (self.problem.needs_answers() || solver.is_some()).then(Vec::new);
         if let Some(answer) = &mut answer {
-            self.maker.solve(worker, &Origin::Model, &test(&input, None), answer)?;
+            self.maker.solve(
+                worker,
+                solver.unwrap_or(&Origin::Model),
+                &test(&input, None),
+                answer,
+            )?;
         }
         let tests = vec![test(&input, answer.as_deref())];
         let problem = self.rules.with_tests(tests, vec![Subtask::new("all", 1.0, vec![0])]);

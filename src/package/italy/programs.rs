@@ -6,7 +6,7 @@ use super::config::Config;
 use super::listing::{Listing, Program};
 use crate::error::Result;
 use crate::package::place::Place;
-use crate::package::{Loader, cms, lacks, manager, python, sources, stream_file, unused};
+use crate::package::{Loader, cms, lacks, manager, python, recipes, sources, stream_file, unused};
 use crate::problem::{
     Channel, Checking, INPUT_ARGUMENT, NamedFiles, Problem, Protocol, Source, SourceFile, Task,
     Tool,
@@ -137,7 +137,7 @@ pub(super) fn read_validators(
 }
 
 fn validator(program: &Place, folder: &Place) -> Result<Source> {
-    let mut source = tool(program)?;
+    let mut source = recipes::loose_program(program)?;
     if decode(&source.files[0].blob.read()?).contains("TM_SUBTASK") {
         return Err(
             program.error("it reads task-maker's variable TM_SUBTASK, which gavel does not set")

@@ -6,7 +6,7 @@ use super::programs;
 use crate::error::Result;
 use crate::package::place::{MOST_FILES, Place};
 use crate::package::recipes::{self, AnswerUse, Line};
-use crate::package::{Loader, cms, never_generated, python, sources};
+use crate::package::{Loader, cms, never_generated};
 use crate::problem::{Blob, NamedFiles, Origin, Output, Outputs, Problem, Task, Test};
 use crate::text::decode;
 
@@ -95,11 +95,8 @@ fn origin_of(input: &Input, folder: &Place, problem: &mut Problem) -> Result<Ori
             format!("{}\n", args.join(" ")).into_bytes().into(),
         )));
     }
-    if program.extension() == "sh" {
-        return Err(recipes::needs_script(&program, folder, "task-maker-rust"));
-    }
     let read = || {
-        let mut source = python::complete(sources::tool(&program)?, &program)?;
+        let mut source = recipes::generator(&program, folder, "task-maker-rust")?;
         programs::add_constraints(&mut source, folder)?;
         Ok(source)
     };

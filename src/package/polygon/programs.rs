@@ -4,7 +4,7 @@ use super::element::Element;
 use crate::error::{Error, Result};
 use crate::package::place::Place;
 use crate::package::verdicts::{self, CRASH, FAILING, RIGHT, SLOW, WRONG};
-use crate::package::{Loader, lacks, python, sources, stream_file};
+use crate::package::{Loader, lacks, recipes, sources, stream_file};
 use crate::problem::{
     Checking, Claim, CompareMode, Comparison, Expectation, MultiPass, NamedFiles, Problem,
     Protocol, Scope, Solution, Source, Task, Tolerance, Tool, Verdict,
@@ -159,7 +159,7 @@ fn tool(root: Element, asset: Element) -> Result<Tool> {
 
 /// The program of `asset`, with the headers and modules that it may need.
 fn with_resources(root: Element, asset: Element) -> Result<Source> {
-    let mut source = source(asset, |place| python::complete(sources::tool(place)?, place))?;
+    let mut source = source(asset, recipes::loose_program)?;
     sources::add_headers(&mut source, &root.place("files"))?;
     Ok(source)
 }

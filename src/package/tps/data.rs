@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use crate::error::Result;
 use crate::package::place::Place;
 use crate::package::recipes::{self, Line};
-use crate::package::{python, sources};
+use crate::package::sources;
 use crate::problem::{Origin, Output, Problem, Recipe, Source};
 
 pub(super) struct Data {
@@ -135,13 +135,10 @@ fn words(line: &str) -> Option<Vec<String>> {
 
 /// TPS runs the first of `name.sh`, `name.py` and `name.exe`, which `make` builds from its source.
 fn generator(folder: &Place, name: &str) -> Result<Source> {
-    let [script, python] = ["sh", "py"].map(|extension| folder.join(format!("{name}.{extension}")));
-    if script.exists() {
-        return Err(recipes::needs_script(&script, &folder.parent(), "tps gen"));
-    }
-    let program = if python.exists() { Some(python) } else { sources::named(&folder.join(name))? };
+    let scripts = ["sh", "py"].map(|extension| folder.join(format!("{name}.{extension}")));
+    let program = scripts.into_iter().find(Place::exists).or(sources::named(&folder.join(name))?);
     let program = program.ok_or_else(|| {
         folder.error(format!("there is no generator `{name}`")).remedy(format!("add {name}.cpp"))
     })?;
-    python::complete(sources::tool(&program)?, &program)
+    recipes::generator(&program, &folder.parent(), "tps gen")
 }

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use crate::error::Result;
 use crate::package::place::Place;
-use crate::package::verdicts::{CRASH, FAILING, RIGHT, SLOW, WRONG};
+use crate::package::verdicts::{CRASH, FAILING, RIGHT, SLOW, WRONG, of_problem};
 use crate::package::{Loader, description, sources};
 use crate::problem::{Claim, Expectation, Outputs, Problem, Scope, Solution, Verdict};
 
@@ -72,6 +72,10 @@ pub(super) fn expect(labels: &[Label], problem: &mut Problem) {
 fn expectations(label: &Label, problem: &Problem) -> Vec<Expectation> {
     let verdict = label.verdict.as_deref().unwrap_or_default();
     let except = label.except.as_ref().filter(|except| !except.is_empty());
+    // Outputs are scored against the best that anybody found, which the model need not reach.
+    if verdict == "model_solution" && problem.task.is_output_only() {
+        return vec![of_problem(Claim::Permitted(vec![Verdict::Accepted, Verdict::Partial]))];
+    }
     let is_right = verdicts_of(verdict).is_some_and(|verdicts| verdicts == RIGHT);
     // A label says nothing of the tests that take no program.
     let takes_program = |test: &usize| problem.tests[*test].outputs != Outputs::Only;

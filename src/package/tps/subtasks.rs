@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::package::place::Place;
 use crate::package::recipes::{self, AnswerUse, Line};
 use crate::package::units::{Number, check_points};
-use crate::package::{Loader, cms, description, never_generated, python, sources, summed};
+use crate::package::{Loader, cms, description, never_generated, sources, summed};
 use crate::problem::{Origin, Outputs, Problem, Protocol, Subtask, Task, Test, Tool};
 use crate::text::count;
 
@@ -135,7 +135,7 @@ fn listed(file: &Place, problem: &mut Problem, loader: &mut Loader) -> Result<Ve
         let stated = file.parent().join("validator").join(words.next().unwrap_or_default());
         let program = sources::named(&stated)?.unwrap_or(stated);
         // Grading does not need it, so what is wrong with it must not stop that.
-        match sources::tool(&program).and_then(|source| python::complete(source, &program)) {
+        match recipes::loose_program(&program) {
             Ok(source) => {
                 let args = words.collect();
                 problem.validators.push(Tool {

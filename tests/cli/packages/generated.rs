@@ -83,6 +83,20 @@ fn a_contest_notices_that_a_recipe_has_changed() {
 }
 
 #[test]
+fn stress_varies_the_lines_of_a_package() {
+    let stress = |desk: &Desk| desk.gavel("-d p stress sol.c --seed 1 --time 600");
+    let desk = italy("GEN", GEN);
+    desk.write("sol.c", echo("n %= 100"));
+    stress(&desk).exits(1).prints("arguments gen/generator.c ");
+
+    // This one takes no further argument, and only a validator makes it safe to change the last.
+    desk.write("p/gen/generator.c", GENERATOR.replace("count - 1", "1")).write("p/gen/GEN", "1");
+    stress(&desk).exits(2).complains("no generator of echo gives other inputs");
+    desk.write("p/gen/valida.c", VALIDATOR.replace("10 *", "500 *"));
+    stress(&desk).exits(1).prints("wrong answer");
+}
+
+#[test]
 fn only_what_is_asked_for_is_generated_and_a_failure_names_its_line() {
     let desk = italy("GEN", &format!("{GEN}\n13\n"));
     desk.write("sol.c", echo("")).gavel("-d p list").exits(0).prints("4 tests");
@@ -193,9 +207,11 @@ fn an_old_generator_runs_on_pyenvs_python_2_with_the_modules_that_it_imports() {
 }
 
 #[test]
-fn a_shell_script_is_named_with_the_command_to_run() {
+fn a_shell_script_runs_if_it_stands_alone_and_is_else_named_with_the_command_to_run() {
     let desk = italy("GEN", GEN);
-    desk.remove("p/gen/generator.c").write("p/gen/generatore.sh", "echo 1");
+    desk.remove("p/gen/generator.c").write("p/gen/generatore.sh", "echo $* | tr -d 'x '");
+    assert_eq!(desk.made_tests(), [r"000 7\n 7\n", r"001 1\n 1\n", r"002 2\n 2\n"]);
+    desk.write("p/gen/generatore.sh", "./other | sort").write("p/gen/other.c", GENERATOR);
     desk.refuses(&["GEN:3: ", "generatore.sh", "`cd p && task-maker-rust`"]);
     desk.remove("p/gen/GEN").refuses(&["`cd p/gen && bash generatore.sh`"]);
     let desk = italy("GEN", "4  5\n");
@@ -245,7 +261,7 @@ fn tps_makes_and_names_tests_by_gen_data() {
     desk.write("p/gen/input.header", "9 ").write("p/gen/input.footer", "end\r\n");
     desk.write("p/gen/data", "@subtask small\ncopy manual/1.in\n@subtask full\nlast 2 # seed\n");
     assert_eq!(desk.made_tests(), [r"0-01 9 1\nend\n 9\n", r"1-01 9 seed\nend\n 9\n"]);
-    desk.write("p/gen/last.sh", "").refuses(&["gen/data:4: ", "last.sh", "tps gen"]);
+    desk.write("p/gen/last.sh", "./last.exe").refuses(&["gen/data:4: ", "last.sh", "tps gen"]);
     desk.write("p/gen/data", "@subtask small\n@include full").refuses(&["gen/data:2: ", "`full`"]);
 }
 

@@ -283,8 +283,11 @@ fn each_group_validates_its_tests_with_its_own_flags() {
     );
     check(&desk, 0);
     desk.write("p/submissions/accepted/a.lua", "#!/usr/bin/env no-such-lua");
-    desk.write("p/input_validators/old.py", "#!/usr/bin/python2\nprint 1");
-    desk.gavel("-d p check").exits(0).complains("old.py is not run").complains("a.lua: not graded");
+    desk.write("p/input_validators/old.lua", "#!/usr/bin/env no-such-lua");
+    desk.gavel("-d p check")
+        .exits(0)
+        .complains("old.lua is not run")
+        .complains("a.lua: not graded");
     desk.link("p/data/secret/a/4.in", "../b/4.in").link("p/data/secret/a/4.ans", "../b/4.ans");
     check(&desk, 1);
 }
