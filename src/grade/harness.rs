@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use super::run_gate::RunGate;
-use super::settings::{Policy, Reuse, Settings};
+use super::settings::{MOST_JOBS, Policy, Reuse, Settings};
 use super::submission::{Kind, Submission};
 use crate::cache::{Cache, Digest};
 use crate::error::{Error, Result};
@@ -33,6 +33,11 @@ impl Harness {
     }
 
     pub(crate) fn with_cache(settings: Settings, cache: Cache) -> Result<Self> {
+        if settings.jobs > MOST_JOBS {
+            let cause =
+                format!("cannot run {} programs at once; the most is {MOST_JOBS}", settings.jobs);
+            return Err(Error::new(cause).remedy("give -j the number of cores, or leave it out"));
+        }
         let toolbox = Toolbox::new(
             cache.clone(),
             settings.sandbox,

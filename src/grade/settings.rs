@@ -5,6 +5,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+/// Each job takes a thread, a launcher and several descriptors.
+pub(super) const MOST_JOBS: NonZeroUsize = NonZeroUsize::new(1024).unwrap();
+
 /// A run that is less than this far over the time limit may owe it to its neighbours.
 pub(super) const NEAR_MISS: f64 = 1.15;
 
@@ -12,7 +15,7 @@ pub(super) const NEAR_MISS: f64 = 1.15;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
-    /// How many programs run at once. By default, one per available core.
+    /// How many programs run at once. By default, one per available core, and at most 1,024.
     pub jobs: NonZeroUsize,
     /// Run the tests of a subtask that is already lost, too. Off by default.
     pub all_tests: bool,
@@ -50,7 +53,7 @@ pub(crate) enum Reuse {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            jobs: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
+            jobs: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN).min(MOST_JOBS),
             all_tests: false,
             sandbox: true,
             allow_read: Vec::new(),

@@ -182,7 +182,9 @@ impl<'a> Dialogue<'a> {
     /// a judge error if it broke.
     fn relay(&mut self, launcher: &mut Launcher, buffer: &mut [u8]) -> Result<Ruling> {
         let jury = self.solutions.len();
-        let (mut ruling, mut awaiting_idle, mut patrolled) = (None, false, Instant::now());
+        let mut ruling = None;
+        let mut awaiting_idle = false;
+        let mut checked_at = Instant::now();
         loop {
             if let Some(ruling) =
                 ruling.take_if(|_| self.solutions.iter().all(|solution| solution.ended.is_some()))
@@ -192,30 +194,7 @@ impl<'a> Dialogue<'a> {
             if self.pass_words(launcher, buffer).cannot("relay a dialogue")? {
                 match launcher.report()? {
                     Report::Ended { slot, usage } if slot == jury => {
-                        let finished = Finished::new(usage, self.last_aside(jury)?);
-                        let stdout = self.last_aside(jury + 1)?;
-                        let ruled = self.interactor.ruling(
-                            &finished,
-                            &stdout,
-                            self.attempt.check.case,
-                            self.folder,
-                        );
-                        self.has_interactor_broken = ruled.is_err();
-                        let ruled = ruling.insert(ruled.unwrap_or_else(|error| Ruling {
-                            verdict: Verdict::JudgeError,
-                            ..Ruling::new(0.0, escape_lines(error.to_string()))
-                        }));
-                        let settled = ends_the_dialogue(ruled);
-                        for (slot, solution) in self.solutions.iter_mut().enumerate() {
-                            solution.says.reader_left();
-                            solution
-                                .hears
-                                .speaker_left(buffer, &mut self.transcript)
-                                .cannot("relay a dialogue")?;
-                            if settled && !solution.left_interactor_waiting() {
-                                launcher.kill(slot, Stop::Cancelled)?;
-                            }
-                        }
+                        ruling = Some(self.interactor_ended(usage, launcher, buffer)?);
                     }
                     Report::Ended { slot, usage } => self.solution_ended(slot, usage, buffer)?,
                     _ => {
@@ -244,8 +223,8 @@ impl<'a> Dialogue<'a> {
                 awaiting_idle = true;
                 launcher.await_idle()?;
             }
-            if patrolled.elapsed() >= PATROL {
-                patrolled = Instant::now();
+            if checked_at.elapsed() >= PATROL {
+                checked_at = Instant::now();
                 if !(self.attempt.check.wanted)() {
                     // The launcher is dropped as unfinished, and takes the processes with it.
                     return Err(Error::interrupted());
@@ -294,6 +273,42 @@ impl<'a> Dialogue<'a> {
         let (pipe, mut text) = std::mem::take(&mut self.asides[index]);
         pipe.map(|pipe| text.drain(&pipe)).transpose().cannot("read standard error")?;
         Ok(text)
+    }
+
+    /// Takes the interactor's ruling, and stops the solution if that settles the test.
+    fn interactor_ended(
+        &mut self,
+        usage: Usage,
+        launcher: &mut Launcher,
+        buffer: &mut [u8],
+    ) -> Result<Ruling> {
+        let jury = self.solutions.len();
+        let finished = Finished::new(usage, self.last_aside(jury)?);
+        let stdout = self.last_aside(jury + 1)?;
+        let is_flooding = |solution: &Solution| {
+            solution.ended.is_none() && solution.says.outruns_reader(usage.wall / 4)
+        };
+        let is_out_of_time = matches!(usage.stop, Some(Stop::Cpu | Stop::Asleep));
+        let failure = |verdict, message| Ruling { verdict, outcome: 0.0, message };
+        let ruling = if is_out_of_time && self.solutions.iter().any(is_flooding) {
+            let cause = "it was still asking, without waiting for answers, when the interactor's time ran out";
+            failure(Verdict::TimeLimit, cause.into())
+        } else {
+            let case = self.attempt.check.case;
+            let ruled = self.interactor.ruling(&finished, &stdout, case, self.folder);
+            self.has_interactor_broken = ruled.is_err();
+            ruled.unwrap_or_else(|error| {
+                failure(Verdict::JudgeError, escape_lines(error.to_string()))
+            })
+        };
+        for (slot, solution) in self.solutions.iter_mut().enumerate() {
+            solution.says.reader_left();
+            solution.hears.speaker_left(buffer, &mut self.transcript).cannot("relay a dialogue")?;
+            if ends_the_dialogue(&ruling) && !solution.left_interactor_waiting() {
+                launcher.kill(slot, Stop::Cancelled)?;
+            }
+        }
+        Ok(ruling)
     }
 
     fn solution_ended(&mut self, slot: usize, usage: Usage, buffer: &mut [u8]) -> Result<()> {
@@ -361,5 +376,5 @@ impl<'a> Dialogue<'a> {
 
 /// Whether nothing that a solution does after `ruling` can matter.
 fn ends_the_dialogue(ruling: &Ruling) -> bool {
-    matches!(ruling.verdict, Verdict::WrongAnswer | Verdict::JudgeError)
+    matches!(ruling.verdict, Verdict::WrongAnswer | Verdict::TimeLimit | Verdict::JudgeError)
 }

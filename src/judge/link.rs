@@ -9,6 +9,7 @@ use std::io::{self, Read, Write};
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use rustix::event::PollFlags;
 use rustix::fs::{CWD, Mode};
@@ -58,6 +59,10 @@ pub(super) struct Link {
     from: Option<File>,
     to: Outlet,
     backlog: VecDeque<u8>,
+    /// The last write found the reader's pipe full.
+    is_full: bool,
+    /// When the reader last made room in a full pipe.
+    made_room_at: Option<Instant>,
     /// The most bytes that the speaker may send.
     limit: u64,
     pub bytes_said: u64,
@@ -78,6 +83,8 @@ impl Link {
             from: Some(from),
             to,
             backlog: VecDeque::new(),
+            is_full: false,
+            made_room_at: None,
             limit,
             bytes_said: 0,
             start: Vec::new(),
@@ -151,8 +158,16 @@ impl Link {
     pub(super) fn give(&mut self) -> io::Result<()> {
         while let Some(to) = self.to.file.as_mut().filter(|_| !self.backlog.is_empty()) {
             match to.write(self.backlog.as_slices().0) {
-                Ok(bytes) => drop(self.backlog.drain(..bytes)),
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Ok(()),
+                Ok(bytes) => {
+                    self.backlog.drain(..bytes);
+                    if std::mem::take(&mut self.is_full) {
+                        self.made_room_at = Some(Instant::now());
+                    }
+                }
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                    self.is_full = true;
+                    return Ok(());
+                }
                 Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.reader_left(),
                 Err(error) => return Err(error),
             }
@@ -165,6 +180,12 @@ impl Link {
             let _ = open(path, true);
         }
         Ok(())
+    }
+
+    /// Whether the speaker is far ahead of a reader that was still reading `lately`.
+    pub(super) fn outruns_reader(&self, lately: Duration) -> bool {
+        self.backlog.len() >= BACKLOG_BYTES / 2
+            && self.made_room_at.is_some_and(|at| at.elapsed() < lately)
     }
 
     /// The speaker has finished, and the reader does not know.

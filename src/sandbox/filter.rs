@@ -182,6 +182,8 @@ fn ignored_calls(key: u64) -> Result<Rules, BackendError> {
         ignore(SYS_prlimit64, vec![is(0, 0)?, is(1, resource)?, asks_for_nothing, lacks_key])?;
         ignore(SYS_setrlimit, vec![is(0, resource)?])?;
     }
+    // Mono gives up on a thread whose priority it cannot set.
+    ignored.extend(always([SYS_sched_setscheduler, SYS_sched_setparam].iter()));
     Ok(ignored)
 }
 

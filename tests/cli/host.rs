@@ -152,3 +152,10 @@ fn a_runtime_that_cannot_work_under_a_hard_limit_is_not_blamed() {
         );
     }
 }
+
+#[test]
+fn more_jobs_than_a_machine_can_bear_are_refused() {
+    let desk = Desk::with_sum("");
+    desk.write("a.c", SUM_RIGHT).gavel("grade a.c -j 1024").exits(0);
+    desk.gavel("grade a.c -j 100000").exits(2).complains("the most is 1024");
+}
