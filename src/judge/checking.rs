@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use super::compare::compare;
+use super::compare::{compare, whole};
 use super::files::Case;
 use super::jury::{JuryTool, OUTPUT};
 use super::protocol::Ruling;
@@ -83,8 +83,16 @@ impl OutputCheck<'_> {
             }
         };
         let answer = self.case.answer(self.answer_bytes)?;
-        let mismatch = compare(answer, output, comparison, self.case.verbatim, buffers)
-            .cannot(&format!("read the answer of {}", self.case.test.name))?;
+        let reading = format!("read the answer of {}", self.case.test.name);
+        if !comparison.mode.is_streamed() {
+            let shortfall = whole::compare(answer, output, &comparison).cannot(&reading)?;
+            return Ok(shortfall.map_or_else(Assessment::passed, |shortfall| Assessment {
+                ruling: Ruling::new(shortfall.outcome, shortfall.message),
+                difference: shortfall.difference,
+            }));
+        }
+        let mismatch =
+            compare(answer, output, comparison, self.case.verbatim, buffers).cannot(&reading)?;
         Ok(mismatch.map_or_else(Assessment::passed, |mismatch| Assessment {
             ruling: Ruling::new(0.0, mismatch.message),
             difference: Some(mismatch.difference),

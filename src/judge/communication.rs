@@ -1,4 +1,4 @@
-//! Copies of the solution, each talking to one CMS manager through a pair of FIFOs.
+//! Copies of the solution, each talking to one manager through a pair of FIFOs.
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -8,7 +8,7 @@ use super::attempt::{Attempt, Judged};
 use super::dialogue::{Dialogue, Ends};
 use super::jury::{self, JuryTool};
 use crate::error::{Context, Result};
-use crate::problem::{Channel, Communication};
+use crate::problem::{Channel, Communication, Protocol};
 use crate::toolchain::Worker;
 
 pub(super) fn judge(
@@ -24,26 +24,28 @@ pub(super) fn judge(
         Channel::Fifo | Channel::Stdio => [read, written],
     };
     let mut dialogue = Dialogue::new(attempt, manager, &folder);
-    let mut manager_args = Vec::new();
+    let is_sio2 = manager.tool.protocol == Protocol::Sio2;
+    let mut manager_args = Vec::from_iter(is_sio2.then(|| OsString::from(processes.to_string())));
     for index in 0..processes {
         let own_folder = dialogue.next_folder(worker)?;
         let own_fifos =
             (channel != Channel::Stdio).then(|| ["in", "out"].map(|name| own_folder.join(name)));
         let manager_fifos = ["from", "to"].map(|name| folder.join(format!("{name}-{index}")));
-        manager_args.extend(as_arguments(manager_fifos.clone()));
+        manager_args.extend(as_arguments(manager_fifos.clone()).map(OsString::from));
 
         let mut args = Vec::new();
         if let Some(fifos) = own_fifos.clone() {
             args.extend(as_arguments(fifos).map(OsString::from));
         }
-        if processes > 1 {
+        if processes > 1 || is_sio2 {
             args.push(index.to_string().into());
         }
         let own_ends = Ends::new(own_fifos)?;
         let manager_ends = Ends::new(Some(manager_fifos))?;
         dialogue.add_solution(worker, &own_folder, args, own_ends, manager_ends)?;
     }
-    let process = manager.process(&manager_args, case, &folder);
+    manager_args.extend(manager.tool.args.iter().map(OsString::from));
+    let process = manager.process(manager_args, case, &folder);
     let input = case.stdin(worker)?;
     if !is_checked {
         return dialogue.run(worker, process, input, None);

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::attempt::{Attempt, Judged};
 use super::checking::Method;
 use super::dialogue::{Dialogue, Ends};
-use super::jury::{self, ANSWER, INPUT, JuryTool, KATTIS_ARGUMENTS, OUTPUT};
+use super::jury::{self, JuryTool, OUTPUT};
 use crate::error::Result;
 use crate::problem::{Blob, Protocol};
 use crate::toolchain::Worker;
@@ -39,11 +39,8 @@ pub(super) fn talk(
         Ends::new(None)?,
         Ends::new(None)?,
     )?;
-    let files = match interactor.tool.protocol {
-        Protocol::Kattis => KATTIS_ARGUMENTS,
-        _ => [INPUT, OUTPUT, ANSWER],
-    };
-    let process = interactor.process(&files, attempt.check.case, folder);
+    let case = attempt.check.case;
+    let process = interactor.process(interactor.arguments(true, case, folder), case, folder);
     dialogue.run(worker, process, stdin, Some(stdout))
 }
 

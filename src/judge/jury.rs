@@ -170,11 +170,15 @@ impl JuryTool {
         tool: &Tool,
         role: &str,
     ) -> Result<Self> {
+        let source = match tool.protocol {
+            Protocol::Sio2 if role == "interactor" => &protocol::sio2::with_opener(&tool.source),
+            _ => &tool.source,
+        };
         Ok(Self {
             tool: tool.clone(),
             unbounded: problem.unbounded,
             gives_ruling: true,
-            built: JuryProgram::build(toolbox, worker, problem, &tool.source, role, CHECKING_TIME)?,
+            built: JuryProgram::build(toolbox, worker, problem, source, role, CHECKING_TIME)?,
         })
     }
 
@@ -208,7 +212,8 @@ impl JuryTool {
 
     /// Whether a validator's objection can depend on the subtask.
     pub(crate) fn is_told_the_subtask(&self) -> bool {
-        let gets_name = self.tool.protocol != Protocol::Kattis && !self.is_checktestdata();
+        let gets_name = matches!(self.tool.protocol, Protocol::Testlib | Protocol::Cms)
+            && !self.is_checktestdata();
         gets_name || !self.tool.subtasks.is_empty()
     }
 
@@ -232,8 +237,8 @@ impl JuryTool {
         let (args, valid): (&[&str], _) = match self.tool.protocol {
             Protocol::Testlib => (&["--group", subtask], 0),
             Protocol::Cms if is_for_all => (&[subtask], 0),
-            Protocol::Cms => (&[], 0),
             Protocol::Kattis => (&[], 42),
+            _ => (&[], 0),
         };
         let own_args = self.tool.args.iter().chain(&test.validator_args).chain(&test.args);
         let mut args: Vec<_> = args.iter().copied().chain(own_args.map(String::as_str)).collect();
@@ -286,17 +291,14 @@ impl JuryTool {
         wanted: &dyn Fn() -> bool,
     ) -> Result<Ruling> {
         let output = folder.join(OUTPUT);
-        let (names, stdin) = match self.tool.protocol {
-            Protocol::Testlib => ([INPUT, OUTPUT, ANSWER], sandbox::null()?),
-            Protocol::Cms => ([INPUT, ANSWER, OUTPUT], sandbox::null()?),
-            Protocol::Kattis => {
-                (KATTIS_ARGUMENTS, std::fs::File::open(&output).cannot_on("read", &output)?.into())
-            }
+        let stdin = match self.tool.protocol {
+            Protocol::Kattis => std::fs::File::open(&output).cannot_on("read", &output)?.into(),
+            _ => sandbox::null()?,
         };
         let mut stdout = Excerpt::default();
         let finished = self.built.run(
             worker,
-            &self.process(&names, case, folder),
+            &self.process(self.arguments(false, case, folder), case, folder),
             stdin,
             &mut stdout,
             wanted,
@@ -304,13 +306,38 @@ impl JuryTool {
         self.ruling(&finished, &stdout, case, folder)
     }
 
-    /// The tool, given the files with these `names` in `folder` and then its arguments for `case`.
-    pub(super) fn process(&self, names: &[impl AsRef<Path>], case: Case, folder: &Path) -> Process {
-        let files = names.iter().map(|name| folder.join(name).into());
-        let mut process = self.built.process(
-            files.chain(self.tool.args.iter().chain(&case.test.checker_args).map(OsString::from)),
-            folder,
-        );
+    /// What its protocol gives a checker or an interactor that works in `folder`, and then its own.
+    pub(super) fn arguments(
+        &self,
+        is_interactor: bool,
+        case: Case,
+        folder: &Path,
+    ) -> Vec<OsString> {
+        let values = [
+            (protocol::INPUT_FILE, INPUT),
+            (protocol::OUTPUT_FILE, OUTPUT),
+            (protocol::ANSWER_FILE, ANSWER),
+            (protocol::FEEDBACK_FOLDER, &format!("{FEEDBACK}/")),
+        ];
+        let fill = |word: &str| {
+            for (placeholder, name) in values {
+                if let Some((before, after)) = word.split_once(placeholder) {
+                    let mut filled = OsString::from(before);
+                    filled.push(folder.join(name));
+                    filled.push(after);
+                    return filled;
+                }
+            }
+            word.replace(protocol::WORTH, &case.test.worth.to_string()).into()
+        };
+        let (usual, own) = protocol::arguments(&self.tool, is_interactor);
+        usual.into_iter().map(fill).chain(own.iter().map(OsString::from)).collect()
+    }
+
+    /// The tool in `folder`, given `args` and then those of `case`.
+    pub(super) fn process(&self, mut args: Vec<OsString>, case: Case, folder: &Path) -> Process {
+        args.extend(case.test.checker_args.iter().map(OsString::from));
+        let mut process = self.built.process(args, folder);
         // The test's own files lie in the folder too.
         let sizes = [Some(case.input), case.answer, case.answer]
             .into_iter()
@@ -346,9 +373,6 @@ impl JuryTool {
         .map_err(|how| self.built.broke(&how, finished))
     }
 }
-
-/// Validators append file names to the folder's, so it ends in a slash.
-pub(super) const KATTIS_ARGUMENTS: [&str; 3] = [INPUT, ANSWER, "feedback/"];
 
 /// A folder with copies of the test's files and an empty [`OUTPUT`], for a checker or interactor.
 pub(super) fn lay_out(worker: &mut Worker, case: Case) -> Result<PathBuf> {

@@ -26,7 +26,7 @@ impl Problem {
             task,
             group_grader,
             // Those that go with a submission, and the tests', are listed apart.
-            grader: Grader { files: _, optional: _, library: _, module: _ },
+            grader: Grader { files: _, optional: _, library: _, module: _, prelude: _ },
             tests: _,
             validators: _,
             generators: _,

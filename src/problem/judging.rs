@@ -53,7 +53,7 @@ pub(crate) struct Comparison {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "kebab-case")]
 pub(crate) enum CompareMode {
     /// The same tokens, whatever the whitespace between them.
     #[default]
@@ -62,6 +62,28 @@ pub(crate) enum CompareMode {
     Lines,
     /// The same tokens and the same whitespace.
     Exact,
+    /// The same tokens on each line that is not blank.
+    NonblankLines,
+    /// The same lines, but for whitespace at their ends.
+    TrimmedLines,
+    /// The same lines, with any line ends; empty lines may follow.
+    ExactLines,
+    /// As `diff -b` has it: the same lines, but for the amount of whitespace.
+    SpacedLines,
+    /// The same lines of tokens, in any order.
+    SortedLines,
+    SortedTokens,
+    /// The same characters other than whitespace, in any order.
+    Characters,
+    /// Each right line earns its share.
+    LineShare,
+}
+
+impl CompareMode {
+    /// Whether it is decided as the output comes, in constant memory.
+    pub(crate) fn is_streamed(self) -> bool {
+        matches!(self, Self::Tokens | Self::Lines | Self::Exact)
+    }
 }
 
 /// A number passes if it is within either bound of the answer. A bound that does not apply is 0.
@@ -73,11 +95,25 @@ pub(crate) struct Tolerance {
 
 /// Whose conventions a checker, interactor or validator follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "kebab-case")]
 pub(crate) enum Protocol {
     Testlib,
     Cms,
     Kattis,
+    Sio2,
+    Lemon,
+    /// DMOJ's own, and the three others that it knows.
+    Dmoj,
+    DmojTestlib,
+    Coci,
+    Peg,
+}
+
+impl Protocol {
+    /// Whether its interactor manages copies of the solution, and has the input on its own stdin.
+    pub(crate) fn has_managers(self) -> bool {
+        matches!(self, Self::Cms | Self::Sio2)
+    }
 }
 
 /// Among a validator's arguments, this stands for a file with the input.
@@ -88,7 +124,7 @@ pub(crate) const INPUT_ARGUMENT: &str = "{input}";
 pub(crate) struct Tool {
     pub source: Source,
     pub protocol: Protocol,
-    /// Passed after the arguments that the protocol gives.
+    /// Passed after the arguments that the protocol gives; in DMOJ's protocols, in their place.
     pub args: Vec<String>,
     /// The subtasks, by name, whose tests a validator is for. If there are none, it is for all.
     pub subtasks: Vec<String>,

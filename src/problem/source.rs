@@ -35,6 +35,10 @@ impl SourceFile {
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         Self { name, blob: Blob::File(path) }
     }
+
+    pub(crate) fn of_text(name: impl Into<String>, text: impl Into<String>) -> Self {
+        Self { name: name.into(), blob: Blob::Bytes(text.into().into_bytes().into()) }
+    }
 }
 
 /// A program as its author gave it: source files, or one executable.
@@ -64,4 +68,6 @@ pub(crate) struct Grader {
     pub library: bool,
     /// The file stem under which the grader imports the submission. If absent, the problem's name.
     pub module: Option<String>,
+    /// Lines that go before a submission in C or C++.
+    pub prelude: String,
 }

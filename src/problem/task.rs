@@ -14,7 +14,7 @@ pub(crate) const MOST_PASSES: usize = 1000;
 pub(crate) enum Task {
     /// One run reads the input and writes the output.
     Batch(NamedFiles),
-    /// The solution talks to this interactor, in the testlib or the Kattis protocol.
+    /// The solution talks to this interactor, on its standard streams.
     Interactive(Tool),
     Communication(Communication),
     MultiPass(MultiPass),
@@ -36,7 +36,7 @@ pub(crate) struct NamedFiles {
     pub output: Option<String>,
 }
 
-/// Copies of the solution talk to a manager, in the CMS protocol.
+/// Copies of the solution talk to a manager, in the CMS or the SIO2 protocol.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Communication {
     pub manager: Tool,
@@ -127,7 +127,7 @@ impl Task {
 
     /// What is wrong with it, if it cannot be run.
     pub(crate) fn validate(&self) -> Result<(), String> {
-        let is_cms = self.interactor().is_some_and(|tool| tool.protocol == Protocol::Cms);
+        let protocol = self.interactor().map(|tool| tool.protocol);
         match self {
             Self::Communication(Communication { processes, .. })
                 if !(1..=MOST_PROCESSES).contains(processes) =>
@@ -137,8 +137,13 @@ impl Task {
             Self::MultiPass(MultiPass { passes, .. }) if !(2..=MOST_PASSES).contains(passes) => {
                 Err(format!("a multi-pass task has 2 to {MOST_PASSES} passes, not {passes}"))
             }
-            Self::Interactive(_) | Self::MultiPass(_) if is_cms => {
-                Err(format!("a CMS manager cannot serve a task of the kind {}", self.kind()))
+            Self::Interactive(_) | Self::MultiPass(_)
+                if protocol.is_some_and(Protocol::has_managers) =>
+            {
+                Err(format!("a manager cannot serve a task of the kind {}", self.kind()))
+            }
+            _ if protocol == Some(Protocol::Lemon) => {
+                Err("Lemon's protocol has no interactors".into())
             }
             _ => Ok(()),
         }

@@ -104,6 +104,14 @@ fn comparing(comparison: &Comparison) -> String {
         CompareMode::Tokens => "by tokens",
         CompareMode::Lines => "by lines",
         CompareMode::Exact => "exactly",
+        CompareMode::NonblankLines => "by lines that are not blank",
+        CompareMode::TrimmedLines => "by trimmed lines",
+        CompareMode::ExactLines => "by exact lines",
+        CompareMode::SpacedLines => "as by diff -b",
+        CompareMode::SortedLines => "by lines in any order",
+        CompareMode::SortedTokens => "by tokens in any order",
+        CompareMode::Characters => "by characters in any order",
+        CompareMode::LineShare => "for a share with each right line",
     };
     let case = if comparison.ignore_case { " in any case" } else { "" };
     let tolerance = match comparison.tolerance {

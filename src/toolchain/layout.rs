@@ -82,6 +82,10 @@ impl Layout {
         problem: &Problem,
     ) -> Result<Result<Self, String>> {
         let mut layout = Self::alone(source, language, languages)?;
+        if language.family == Family::Gcc && !problem.grader.prelude.is_empty() {
+            let prelude = format!("{}\n#line 1\n", problem.grader.prelude);
+            layout.own[0].bytes.splice(..0, prelude.bytes());
+        }
         let is_foreign = |file: &&SourceFile| {
             !language.owns(&file.name) && languages.of_file(&file.name).is_some()
         };

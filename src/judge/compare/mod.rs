@@ -10,6 +10,7 @@ mod number;
 mod skim;
 #[cfg(test)]
 mod tests;
+pub(super) mod whole;
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -106,13 +107,14 @@ impl Comparer<'_> {
     /// Passes the whitespace before the next tokens, or says what is wrong with it.
     fn gap(&mut self) -> io::Result<Option<String>> {
         match self.rules.mode {
-            CompareMode::Tokens => {
+            CompareMode::Lines => self.gap_by_lines(),
+            CompareMode::Exact => self.gap_exactly(),
+            // Tokens, since the modes of `whole` do not come here.
+            _ => {
                 self.answer.skip_while(is_space)?;
                 self.output.skip_while(is_space)?;
                 Ok(None)
             }
-            CompareMode::Lines => self.gap_by_lines(),
-            CompareMode::Exact => self.gap_exactly(),
         }
     }
 

@@ -135,7 +135,7 @@ fn gaps(expected: &[u8], got: &[u8], mode: CompareMode) -> Option<(usize, usize)
     let harmless = match mode {
         CompareMode::Tokens => true,
         CompareMode::Lines => breaks(&expected[..e]) == breaks(&got[..g]),
-        CompareMode::Exact => false,
+        _ => false,
     };
     harmless.then_some((e, g))
 }

@@ -188,6 +188,7 @@ fn by_definition(answer: &[u8], output: &[u8], rules: Comparison) -> bool {
                 let runs = text.chunk_by(|&a, &b| !is_space(a) && !is_space(b));
                 runs.map(|run| if is_space(run[0]) { run[0].into() } else { 0 }).collect()
             }
+            _ => unreachable!("the other modes are not streamed"),
         }
     };
     shape(answer) == shape(output)

@@ -1,5 +1,8 @@
-//! How checkers and interactors say what they think, in the three protocols.
+//! How checkers and interactors are called, and say what they think, in each protocol.
 
+mod dmoj;
+mod lemon;
+pub(super) mod sio2;
 pub(super) mod testlib;
 
 use std::fs::File;
@@ -8,7 +11,7 @@ use std::path::Path;
 
 use testlib::Decision;
 
-use crate::problem::{Protocol, Verdict};
+use crate::problem::{Protocol, Tool, Verdict};
 use crate::text::{escape, escape_lines, shorten};
 
 /// The most of a message that is kept.
@@ -74,12 +77,39 @@ impl Scale {
     }
 }
 
+/// What stands for a test's files and its worth among a tool's arguments.
+pub(super) const INPUT_FILE: &str = "{input_file}";
+pub(super) const OUTPUT_FILE: &str = "{output_file}";
+pub(super) const ANSWER_FILE: &str = "{answer_file}";
+/// Ends in a slash, since validators append their files' names to it.
+pub(super) const FEEDBACK_FOLDER: &str = "{feedback}";
+pub(super) const WORTH: &str = "{worth}";
+
+/// The arguments that a checker or an interactor is started with, and then those to pass as they are.
+pub(super) fn arguments(tool: &Tool, is_interactor: bool) -> (Vec<&str>, &[String]) {
+    let usual: &[&str] = match tool.protocol {
+        Protocol::Testlib | Protocol::Sio2 => &[INPUT_FILE, OUTPUT_FILE, ANSWER_FILE],
+        Protocol::Cms => &[INPUT_FILE, ANSWER_FILE, OUTPUT_FILE],
+        Protocol::Kattis => &[INPUT_FILE, ANSWER_FILE, FEEDBACK_FOLDER],
+        Protocol::Lemon => &lemon::ARGUMENTS,
+        Protocol::Dmoj | Protocol::DmojTestlib | Protocol::Coci | Protocol::Peg => {
+            return (dmoj::arguments(tool, is_interactor), &[]);
+        }
+    };
+    (usual.to_vec(), &tool.args)
+}
+
 /// The ruling, or else how the checker broke its protocol. Absolute scores are fractions of `worth`.
 pub(super) fn read(protocol: Protocol, said: &Said, worth: Scale) -> Result<Ruling, String> {
     match protocol {
         Protocol::Testlib => read_testlib(said, worth),
         Protocol::Cms => read_cms(said, Scale { full: 1.0, ..worth }),
         Protocol::Kattis => read_kattis(said, worth),
+        Protocol::Sio2 => sio2::read(said),
+        Protocol::Lemon => lemon::read(said, worth),
+        Protocol::Dmoj | Protocol::DmojTestlib | Protocol::Coci | Protocol::Peg => {
+            dmoj::read(protocol, said, worth)
+        }
     }
 }
 
@@ -129,15 +159,7 @@ fn read_cms(said: &Said, scale: Scale) -> Result<Ruling, String> {
 }
 
 fn read_kattis(said: &Said, worth: Scale) -> Result<Ruling, String> {
-    let file = |name: &str| {
-        let mut start = Vec::new();
-        File::open(said.folder.join(FEEDBACK).join(name))
-            .ok()?
-            .take(8 << 10)
-            .read_to_end(&mut start)
-            .ok()?;
-        Some(start)
-    };
+    let file = |name: &str| feedback_file(said, name);
     let score =
         |name| file(name).map(|text| String::from_utf8_lossy(text.trim_ascii()).into_owned());
     let outcome = match (said.code, score("score.txt"), score("score_multiplier.txt")) {
@@ -161,6 +183,19 @@ fn read_kattis(said: &Said, worth: Scale) -> Result<Ruling, String> {
     } else {
         ruling
     })
+}
+
+/// The start of a file that the tool left in its [`FEEDBACK`] folder.
+fn feedback_file(said: &Said, name: &str) -> Option<Vec<u8>> {
+    let mut start = Vec::new();
+    let file = File::open(said.folder.join(FEEDBACK).join(name)).ok()?;
+    file.take(8 << 10).read_to_end(&mut start).ok()?;
+    Some(start)
+}
+
+fn quotient(earned: &str, whole: &str) -> Option<f64> {
+    let quotient = earned.trim().parse::<f64>().ok()? / whole.trim().parse::<f64>().ok()?;
+    quotient.is_finite().then_some(quotient)
 }
 
 /// `score` as a fraction of `full`.
@@ -234,6 +269,25 @@ mod tests {
         assert_eq!(outcome(Protocol::Cms, 0, "1.0000001", ""), Some(1.0));
         assert_eq!(outcome(Protocol::Cms, 0, "-1e-9", ""), Some(0.0));
         assert_eq!(outcome(Protocol::Cms, 1, "1", ""), None);
+    }
+
+    #[test]
+    fn the_other_judges_protocols_tell_a_ruling_from_a_fault() {
+        let cases = [
+            (Protocol::Sio2, 1, "WRONG\nwhy\n50", "", Some(0.0)),
+            (Protocol::Sio2, 0, "OK\n\n12.5", "", Some(0.125)),
+            (Protocol::Sio2, 0, "OK\n\n1/0", "", None),
+            (Protocol::Sio2, 3, "OK", "", None),
+            (Protocol::Lemon, 0, "10", "", None),
+            (Protocol::Dmoj, 2, "", "", None),
+            (Protocol::DmojTestlib, 2, "", "", Some(0.0)),
+            (Protocol::DmojTestlib, 7, "", "points 11", None),
+            (Protocol::Coci, 7, "", "partial 3/2", None),
+            (Protocol::Peg, 1, "0\n5", "", Some(0.0)),
+        ];
+        for (protocol, code, stdout, stderr, expected) in cases {
+            assert_eq!(outcome(protocol, code, stdout, stderr), expected, "{protocol:?} {code}");
+        }
     }
 
     #[test]

@@ -127,6 +127,7 @@ impl Writer<'_> {
             self.lines.unless("grader_library", grader.library, false);
             self.lines.unless("grader_module", &grader.module, &None);
         }
+        self.lines.unless("grader_prelude", &*grader.prelude, "");
         match checking.checkers() {
             [checker] => {
                 self.lines.line("\n[problem.checker]");

@@ -20,6 +20,9 @@ pub(super) fn read_tools(
     }
     problem.grader.optional = entry.grader_optional.unwrap_or(problem.grader.optional);
     problem.grader.library = entry.grader_library.unwrap_or(problem.grader.library);
+    if let Some(prelude) = &entry.grader_prelude {
+        problem.grader.prelude = prelude.clone();
+    }
     let checkers = entry.checker.iter().flat_map(|checkers| &checkers.0);
     let mut judges = checkers.clone().chain(&entry.interactor);
     if let Some(name) = judges.find_map(|tool| tool.subtasks.first()) {

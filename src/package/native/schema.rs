@@ -49,6 +49,7 @@ pub(super) struct ProblemEntry {
     pub grader_optional: Option<bool>,
     pub grader_library: Option<bool>,
     pub grader_module: Option<Text>,
+    pub grader_prelude: Option<String>,
     pub builtin: Option<Spanned<Scalar>>,
     pub checker: Option<OneOrMany<ToolEntry>>,
     pub group_grader: Option<ProgramEntry>,

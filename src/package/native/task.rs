@@ -93,7 +93,7 @@ fn with_interactor(document: &Document, entry: &ToolEntry, before: Task) -> Resu
     let processes = entry.processes.unwrap_or(1);
     let channel = entry.channel.unwrap_or_default();
     let is_checked = entry.checked.unwrap_or(false);
-    if tool.protocol == Protocol::Cms {
+    if tool.protocol.has_managers() {
         let task =
             Task::Communication(Communication { manager: tool, processes, channel, is_checked });
         task.validate().map_err(|cause| document.error(&entry.source, cause))?;
