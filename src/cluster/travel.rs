@@ -216,7 +216,7 @@ mod tests {
             "a job names a file by its path"
         );
         for name in ["../x", "/x"] {
-            let task = Task::Batch(NamedFiles { input: None, output: Some(name.into()) });
+            let task = Task::Batch(NamedFiles::new(None, Some(name.into())));
             let digest = pack(&Problem { task, ..problem.clone() }, &mut cargo).unwrap();
             assert!(arrived(digest, &cargo).unwrap_err().to_string().contains("leads out"));
         }

@@ -293,7 +293,7 @@ impl<'a> Scheduler<'a> {
         };
         let (result, had_neighbours) = harness.gate.among_others(once);
         let is_near_miss = |result: &TestResult| {
-            let limit = built.program.as_ref().map(|program| judge.time_limit(program));
+            let limit = built.program.as_ref().map(|program| judge.time_limit(program, test));
             result.verdict == Verdict::TimeLimit
                 && limit
                     .is_some_and(|limit| (limit..limit.mul_f64(NEAR_MISS)).contains(&result.cpu))

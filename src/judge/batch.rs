@@ -119,7 +119,7 @@ fn execute<T>(
 fn execute_once<T>(
     worker: &mut Worker,
     attempt: &Attempt,
-    NamedFiles { input: input_file, output: output_file }: &NamedFiles,
+    NamedFiles { input: input_file, output: output_file, in_any_case }: &NamedFiles,
     stdout: Stdout,
     read: impl FnOnce(&mut dyn Read, &mut [Vec<u8>; 2]) -> Result<T>,
 ) -> Result<(Finished, T)> {
@@ -149,6 +149,11 @@ fn execute_once<T>(
         .as_ref()
         .map(|path| File::create(path).map(|_| path).cannot_on("write", path))
         .transpose()?;
+    if *in_any_case {
+        for name in input_file.iter().chain(output_file) {
+            link_spellings(&folder, name)?;
+        }
+    }
     let ruleset = worker.ruleset(program, &folder, rights)?;
     let mut run = Run::start_with(
         stdout,
@@ -175,4 +180,28 @@ fn execute_once<T>(
         file => read(&mut file.cannot_on("read", path)?, &mut worker.buffers),
     };
     Ok((finished, value?))
+}
+
+/// Gives the file `name` in `folder` the other names that people would type for it: its stem and its
+/// extension each in capitals, in small letters, or with one capital.
+fn link_spellings(folder: &Path, name: &str) -> Result<()> {
+    let spellings = |word: &str| {
+        let small = word.to_ascii_lowercase();
+        let mut capitalised = small.clone();
+        if let Some(first) = capitalised.get_mut(..1) {
+            first.make_ascii_uppercase();
+        }
+        [word.to_owned(), word.to_ascii_uppercase(), small, capitalised]
+    };
+    let (stem, extension) = name.rsplit_once('.').unwrap_or((name, ""));
+    let dot = if name.contains('.') { "." } else { "" };
+    for stem in spellings(stem) {
+        for extension in spellings(extension) {
+            let link = folder.join(format!("{stem}{dot}{extension}"));
+            if !link.exists() {
+                std::fs::hard_link(folder.join(name), &link).cannot_on("write", &link)?;
+            }
+        }
+    }
+    Ok(())
 }

@@ -75,9 +75,10 @@ impl Judge {
         Digest::of_value(&tools.map(JuryTool::identity).collect::<Vec<_>>())
     }
 
-    /// The CPU time that `program` may use.
-    pub(crate) fn time_limit(&self, program: &Program) -> Duration {
-        self.problem.limits.time.mul_f64(self.problem.time_factor * program.time_factor)
+    /// The CPU time that `program` may use on `test`.
+    pub(crate) fn time_limit(&self, program: &Program, test: &Test) -> Duration {
+        let limits = self.problem.limits_on(test, program.language.as_deref());
+        limits.time.mul_f64(self.problem.time_factor * program.time_factor)
     }
 
     /// Judges `built` on `test`, letting a run go on to `overrun` times the time limit. Gives nothing
@@ -124,7 +125,11 @@ impl Judge {
                 if judged.usage.stop == Some(Stop::Cancelled) {
                     return Ok(None);
                 }
-                judged.into_result(&test.name)
+                let mut result = judged.into_result(&test.name);
+                if problem.slow_runs_earn_less {
+                    charge_for_time(&mut result, self.time_limit(program, test));
+                }
+                result
             }
             _ if problem.takes_output_for(test) => output_only::missing(test),
             _ => {
@@ -222,12 +227,46 @@ impl Judge {
         program: &'a Program,
         overrun: f64,
     ) -> Attempt<'a> {
-        let limits = &self.problem.limits;
+        let limits = self.problem.limits_on(check.case.test, program.language.as_deref());
         let bounds = Bounds {
-            time: self.time_limit(program),
+            time: self.time_limit(program, check.case.test),
             memory_bytes: limits.memory_bytes,
             output_bytes: limits.output_for(check.answer_bytes),
         };
         Attempt { check, program, bounds, overrun }
+    }
+}
+
+/// From half of `limit` on, an outcome falls in whole per cents, to 1% at the limit.
+fn charge_for_time(result: &mut TestResult, limit: Duration) {
+    let left = limit.saturating_sub(result.cpu).div_duration_f64(limit / 2);
+    let percent = result.outcome * 100.0;
+    if left < 1.0 && percent > 1.0 {
+        result.outcome = (1.0 + ((percent - 1.0) * left).floor()) / 100.0;
+        result.verdict = Verdict::Partial;
+        result.message = "it earns less, as it took over half of the time limit".into();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slow_run_earns_less_down_to_one_per_cent() {
+        let cases = [
+            (500, 1.0, 1.0),
+            (750, 1.0, 0.5),
+            (750, 0.5, 0.25),
+            (1000, 1.0, 0.01),
+            (900, 0.0, 0.0),
+        ];
+        for (milliseconds, outcome, charged) in cases {
+            let cpu = Duration::from_millis(milliseconds);
+            let mut result =
+                TestResult { cpu, outcome, ..TestResult::new("", Verdict::Accepted, "") };
+            charge_for_time(&mut result, Duration::from_secs(1));
+            assert_eq!(result.outcome, charged);
+        }
     }
 }

@@ -18,7 +18,7 @@ pub(super) fn judge(worker: &mut Worker, attempt: &Attempt) -> Result<Judged> {
 
     let mut first_step = *attempt;
     first_step.check.case.test = &tests[0];
-    let files = NamedFiles { input: None, output: Some(MESSAGE.into()) };
+    let files = NamedFiles::new(None, Some(MESSAGE.into()));
     // The second step gets a copy, so only the bytes carry over.
     let kept = worker.folder("passes")?.join(MESSAGE);
     let first = batch::save(worker, &first_step, &files, &kept)?.after(None, "pass 1");
@@ -30,7 +30,7 @@ pub(super) fn judge(worker: &mut Worker, attempt: &Attempt) -> Result<Judged> {
     let mut second_step = *attempt;
     second_step.check.case = case.passed_on(&message);
     second_step.check.case.test = &tests[1];
-    let files = NamedFiles { input: Some(MESSAGE.into()), output: None };
+    let files = NamedFiles::new(Some(MESSAGE.into()), None);
     let second = if attempt.check.has_checkers() {
         // A checker is shown the test's input, not the message.
         let folder = super::jury::lay_out(worker, case)?;

@@ -40,6 +40,8 @@ impl Problem {
             verbatim: _,
             unbounded: _,
             minimised: _,
+            rounding: _,
+            slow_runs_earn_less: _,
             builtin: _,
             languages: _,
         } = self;
@@ -78,6 +80,7 @@ impl Test {
             worth: _,
             threshold: _,
             comparison: _,
+            limits: _,
             checker_args: _,
             validator_args: _,
             args: _,

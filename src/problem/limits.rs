@@ -33,6 +33,21 @@ impl Limits {
     }
 }
 
+/// Limits that one test has in place of its problem's.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct OwnLimits {
+    /// They hold only for programs in the language of this name.
+    pub language: Option<String>,
+    pub time: Option<Duration>,
+    pub memory_bytes: Option<u64>,
+}
+
+impl OwnLimits {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.time.is_none() && self.memory_bytes.is_none()
+    }
+}
+
 /// How a time limit follows from the slowest run of some jury solutions.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct TimeRule {

@@ -8,6 +8,7 @@ mod limits;
 mod outputs;
 mod recipe;
 mod result;
+mod rounding;
 mod scoring;
 mod source;
 mod task;
@@ -23,11 +24,12 @@ pub(crate) use judging::{
 };
 pub(crate) use language::{Encoding, Family, LanguageRule};
 pub use limits::Limits;
-pub(crate) use limits::{MIB, Size, TimeRule};
+pub(crate) use limits::{MIB, OwnLimits, Size, TimeRule};
 pub(crate) use outputs::{OutputFile, OutputNames};
 pub(crate) use recipe::{Call, Generator, Origin, Output, Pins, Recipe, TestData};
 pub(crate) use result::{Difference, Points, Speaker};
 pub use result::{SubmissionResult, SubtaskResult, TestResult};
+pub(crate) use rounding::Rounding;
 pub(crate) use scoring::{Scoring, Tally};
 pub(crate) use source::{Blob, Grader, Source, SourceFile};
 pub(crate) use task::{Channel, Communication, MultiPass, NamedFiles, Outputs, Task};
@@ -65,6 +67,10 @@ pub struct Problem {
     pub(crate) unbounded: bool,
     /// A score is a cost: of two accepted submissions, the one with less is the better.
     pub(crate) minimised: bool,
+    /// Makes each subtask's score a whole number.
+    pub(crate) rounding: Option<Rounding>,
+    /// A run that takes more than half of its time limit earns less, as in the Polish olympiad.
+    pub(crate) slow_runs_earn_less: bool,
     pub(crate) grader: Grader,
     pub(crate) solutions: Vec<Solution>,
     /// The built-in problem whose solver, validator and generator serve this one.
@@ -92,6 +98,8 @@ impl Problem {
             verbatim: false,
             unbounded: false,
             minimised: false,
+            rounding: None,
+            slow_runs_earn_less: false,
             grader: Grader::default(),
             solutions: Vec::new(),
             builtin: None,
@@ -109,6 +117,29 @@ impl Problem {
         self.time_rule.take_if(|_| time.is_some());
         self.limits.time = time.unwrap_or(self.limits.time);
         self.limits.memory_bytes = memory_bytes.unwrap_or(self.limits.memory_bytes);
+        for test in &mut self.tests {
+            for own in &mut test.limits {
+                own.time.take_if(|_| time.is_some());
+                own.memory_bytes.take_if(|_| memory_bytes.is_some());
+            }
+            test.limits.retain(|own| !own.is_empty());
+        }
+    }
+
+    /// The limits of a program in `language` on `test`.
+    pub(crate) fn limits_on(&self, test: &Test, language: Option<&str>) -> Limits {
+        let mut limits = self.limits;
+        for own in &test.limits {
+            if own.language.is_none() || own.language.as_deref() == language {
+                limits.time = own.time.unwrap_or(limits.time);
+                limits.memory_bytes = own.memory_bytes.unwrap_or(limits.memory_bytes);
+            }
+        }
+        limits
+    }
+
+    pub(crate) fn has_limits_by_test(&self) -> bool {
+        self.tests.iter().any(|test| !test.limits.is_empty())
     }
 
     /// The checkers and the interactor.
@@ -205,6 +236,8 @@ pub(crate) struct Test {
     pub threshold: Option<f64>,
     /// Compares this test otherwise than the rest of the problem.
     pub comparison: Option<Comparison>,
+    /// Of those that hold for a program, the later goes before the earlier.
+    pub limits: Vec<OwnLimits>,
     /// Arguments for the checker or interactor, after its own.
     pub checker_args: Vec<String>,
     /// Arguments for the validators, after their own.
@@ -233,6 +266,7 @@ impl Test {
             worth: 1.0,
             threshold: None,
             comparison: None,
+            limits: Vec::new(),
             checker_args: Vec::new(),
             validator_args: Vec::new(),
             args: Vec::new(),

@@ -34,6 +34,14 @@ pub(crate) enum Task {
 pub(crate) struct NamedFiles {
     pub input: Option<String>,
     pub output: Option<String>,
+    /// A program may spell them in another case, as it could on Windows.
+    pub in_any_case: bool,
+}
+
+impl NamedFiles {
+    pub(crate) fn new(input: Option<String>, output: Option<String>) -> Self {
+        Self { input, output, in_any_case: false }
+    }
 }
 
 /// Copies of the solution talk to a manager, in the CMS or the SIO2 protocol.

@@ -96,6 +96,12 @@ fn judging(problem: &Problem) -> Vec<String> {
     if !problem.solutions.is_empty() {
         phrases.push(count(problem.solutions.len(), "jury solution"));
     }
+    if problem.has_limits_by_test() {
+        phrases.push("some tests have limits of their own".into());
+    }
+    if problem.slow_runs_earn_less {
+        phrases.push("a run over half of the time limit earns less".into());
+    }
     phrases
 }
 

@@ -69,6 +69,7 @@ impl Compiler<'_> {
         let mut program = Program {
             env: self.expand(run_env, &values, &[]),
             identity: Some(Digest::of_value(&(digest, way_to_run))),
+            language: Some(language.name.clone()),
             time_factor: language.time_factor.unwrap_or(1.0),
             out_of_memory: out_of_memory.clone(),
             crashed: language.crashed.clone(),

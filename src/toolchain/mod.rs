@@ -180,7 +180,12 @@ impl Toolbox {
             let layout = Layout::with_grader(source, language, languages, problem)?;
             Ok(Layout { included: self.included()?, ..layout.map_err(Failure::Source)? })
         };
-        match self.build(worker, source, problem, problem.limits.memory_bytes, layout) {
+        // A runtime's heap is set once, so it must do for the test that allows the most.
+        let language = self.languages(problem)?.of_source(source)?.map(|it| it.name.clone());
+        let limits = problem.tests.iter().map(|test| problem.limits_on(test, language.as_deref()));
+        let memory_bytes = limits.map(|limits| limits.memory_bytes).max();
+        let memory_bytes = memory_bytes.unwrap_or(problem.limits.memory_bytes);
+        match self.build(worker, source, problem, memory_bytes, layout) {
             Err(Failure::Source(message)) => {
                 let languages = self.languages(problem)?;
                 let sign =

@@ -21,6 +21,8 @@ pub(crate) struct Program {
     pub identity: Option<Digest>,
     /// It is gavel's own code, which may run where it cannot be confined.
     pub(super) trusted: bool,
+    /// Its name in the table of languages.
+    pub language: Option<String>,
     pub time_factor: f64,
     /// What its runtime writes to standard error when an allocation fails.
     pub out_of_memory: Vec<String>,
@@ -50,6 +52,7 @@ impl Program {
             read,
             identity: None,
             trusted: false,
+            language: None,
             time_factor: 1.0,
             out_of_memory: Vec::new(),
             crashed: Vec::new(),

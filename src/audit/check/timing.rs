@@ -60,6 +60,10 @@ fn slowest_pass(trial: &Trial) -> Option<&TestResult> {
 
 /// Warns of solutions near the limit, and suggests one. A solution with a finding has no say.
 pub(super) fn review(audit: &mut Audit) {
+    // There is then no one limit to hold the runs to, or to suggest.
+    if audit.problem.has_limits_by_test() {
+        return;
+    }
     let (mut warnings, mut passes, mut misses) = (Vec::new(), Vec::new(), Vec::new());
     for trial in audit.trials.iter().filter(|trial| audit.about(trial).next().is_none()) {
         let limit = limit(&audit.problem, trial);

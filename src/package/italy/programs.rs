@@ -73,10 +73,10 @@ pub(super) fn read_judging(
         Some(checker) => Checking::Checker(Tool::new(tool(&checker)?, Protocol::Cms)),
         None => cms::white_diff(),
     };
-    let files = NamedFiles {
-        input: stream_file(file, config.input_file())?,
-        output: stream_file(file, config.output_file())?,
-    };
+    let files = NamedFiles::new(
+        stream_file(file, config.input_file())?,
+        stream_file(file, config.output_file())?,
+    );
     problem.task = match config.is_output_only() {
         true => Task::OutputOnly { carries_over: true, files },
         false => Task::Batch(files),

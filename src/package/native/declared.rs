@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::package::place::Place;
 use crate::package::units::check_points;
 use crate::package::{Answers, Loader, is_file_name, sources};
-use crate::problem::{Comparison, Problem, Test, TestData};
+use crate::problem::{Comparison, OwnLimits, Problem, Test, TestData};
 
 /// The tests of the entries that say where their files lie.
 pub(super) fn read(
@@ -132,8 +132,20 @@ pub(super) fn apply_settings(
                 files.extend(sources::files(&place)?);
             }
         }
+        let limits = OwnLimits {
+            language: entry.language.as_ref().map(|name| name.get_ref().clone()),
+            time: entry.time_limit.map(|time| time.0),
+            memory_bytes: entry.memory_limit.map(|size| size.0),
+        };
+        if let Some(language) = entry.language.as_ref().filter(|_| limits.is_empty()) {
+            let error = document.error(language, "`language` only says whom the limits are for");
+            return Err(error.remedy("add `time_limit` or `memory_limit`"));
+        }
         for index in chosen {
             let test = &mut tests[index];
+            if !limits.is_empty() {
+                test.limits.push(limits.clone());
+            }
             test.weight = entry.weight.unwrap_or(test.weight);
             test.worth = entry.worth.unwrap_or(test.worth);
             test.threshold = entry.threshold.or(test.threshold);

@@ -9,8 +9,8 @@ use crate::builtin;
 use crate::error::{Error, Result};
 use crate::package::{ContestInfo, is_file_name};
 use crate::problem::{
-    Blob, Channel, Checking, Claim, CompareMode, Comparison, Expectation, Outputs, Points, Problem,
-    Scope, Scoring, Solution, Source, Subtask, Task, Test, TestData, Tool,
+    Blob, Channel, Checking, Claim, CompareMode, Comparison, Expectation, MIB, Outputs, OwnLimits,
+    Points, Problem, Scope, Scoring, Solution, Source, Subtask, Task, Test, TestData, Tool,
 };
 use crate::text::natural_order;
 
@@ -61,6 +61,8 @@ impl Writer<'_> {
             self.lines.key("objective", "min");
         }
         self.lines.unless("verbatim", problem.verbatim, false);
+        self.lines.unless("rounding", problem.rounding, None);
+        self.lines.unless("slow_runs_earn_less", problem.slow_runs_earn_less, false);
         self.lines.unless("unbounded", problem.unbounded, false);
         match &problem.builtin {
             Some(name) => self.lines.unless("builtin", name, &problem.name),
@@ -88,6 +90,7 @@ impl Writer<'_> {
         if let Task::Batch(files) | Task::OutputOnly { files, .. } = task {
             self.lines.unless("input_file", &files.input, &None);
             self.lines.unless("output_file", &files.output, &None);
+            self.lines.unless("files_in_any_case", files.in_any_case, false);
         }
         match task {
             Task::Batch(_) | Task::Interactive(_) | Task::Communication(_) => {}
@@ -267,6 +270,14 @@ impl Writer<'_> {
             self.lines.table("problem.test");
             self.lines.key("name", &test.name);
             self.lines.0 += &settings;
+        }
+        for OwnLimits { language, time, memory_bytes } in &test.limits {
+            self.lines.table("problem.test");
+            self.lines.key("name", &test.name);
+            self.lines.unless("language", language, &None);
+            self.lines.unless("time_limit", time.map(|time| time.as_secs_f64()), None);
+            let mebibytes = memory_bytes.map(|bytes| bytes as f64 / MIB as f64);
+            self.lines.unless("memory_limit", mebibytes, None);
         }
         Ok(())
     }

@@ -9,7 +9,7 @@ use crate::package::ContestInfo;
 use crate::package::shapes::{Either, OneOrMany};
 use crate::package::units::{Mebibytes, Scalar, Seconds};
 use crate::problem::{
-    Channel, CompareMode, Group, LanguageRule, Outputs, Protocol, Scoring, Verdict,
+    Channel, CompareMode, Group, LanguageRule, Outputs, Protocol, Rounding, Scoring, Verdict,
 };
 
 pub(super) type Text = Spanned<String>;
@@ -43,8 +43,11 @@ pub(super) struct ProblemEntry {
     pub tolerance: Option<Spanned<Either<f64, Bounds>>>,
     pub input_file: Option<Text>,
     pub output_file: Option<Text>,
+    pub files_in_any_case: Option<bool>,
     pub verbatim: Option<bool>,
     pub unbounded: Option<bool>,
+    pub rounding: Option<Rounding>,
+    pub slow_runs_earn_less: Option<bool>,
     pub grader: Option<Paths>,
     pub grader_optional: Option<bool>,
     pub grader_library: Option<bool>,
@@ -140,6 +143,9 @@ pub(super) struct TestEntry {
     pub name: Text,
     pub input: Option<String>,
     pub answer: Option<String>,
+    pub time_limit: Option<Seconds>,
+    pub memory_limit: Option<Mebibytes>,
+    pub language: Option<Text>,
     pub weight: Option<f64>,
     pub worth: Option<f64>,
     pub threshold: Option<f64>,

@@ -72,6 +72,7 @@ pub(super) fn read(
         (Task::Batch(files) | Task::OutputOnly { files, .. }, _) => {
             files.input = input.or(files.input.take());
             files.output = output.or(files.output.take());
+            files.in_any_case = entry.files_in_any_case.unwrap_or(files.in_any_case);
         }
         // A dialogue goes without them, and a manifest has always been free to keep them there.
         (Task::Interactive(_) | Task::Communication(_), _) | (_, None) => {}
@@ -81,6 +82,8 @@ pub(super) fn read(
         }
     }
     problem.task = task;
+    problem.rounding = entry.rounding.or(problem.rounding);
+    problem.slow_runs_earn_less = entry.slow_runs_earn_less.unwrap_or(problem.slow_runs_earn_less);
     if matches!(problem.task, Task::MultiPass(_)) && problem.checking.checkers().len() > 1 {
         let error = document.error(table, "a multi-pass task has one checker at most");
         return Err(error.remedy("keep the one that writes nextpass.in"));

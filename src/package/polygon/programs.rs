@@ -66,10 +66,7 @@ fn task(root: Element) -> Result<Task> {
         name if name == usual => Ok(None),
         name => stream_file(root.file, name),
     };
-    let files = NamedFiles {
-        input: stream("input-file", "stdin")?,
-        output: stream("output-file", "stdout")?,
-    };
+    let files = NamedFiles::new(stream("input-file", "stdin")?, stream("output-file", "stdout")?);
     if passes == 1 {
         return Ok(interactor.map_or(Task::Batch(files), Task::Interactive));
     }

@@ -59,7 +59,7 @@ pub(super) fn read(
                 stream_file(&config.file, config.text_parameter(key, pointer).unwrap_or_default())
             };
             let input = named("io_0_inputfile", "/1/0")?;
-            Task::Batch(NamedFiles { input, output: named("io_1_outputfile", "/1/1")? })
+            Task::Batch(NamedFiles::new(input, named("io_1_outputfile", "/1/1")?))
         }
     };
     Ok(())
