@@ -28,7 +28,7 @@ pub(crate) use job::Job;
 pub(crate) use maker::{Made, Maker};
 pub(crate) use prepared::Prepared;
 pub(crate) use queue::{Graded, Queue, Work, Workforce};
-pub(crate) use recipes::Side;
+pub(crate) use recipes::{Side, programs_to_build};
 pub(crate) use select::Selection;
 pub use settings::Settings;
 pub(crate) use settings::{Policy, Reuse};

@@ -176,16 +176,25 @@ impl Side {
 /// The work in an order that keeps threads from waiting for each other: first the builds, then one
 /// test for each run of a generator, then the other tests that those runs gave.
 fn steps(problem: &Problem) -> Vec<Step<'_>> {
-    let mut builds = Vec::new();
-    let mut firsts = Vec::new();
+    let mut steps: Vec<_> = programs_to_build(problem).into_iter().map(Step::Build).collect();
     let mut others = Vec::new();
-    let mut programs = HashSet::new();
     let mut calls = HashSet::new();
     for (test, data) in problem.tests.iter().map(|test| &test.data).enumerate() {
         let TestData::Recipe(recipe) = data else { continue };
-        // What a `.gen` file pins is usually in the cache, and an origin after the first may not be needed.
-        let likely = [recipe.input.first(), recipe.answer.first()].into_iter().flatten();
-        for origin in likely.filter(|_| !recipe.is_blessable()) {
+        let is_first = recipe.call().is_none_or(|call| calls.insert(Digest::of_value(call)));
+        if is_first { &mut steps } else { &mut others }.push(Step::Follow { test, recipe });
+    }
+    steps.extend(others);
+    steps
+}
+
+/// One origin for each program that the recipes of `problem` are sure to need. What a `.gen` file
+/// pins is usually in the cache, and an origin after the first is only a fallback.
+pub(crate) fn programs_to_build(problem: &Problem) -> Vec<&Origin> {
+    let mut origins = Vec::new();
+    let mut programs = HashSet::new();
+    for recipe in problem.recipes().filter(|recipe| !recipe.is_blessable()) {
+        for origin in [recipe.input.first(), recipe.answer.first()].into_iter().flatten() {
             let program = match origin {
                 Origin::Stored(_) => continue,
                 Origin::Generated(call, _) => ("generator", call.generator.as_ref()),
@@ -193,15 +202,9 @@ fn steps(problem: &Problem) -> Vec<Step<'_>> {
                 Origin::Solution(name) => ("solution", Some(name)),
             };
             if programs.insert(program) {
-                builds.push(Step::Build(origin));
+                origins.push(origin);
             }
-        }
-        match recipe.call() {
-            Some(call) if !calls.insert(Digest::of_value(call)) => {
-                others.push(Step::Follow { test, recipe })
-            }
-            _ => firsts.push(Step::Follow { test, recipe }),
         }
     }
-    builds.into_iter().chain(firsts).chain(others).collect()
+    origins
 }

@@ -85,7 +85,7 @@ pub(super) fn call(
 }
 
 /// Adds the files of `folder` whose paths the code of `source` has in quotes.
-pub(super) fn add_mentioned_data(source: &mut Source, folder: &Place) -> Result<()> {
+fn add_mentioned_data(source: &mut Source, folder: &Place) -> Result<()> {
     static QUOTED_PATH: LazyLock<Regex> =
         LazyLock::new(|| Regex::new(r#"["']([\w./-]+)["']"#).expect("the pattern is tested"));
     let mut paths = Vec::new();
@@ -100,13 +100,16 @@ pub(super) fn add_mentioned_data(source: &mut Source, folder: &Place) -> Result<
 fn add_data(source: &mut Source, folder: &Place, paths: &[String]) -> Result<()> {
     for path in paths.iter().filter(|path| !path.starts_with('/') && !path.contains("..")) {
         let place = folder.join(path);
-        if place.shown() == folder.shown() || !place.exists() {
-            continue;
+        let mut files = Vec::new();
+        if place.is_file() {
+            files.push(place);
+        } else if path.ends_with('/') && place.is_folder() && place.shown() != folder.shown() {
+            // The start of a path, whose end the generator works out. It need not read them all.
+            files.extend(place.files()?.into_iter().filter(|file| file.blob().is_ok()));
         }
-        for file in if place.is_folder() { place.files()? } else { vec![place] } {
+        for file in files.iter().filter(|file| !sources::is_code(file) && !sources::is_header(file)) {
             let name = file.below(folder);
-            let is_new = source.files.iter().all(|known| known.name != name);
-            if is_new && !sources::is_code(&file) && !sources::is_header(&file) {
+            if source.files.iter().all(|known| known.name != name) {
                 source.files.push(SourceFile { name, blob: file.blob()? });
             }
         }

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use super::{Audit, Check, Finding, Kind, Severity, bless};
 use crate::cache::Digest;
 use crate::error::{Error, Result};
-use crate::grade::{Event, Made, Maker, Reuse, Side, Stage};
+use crate::grade::{Event, Made, Maker, Reuse, Side, Stage, programs_to_build};
 use crate::problem::{Origin, Problem, Recipe, Test, TestData};
 use crate::toolchain::Worker;
 
@@ -32,6 +32,9 @@ impl Check<'_> {
     pub(super) fn make_inputs(&self, audit: &mut Audit) -> Result<Vec<Draft>> {
         let Audit { problem, recipes, .. } = audit;
         *recipes = problem.recipes().filter(|recipe| recipe.call().is_some()).count();
+        // All at once, ahead of the tests, which report what fails.
+        let maker = Maker::new(self.harness, problem, Reuse::On);
+        self.harness.for_each(&programs_to_build(problem), |worker, origin| maker.build(worker, origin));
         let owes_answers = self.bless && problem.needs_answers();
         let wanting = (0..problem.tests.len()).filter(|&test| match &problem.tests[test].data {
             TestData::Files { answer, .. } => answer.is_none() && owes_answers,
