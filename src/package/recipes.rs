@@ -107,7 +107,8 @@ fn add_data(source: &mut Source, folder: &Place, paths: &[String]) -> Result<()>
             // The start of a path, whose end the generator works out. It need not read them all.
             files.extend(place.files()?.into_iter().filter(|file| file.blob().is_ok()));
         }
-        for file in files.iter().filter(|file| !sources::is_code(file) && !sources::is_header(file)) {
+        for file in files.iter().filter(|file| !sources::is_code(file) && !sources::is_header(file))
+        {
             let name = file.below(folder);
             if source.files.iter().all(|known| known.name != name) {
                 source.files.push(SourceFile { name, blob: file.blob()? });

@@ -34,7 +34,8 @@ impl Check<'_> {
         *recipes = problem.recipes().filter(|recipe| recipe.call().is_some()).count();
         // All at once, ahead of the tests, which report what fails.
         let maker = Maker::new(self.harness, problem, Reuse::On);
-        self.harness.for_each(&programs_to_build(problem), |worker, origin| maker.build(worker, origin));
+        self.harness
+            .for_each(&programs_to_build(problem), |worker, origin| maker.build(worker, origin));
         let owes_answers = self.bless && problem.needs_answers();
         let wanting = (0..problem.tests.len()).filter(|&test| match &problem.tests[test].data {
             TestData::Files { answer, .. } => answer.is_none() && owes_answers,

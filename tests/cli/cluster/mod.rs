@@ -1,6 +1,7 @@
 //! Contests through a real NATS server, with real workers.
 
 mod access;
+mod generated;
 mod grading;
 mod mishaps;
 mod rig;

@@ -234,6 +234,57 @@ fn a_checker_may_judge_what_the_manager_prints() {
     desk.gavel("-d p grade sol.c").exits(2).prints("exited with code 1");
 }
 
+/// What the outputs in the folder `set` get on the package `p`, and on its export.
+fn scores_of_set(desk: &Desk) -> String {
+    let _ = std::fs::remove_dir_all(desk.path("exported"));
+    desk.gavel("-d p export exported").exits(0);
+    let [own, exported] =
+        ["p", "exported"].map(|dir| desk.gavel(&format!("-d {dir} grade set --json")).scores());
+    assert_eq!(own, exported);
+    own
+}
+
+#[test]
+fn italy_takes_outputs_for_all_tests_or_for_some() {
+    let desk = italy("output_only: true");
+    desk.write("set/output_002.txt", "2").write("set/output_003.txt", "3");
+    assert_eq!(scores_of_set(&desk), "WA 70/100: 1 0, 2 70");
+
+    let desk =
+        italy(&format!("{STREAMS}output_only_testcases: '3'\noutput_optional_testcases: 0, 1"));
+    assert_eq!(desk.scores(&echo("")), "WA 30/100: 1 30, 2 0");
+    desk.write("set/output_003.txt", "3")
+        .write("set/output_001.txt", "1")
+        .write("set/echo.c", wrong_on(&[1]));
+    assert_eq!(scores_of_set(&desk), "AC 100/100: 1 30, 2 70");
+    italy("output_only_testcases: 4").refuses(&["`4`, which is no test's number"]);
+}
+
+#[test]
+fn an_exports_checker_is_told_which_tests_take_only_outputs() {
+    let desk = Desk::new();
+    let task = r#"{"code": "echo", "time_limit": 5, "memory_limit": 268435456, "task_type": "BatchAndOutput"}"#;
+    let checker =
+        "#include <stdio.h>\nint main(int n, char **v) { puts(*v[4] == 'o' ? \"0.5\" : \"1\"); }";
+    desk.write("p/problem.json", task)
+        .write("p/subtasks/1-program.json", r#"{"score": 10, "testcases": ["1"]}"#)
+        .write(
+            "p/subtasks/2-either.json",
+            r#"{"score": 30, "testcases": ["2"], "output_optional": true}"#,
+        )
+        .write(
+            "p/subtasks/3-file.json",
+            r#"{"score": 60, "testcases": ["3"], "output_only": true}"#,
+        )
+        .write_tests("p/tests/#.in", "p/tests/#.out", 1..=3)
+        .write("p/checker/checker.c", checker)
+        .write("p/solutions/correct/a.c", echo(""));
+    assert_eq!(desk.scores(&echo("")), "WA 40/100: program 10, either 30, file 0");
+    check(&desk, 0);
+    desk.write("set/output_2.txt", "").write("set/output_3.txt", "");
+    assert_eq!(scores_of_set(&desk), "WA 60/100: program 0, either 30, file 30");
+}
+
 #[test]
 fn what_is_left_out_is_named() {
     let desk = italy(STREAMS);
