@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use super::{Contest, Entry, Inbox, Outline, Remark, Store};
 use crate::cache::{Cache, Digest};
 use crate::error::{Error, Result};
-use crate::grade::{Graded, Harness, Job, Listener, Prepared, Queue, Reuse, Runs, Workforce};
+use crate::grade::{Graded, Harness, Job, Listener, Queue, Reuse, Runs, Workforce};
 use crate::package::ProblemSet;
 use crate::problem::{Problem, SubmissionResult, Verdict};
 use crate::sync::lock;
@@ -137,8 +137,9 @@ impl<'a> Round<'a> {
             let loaded = &self.problems[entry.problem];
             let problem = problems[entry.problem].get_or_insert_with(|| {
                 let prepared = harness.prepare(loaded.clone(), listener);
-                prepared
-                    .map_err(|error| Arc::new(Prepared::new(loaded.clone()).judge_error(&error)))
+                prepared.map_err(|error| {
+                    Arc::new(SubmissionResult::judge_error(&loaded.clone().into(), &error))
+                })
             });
             if harness.is_interrupted() {
                 return Err(Error::interrupted());

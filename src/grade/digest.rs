@@ -12,14 +12,14 @@ use super::submission::{Kind, Submission};
 use crate::cache::Digest;
 use crate::error::{Error, Result};
 use crate::judge::RULES_VERSION;
-use crate::problem::{Blob, OutputFile, Problem, Source, Test};
+use crate::problem::{Blob, OutputFile, Problem, Source, Test, Tool};
 
 impl Harness {
     /// Of how any test of `problem` is run and judged.
     pub(super) fn rules_digest(&self, problem: &Problem) -> Result<Digest> {
-        let sources = problem.judging_tools().map(|tool| &tool.source).chain(&problem.group_grader);
-        let toolchains: Vec<_> = sources.map(|source| self.toolchain(source, problem)).collect();
-        let mut rules = Problem { name: String::new(), ..problem.rules() };
+        let toolchain = |tool: &Tool| self.toolchain(&tool.source, problem);
+        let toolchains: Vec<_> = problem.judging_tools().map(toolchain).collect();
+        let mut rules = Problem { name: String::new(), group_grader: None, ..problem.rules() };
         rules.visit_files(&mut |_, blob| self.replace_with_digest(blob))?;
         Ok(Digest::of_value(&(RULES_VERSION, rules, toolchains, self.toolbox.reach())))
     }
@@ -43,11 +43,13 @@ impl Harness {
         problem: &Problem,
         rules: Digest,
         tests: &[Digest],
-    ) -> Digest {
+    ) -> Result<Digest> {
         let counting = problem.tests.iter().map(|test| (&test.name, test.weight, test.threshold));
         let counting: Vec<_> = counting.collect();
-        let Problem { name, subtasks, .. } = problem;
-        Digest::of_value(&(rules, name, tests, counting, subtasks, self.settings.all_tests))
+        let Problem { name, subtasks, group_grader, .. } = problem;
+        let grader = group_grader.as_ref().map(|source| self.source_digest(source, problem));
+        let scoring = (counting, subtasks, grader.transpose()?, self.settings.all_tests);
+        Ok(Digest::of_value(&(rules, name, tests, scoring)))
     }
 
     /// Equal submissions have equal digests, whoever sent them and under whatever name.

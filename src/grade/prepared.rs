@@ -8,8 +8,7 @@ use super::order::Lengths;
 use crate::cache::Digest;
 use crate::error::Result;
 use crate::judge::Judge;
-use crate::problem::{Problem, SubmissionResult, Subtask, Test, Verdict};
-use crate::text::escape_lines;
+use crate::problem::{Problem, Subtask, Test};
 use crate::toolchain::Worker;
 
 /// Its tests are files, and its limits are known. Its tools are built and its files are hashed once
@@ -84,13 +83,8 @@ impl Prepared {
             let indices: Vec<_> = (0..self.tests.len()).collect();
             let tests = harness.map_in_parallel(&indices, |&test| self.test_digest(harness, test));
             let tests = tests.into_iter().collect::<Result<Vec<_>>>()?;
-            Ok(harness.problem_digest(self, self.rules_digest(harness)?, &tests))
+            harness.problem_digest(self, self.rules_digest(harness)?, &tests)
         };
         self.digest.get_or_init(work_out).clone()
-    }
-
-    /// The result of a submission that could not be judged at all.
-    pub(crate) fn judge_error(&self, cause: &dyn ToString) -> SubmissionResult {
-        SubmissionResult::untested(self, Verdict::JudgeError, escape_lines(cause.to_string()), true)
     }
 }

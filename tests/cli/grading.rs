@@ -276,3 +276,16 @@ fn a_build_is_reused_until_its_source_changes_or_it_is_damaged() {
     desk.write("a.c", SUM_32_BIT).gavel("grade a.c").exits(1);
     assert_eq!(programs().len(), 2);
 }
+
+#[test]
+fn a_time_factor_scales_the_limit_and_the_reports_say_so() {
+    let desk = Desk::with_sum("time_limit = 0.1");
+    desk.write_sum("slow.c", "", "while (clock() < CLOCKS_PER_SEC / 4) {}");
+    let grade = "grade slow.c --test small/1";
+    desk.gavel(&format!("{grade} --json")).gets("TLE", "the limit is 0.1 s");
+    let ran = desk.gavel(&format!("{grade} --time-factor 20"));
+    ran.exits(0).prints("2 s (0.1 s × 20)").complains("multiplied by 20");
+    let ran = desk.gavel(&format!("{grade} --time-limit 10 --time-factor 0.01 --json"));
+    assert_eq!(ran.gets("TLE", "the limit is 0.1 s").json()["time_factor"], 0.01);
+    desk.gavel("list --time-factor 0").exits(2).complains("from 0.01 to 1000");
+}

@@ -1,6 +1,7 @@
 //! The store: kept through kills and full disks, and never somebody else's file.
 
 use std::fs;
+use std::os::unix::fs::PermissionsExt;
 use std::time::Duration;
 
 use proptest::prelude::RngExt;
@@ -62,6 +63,21 @@ fn a_store_of_the_first_format_takes_new_results() {
     let desk = contest_of(2);
     desk.write("results.db", FORMAT_1);
     assert_eq!(totals(desk.gavel("contest in --json").exits(0)), "1 c0 100, 2 c1 40");
+}
+
+#[test]
+fn a_stored_score_does_not_outlive_its_compiler() {
+    let desk = Desk::with_sum("");
+    desk.write("in/ada/sum.c", SUM_RIGHT.replace("a + b", "a + b + BUG"));
+    let compiler = desk.path("bin/cc");
+    let language =
+        format!("name = 'c'\ncompile = [{compiler:?}, '-o', '{{output}}', '{{sources}}']");
+    desk.write("subtasks.toml", desk.read("subtasks.toml") + "[[language]]\n" + &language);
+    for (bug, board) in [("1", "1 ada 0"), ("00", "1 ada 100")] {
+        desk.write("bin/cc", format!("#!/bin/sh\nexec gcc -DBUG={bug} \"$@\"\n"));
+        fs::set_permissions(&compiler, fs::Permissions::from_mode(0o755)).unwrap();
+        assert_eq!(totals(desk.gavel("contest in --json").exits(0)), board);
+    }
 }
 
 #[test]

@@ -27,7 +27,7 @@ impl Results<'_> {
             match self.outbox.add(&work) {
                 Ok(key) => keys.push(key),
                 Err(error) => {
-                    let result = work.job.problem.judge_error(&error);
+                    let result = SubmissionResult::judge_error(&work.job.problem, &error);
                     self.queue.finish(&work, &graded(result, Runs::default(), None));
                 }
             }
@@ -41,7 +41,7 @@ impl Results<'_> {
         let Some(shipment) = self.outbox.get_mut(key) else { return false };
         let problem = &shipment.work.job.problem;
         let blame = |cause: &dyn std::fmt::Display| {
-            problem.judge_error(&format!("worker {worker}: {cause}"))
+            SubmissionResult::judge_error(problem, &format!("worker {worker}: {cause}"))
         };
         let is_abandoned = matches!(reply, Reply::Abandoned);
         let (result, runs) = match reply {
@@ -59,7 +59,7 @@ impl Results<'_> {
             Reply::Abandoned => {
                 let cause =
                     format!("{MOST_TRIES} workers in turn vanished while they had this job");
-                (problem.judge_error(&cause), Runs::default())
+                (SubmissionResult::judge_error(problem, &cause), Runs::default())
             }
         };
         let is_judged = result.verdict != Verdict::JudgeError;

@@ -193,13 +193,14 @@ impl Collector<'_> {
 
     /// The files of a zip, whose paths are shown after `prefix`; or why it is refused whole.
     fn zip(&mut self, file: &Path, prefix: &str, limit: u64) -> Result<Vec<Found>, String> {
-        let too_large =
-            || format!("the zip or the files in it pass the limit of {}; unpack it", Size(limit));
+        let too_large = |files| {
+            format!("the zip or the {files} in it pass the limit of {}; unpack it", Size(limit))
+        };
         let about = file.metadata().map_err(unreadable)?;
         if !about.is_file() {
             return Err("it is no ordinary file".into());
         } else if about.len() > limit {
-            return Err(too_large());
+            return Err(too_large("sources"));
         }
         let damaged = |error| format!("it cannot be read as a zip ({error})");
         let mut zip = ZipArchive::new(BufReader::new(File::open(file).map_err(unreadable)?))
@@ -235,7 +236,11 @@ impl Collector<'_> {
                 Some(_) => {
                     unpacked += size;
                     if unpacked > limit {
-                        return Err(too_large());
+                        return Err(too_large(if output_limit.is_some() {
+                            "outputs"
+                        } else {
+                            "sources"
+                        }));
                     }
                     // The size that the entry declares is its limit, so a false one gains nothing.
                     zip.by_index(index).map_err(unreadable).and_then(|entry| match output_limit {
