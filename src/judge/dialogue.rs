@@ -286,7 +286,10 @@ impl<'a> Dialogue<'a> {
         let finished = Finished::new(usage, self.last_aside(jury)?);
         let stdout = self.last_aside(jury + 1)?;
         let is_flooding = |solution: &Solution| {
-            solution.ended.is_none() && solution.says.outruns_reader(usage.wall / 4)
+            // One that is held up by a full pipe may have been stopped as asleep by now.
+            let has_more_to_say =
+                solution.ended.as_ref().is_none_or(|ended| ended.usage.stop.is_some());
+            has_more_to_say && solution.says.outruns_reader(usage.wall / 4)
         };
         let is_out_of_time = matches!(usage.stop, Some(Stop::Cpu | Stop::Asleep));
         let failure = |verdict, message| Ruling { verdict, outcome: 0.0, message };

@@ -59,10 +59,8 @@ pub(super) struct Link {
     from: Option<File>,
     to: Outlet,
     backlog: VecDeque<u8>,
-    /// The last write found the reader's pipe full.
-    is_full: bool,
-    /// When the reader last made room in a full pipe.
-    made_room_at: Option<Instant>,
+    /// When the reader last took something and left a long backlog.
+    read_behind_at: Option<Instant>,
     /// The most bytes that the speaker may send.
     limit: u64,
     pub bytes_said: u64,
@@ -83,8 +81,7 @@ impl Link {
             from: Some(from),
             to,
             backlog: VecDeque::new(),
-            is_full: false,
-            made_room_at: None,
+            read_behind_at: None,
             limit,
             bytes_said: 0,
             start: Vec::new(),
@@ -160,14 +157,11 @@ impl Link {
             match to.write(self.backlog.as_slices().0) {
                 Ok(bytes) => {
                     self.backlog.drain(..bytes);
-                    if std::mem::take(&mut self.is_full) {
-                        self.made_room_at = Some(Instant::now());
+                    if self.backlog.len() >= BACKLOG_BYTES / 2 {
+                        self.read_behind_at = Some(Instant::now());
                     }
                 }
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
-                    self.is_full = true;
-                    return Ok(());
-                }
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Ok(()),
                 Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.reader_left(),
                 Err(error) => return Err(error),
             }
@@ -184,8 +178,7 @@ impl Link {
 
     /// Whether the speaker is far ahead of a reader that was still reading `lately`.
     pub(super) fn outruns_reader(&self, lately: Duration) -> bool {
-        self.backlog.len() >= BACKLOG_BYTES / 2
-            && self.made_room_at.is_some_and(|at| at.elapsed() < lately)
+        self.read_behind_at.is_some_and(|at| at.elapsed() < lately)
     }
 
     /// The speaker has finished, and the reader does not know.

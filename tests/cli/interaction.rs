@@ -200,7 +200,7 @@ fn a_solution_cannot_reach_the_interactors_files() {
 #[test]
 fn a_solution_that_asks_faster_than_the_interactor_can_answer_is_the_one_out_of_time() {
     let desk = Desk::with_sum("time_limit = 1\ninteractor = { source = 'slow.c' }");
-    let slow = "#include <unistd.h>\nint main(void) { char b[4096]; while (read(0, b, 4096) > 0) usleep(50000); }";
+    let slow = "#include <unistd.h>\nint main(void) { char b[4096]; while (read(0, b, 4096) > 0) usleep(200000); }";
     desk.write("slow.c", slow).write_sum("a.c", "", r#"for (;;) puts("? 1");"#);
     desk.gavel("grade a.c --test small/1 --json").gets("TLE", "without waiting for answers");
 }
