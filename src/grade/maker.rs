@@ -227,8 +227,16 @@ impl<'a> Maker<'a> {
             return Ok(vec![(Output::Stdout, Made { blob, digest })]);
         };
         let generator = self.generator(worker, name)?;
+        let mut written = generator.generate(worker, call, &|| self.is_wanted());
+        for args in &call.retries {
+            if written.is_ok() || !self.is_wanted() {
+                break;
+            }
+            let retry = Call { args: args.clone(), ..call.clone() };
+            written = generator.generate(worker, &retry, &|| self.is_wanted());
+        }
         let mut outputs = Vec::new();
-        for (output, path) in generator.generate(worker, call, &|| self.is_wanted())? {
+        for (output, path) in written? {
             let (blob, digest) = cache.keep_file(&path)?;
             outputs.push((output, Made { blob, digest }));
         }

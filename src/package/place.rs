@@ -183,6 +183,11 @@ impl Place {
         self.exists() && !self.is_folder()
     }
 
+    /// Whether it is a file, or a link that leads to one.
+    pub(super) fn is_stored(&self) -> bool {
+        self.is_file() && self.absolute().is_none_or(|path| path.exists())
+    }
+
     /// The file, by its real path: two links to one file give equal blobs.
     pub(super) fn blob(&self) -> Result<Blob> {
         let Some(disk) = &self.disk else {

@@ -157,11 +157,15 @@ pub(super) fn needs_script(script: &Place, folder: &Place, command: &str) -> Err
 /// Fails if a shell script in `folder` may be what makes the tests that are missing.
 pub(super) fn refuse_script_in(folder: &Place) -> Result<()> {
     let is_script = |file: &Place| file.extension() == "sh" && !file.stem().starts_with("valid");
-    let Some(script) = folder.children_that(is_script)?.into_iter().next() else { return Ok(()) };
+    match folder.children_that(is_script)?.first() {
+        Some(script) => Err(needs_bash(script)),
+        None => Ok(()),
+    }
+}
+
+/// [`needs_script`], for one that is run in its own folder.
+pub(super) fn needs_bash(script: &Place) -> Error {
     let name = script.name();
-    Err(needs_script(
-        &script,
-        folder,
-        &format!("bash {}", shlex::try_quote(&name).unwrap_or_default()),
-    ))
+    let command = format!("bash {}", shlex::try_quote(&name).unwrap_or_default());
+    needs_script(script, &script.parent(), &command)
 }

@@ -54,6 +54,8 @@ pub(crate) struct Call {
     /// A user's generator gets it as its last argument.
     pub seed: Option<u64>,
     pub stdin: Option<Blob>,
+    /// Other arguments, which are tried in turn for as long as the generator fails.
+    pub retries: Vec<Vec<String>>,
 }
 
 /// One of the things that a generator writes.
@@ -158,6 +160,12 @@ impl From<Recipe> for TestData {
 impl Call {
     /// The generator of this name, given just `args`.
     pub(crate) fn new(generator: impl Into<String>, args: Vec<String>) -> Self {
-        Self { generator: Some(generator.into()), args, seed: None, stdin: None }
+        Self {
+            generator: Some(generator.into()),
+            args,
+            seed: None,
+            stdin: None,
+            retries: Vec::new(),
+        }
     }
 }

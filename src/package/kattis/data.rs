@@ -1,127 +1,83 @@
-//! The tree under `data/`: test cases, groups and their settings.
+//! Reads `data/`, and what `generators.yaml` adds to it, into a tree.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use serde::Deserialize;
-
-use super::metadata::Words;
+use super::generators::{self, Additions};
 use super::package::Package;
-use crate::error::Result;
+use super::settings::Settings;
+use super::tree::{Case, Entry, Folder};
+use crate::error::{Error, Result};
 use crate::package::place::Place;
-use crate::package::shapes::Either;
-use crate::package::units::{Number, Scalar};
-use crate::package::{Loader, description, never_generated, sources};
-use crate::problem::{SourceFile, TestData};
+use crate::package::{Loader, never_generated, recipes, sources};
+use crate::problem::Problem;
 
 const SETTINGS_FILES: [&str; 2] = ["test_group.yaml", "testdata.yaml"];
 
-/// A `test_group.yaml`, a `testdata.yaml`, or the file of one test case.
-#[derive(Clone, Default, Deserialize)]
-#[serde(default)]
-pub(super) struct Settings {
-    #[serde(alias = "input_validator_flags")]
-    pub input_validator_args: Option<ValidatorArgs>,
-    #[serde(alias = "output_validator_flags")]
-    pub output_validator_args: Option<Words>,
-    args: Option<Arguments>,
-    // The legacy format's, which groups inherit.
-    pub on_reject: Option<String>,
-    pub grading: Option<String>,
-    pub grader_flags: Option<Words>,
-    pub accept_score: Option<Number>,
-    pub reject_score: Option<Number>,
-    pub range: Option<Words>,
-    // The later ones', which they do not.
-    #[serde(alias = "score")]
-    pub max_score: Option<Scalar>,
-    #[serde(alias = "aggregation")]
-    pub score_aggregation: Option<String>,
-    pub require_pass: Option<Words>,
-    /// Where the drafts keep the three above.
-    scoring: Option<Box<Self>>,
-}
-
-/// A solution's arguments. Unlike other lists of words, an only one may hold spaces.
-#[derive(Clone, Default, Deserialize)]
-#[serde(from = "Vec<Scalar>")]
-struct Arguments(Vec<String>);
-
-impl From<Vec<Scalar>> for Arguments {
-    fn from(words: Vec<Scalar>) -> Self {
-        Self(words.into_iter().map(|word| word.0).collect())
-    }
-}
-
-/// For every validator, or by validator.
-pub(super) type ValidatorArgs = Either<Words, BTreeMap<String, Words>>;
-
-pub(super) struct Folder {
-    /// Its path from `data/`.
-    pub name: String,
-    /// The file with its settings, else the folder itself.
-    pub place: Place,
-    pub has_file: bool,
-    /// Whether the file itself has `range`.
-    pub has_range: bool,
-    pub settings: Settings,
-    /// In the order of their names. No folder among them is without tests.
-    pub entries: Vec<Entry>,
-}
-
-pub(super) enum Entry {
-    Case(Case),
-    Folder(Folder),
-}
-
-pub(super) struct Case {
-    pub name: String,
-    pub data: TestData,
-    pub input_validator_args: Option<ValidatorArgs>,
-    pub output_validator_args: Vec<String>,
-    pub args: Vec<String>,
-    /// Those of its `.files` folder.
-    pub files: Vec<SourceFile>,
-}
-
-/// The files under one folder, by name.
+/// What is in one folder.
 #[derive(Default)]
 struct Listing {
+    /// By stem and extension.
     files: BTreeMap<(String, String), Place>,
     folders: BTreeMap<String, Self>,
+    /// The stems of its test cases, whether stored or to be generated.
+    cases: BTreeSet<String>,
     /// The stems of the folders named `*.files`.
     with_files: BTreeSet<String>,
 }
 
 struct Reader<'a, 'b> {
     package: &'a Package<'a>,
-    interactive: bool,
+    needs_answers: bool,
+    additions: Additions,
     loader: &'a mut Loader<'b>,
 }
 
-pub(super) fn read(package: &Package, interactive: bool, loader: &mut Loader) -> Result<Folder> {
+/// `problem`, which has its task, gets the generators that the tests need.
+pub(super) fn read(
+    package: &Package,
+    problem: &mut Problem,
+    loader: &mut Loader,
+) -> Result<Folder> {
     let data = package.folder.join("data");
     let mut listing = Listing::default();
-    'files: for file in [data.join("sample").files()?, data.join("secret").files()?].concat() {
-        let mut folder = &mut listing;
-        for part in file.parent().below(&data).split('/') {
-            if let Some(stem) = part.strip_suffix(".files") {
-                folder.with_files.insert(stem.to_owned());
-                continue 'files;
-            }
-            folder = folder.folders.entry(part.to_owned()).or_default();
+    let mut stored = BTreeSet::new();
+    let has_recipes = package.generators_file().exists();
+    for file in [data.join("sample").files()?, data.join("secret").files()?].concat() {
+        let folder = file.parent().below(&data);
+        if let Some((case, _)) = format!("{folder}/").split_once(".files/") {
+            let (above, stem) = case.rsplit_once('/').unwrap_or_default();
+            listing.at(above).with_files.insert(stem.to_owned());
+            continue;
         }
-        folder.files.insert((file.stem(), file.extension()), file);
+        let listing = listing.at(&folder);
+        if file.extension() == "in" {
+            listing.cases.insert(file.stem());
+            // A link to a test that was never generated is no input.
+            if has_recipes && file.is_stored() {
+                stored.insert(format!("{folder}/{}", file.stem()));
+            }
+        }
+        listing.files.insert((file.stem(), file.extension()), file);
     }
-    let root = Reader { package, interactive, loader }.folder(
-        &data,
-        "",
-        &listing,
-        &Settings::default(),
-    )?;
-    if root.child("secret").is_none() {
-        return Err(never_generated(&data.join("secret"), "there are no tests here"));
+    let additions = generators::read(package, &stored, problem, loader)?;
+    for name in additions.tests.keys() {
+        let (folder, stem) = name.rsplit_once('/').unwrap_or_default();
+        listing.at(folder).cases.insert(stem.to_owned());
     }
+    let mut reader = Reader { package, needs_answers: problem.needs_answers(), additions, loader };
+    let root = reader.folder(&data, "", &listing, &Settings::default())?;
+    reader.require_secret_tests(&root)?;
     Ok(root)
+}
+
+impl Listing {
+    fn at(&mut self, path: &str) -> &mut Self {
+        path.split('/').fold(self, |listing, part| listing.folders.entry(part.into()).or_default())
+    }
+
+    fn file(&self, stem: &str, extension: &str) -> Option<&Place> {
+        self.files.get(&(stem.to_owned(), extension.to_owned()))
+    }
 }
 
 impl Reader<'_, '_> {
@@ -132,43 +88,30 @@ impl Reader<'_, '_> {
         listing: &Listing,
         above: &Settings,
     ) -> Result<Folder> {
-        let file = SETTINGS_FILES.iter().map(|file| place.join(file)).find(Place::exists);
-        let own = file.as_ref().map(|file| self.settings(file)).transpose()?.unwrap_or_default();
-        let (has_range, settings) = (own.range.is_some(), own.under(above));
+        let mut files = SETTINGS_FILES.iter().map(|file| place.join(file)).filter(Place::exists);
+        let file = files.next();
+        if let Some(second) = files.next() {
+            self.package.note_unused(&second, "test_group.yaml takes its place", self.loader);
+        }
+        let listed = self.additions.listed.settings.get(name).cloned();
+        let (file, own) = self.settings(file.as_ref(), listed)?.unzip();
+        let own = own.unwrap_or_default();
+        let has_range = own.range.is_some();
+        let settings = own.under(above);
         let path =
             |part: &str| if name.is_empty() { part.to_owned() } else { format!("{name}/{part}") };
         let mut entries = BTreeMap::new();
-        for ((stem, _), input) in listing.files.iter().filter(|(key, _)| key.1 == "in") {
-            let beside = |extension: &str| listing.files.get(&(stem.clone(), extension.to_owned()));
-            let own =
-                beside("yaml").map(|file| self.settings(file)).transpose()?.unwrap_or_default();
-            let Settings { input_validator_args, output_validator_args, args, .. } =
-                own.under(&settings);
-            let files = match listing.with_files.contains(stem) {
-                true => sources::files(&place.join(format!("{stem}.files")))?,
-                false => Vec::new(),
-            };
-            let answer =
-                beside("ans").cloned().unwrap_or_else(|| place.join(format!("{stem}.ans")));
-            let case = Case {
-                name: path(stem),
-                data: self.loader.test_data(input, &answer, self.interactive)?,
-                input_validator_args,
-                output_validator_args: output_validator_args.unwrap_or_default().0,
-                args: args.unwrap_or_default().0,
-                files,
-            };
+        for stem in &listing.cases {
+            let case = self.case(place, listing, stem, path(stem), &settings)?;
             entries.insert((stem, false), Entry::Case(case));
         }
         let is_orphan = |(stem, extension): &(String, String)| {
-            extension == "ans" && !entries.contains_key(&(stem, false))
+            extension == "ans" && !listing.cases.contains(stem)
         };
         if let Some((_, answer)) = listing.files.iter().find(|(key, _)| is_orphan(key)) {
-            return Err(never_generated(answer, "this answer has no input"));
+            return Err(self.blame_script(never_generated(answer, "this answer has no input")));
         }
-        if let Some(stem) =
-            listing.with_files.iter().find(|&stem| !entries.contains_key(&(stem, false)))
-        {
+        if let Some(stem) = listing.with_files.difference(&listing.cases).next() {
             let error =
                 place.join(format!("{stem}.files")).error("these files belong to no test case");
             return Err(error.remedy(format!("add {stem}.in, even an empty one")));
@@ -178,7 +121,8 @@ impl Reader<'_, '_> {
             if !folder.entries.is_empty() {
                 entries.insert((part, true), Entry::Folder(folder));
             } else if folder.has_file && folder.name != "sample" {
-                return Err(never_generated(&place.join(part), "this group has no tests"));
+                let error = never_generated(&place.join(part), "this group has no tests");
+                return Err(self.blame_script(error));
             }
         }
         Ok(Folder {
@@ -191,89 +135,119 @@ impl Reader<'_, '_> {
         })
     }
 
-    fn settings(&self, file: &Place) -> Result<Settings> {
-        let text = file.text()?;
-        let text = self.package.metadata.fill_constants(&text)?.unwrap_or(text);
-        let settings: Settings = description::yaml_in(file, &text)?;
-        match settings.grading.as_deref() {
-            None | Some("default" | "custom") => Ok(settings),
-            Some(other) => {
-                let error = file.error(format!("`{other}` is not a way of grading"));
-                Err(error.remedy("use default or custom"))
+    fn case(
+        &mut self,
+        folder: &Place,
+        listing: &Listing,
+        stem: &str,
+        name: String,
+        above: &Settings,
+    ) -> Result<Case> {
+        let rule = self.additions.listed.tests.get(&name).cloned();
+        let listed = rule.as_ref().and_then(|rule| rule.settings.clone());
+        let (_, own) = self.settings(listing.file(stem, "yaml"), listed)?.unzip();
+        let settings = own.unwrap_or_default().under(above);
+        let file = |extension| {
+            let stored = listing.file(stem, extension).cloned();
+            stored.unwrap_or_else(|| folder.join(format!("{stem}.{extension}")))
+        };
+        let made = self.additions.tests.remove(&name);
+        let defined_as =
+            made.is_some().then(|| rule.map_or(name.clone(), |rule| rule.name.clone()));
+        let data = match made {
+            Some(data) => data,
+            None => {
+                let files = [file("in"), file("ans")];
+                let data = self.loader.test_data(&files[0], &files[1], !self.needs_answers);
+                data.map_err(|error| match files.iter().all(Place::is_stored) {
+                    true => error,
+                    false => self.blame_script(error),
+                })?
             }
-        }
-    }
-}
-
-impl Settings {
-    /// With what it inherits from the group `above`.
-    fn under(self, above: &Self) -> Self {
-        let (draft, above) = (self.scoring.unwrap_or_default(), above.clone());
-        Self {
-            input_validator_args: self.input_validator_args.or(above.input_validator_args),
-            output_validator_args: self.output_validator_args.or(above.output_validator_args),
-            args: self.args.or(above.args),
-            grading: self.grading.or(above.grading),
-            on_reject: self.on_reject.or(above.on_reject),
-            grader_flags: self.grader_flags.or(above.grader_flags),
-            accept_score: self.accept_score.or(above.accept_score),
-            reject_score: self.reject_score.or(above.reject_score),
-            range: self.range.or(above.range),
-            max_score: self.max_score.or(draft.max_score),
-            score_aggregation: self.score_aggregation.or(draft.score_aggregation),
-            require_pass: self.require_pass.or(draft.require_pass),
-            ..Self::default()
-        }
-    }
-}
-
-impl Folder {
-    pub(super) fn folders(&self) -> impl Iterator<Item = &Self> {
-        self.entries.iter().filter_map(|entry| match entry {
-            Entry::Folder(folder) => Some(folder),
-            Entry::Case(_) => None,
+        };
+        let files = match listing.with_files.contains(stem) {
+            true => sources::files(&file("files"))?,
+            false => Vec::new(),
+        };
+        Ok(Case {
+            name,
+            data,
+            defined_as,
+            input_validator_args: settings.input_validator_args,
+            output_validator_args: settings.output_validator_args.unwrap_or_default().0,
+            args: settings.args.unwrap_or_default().0,
+            files,
         })
     }
 
-    /// Whether the package's own grader scores it.
-    pub(super) fn has_custom_grading(&self) -> bool {
-        self.settings.grading.as_deref() == Some("custom")
+    /// Those of `file`, or else those `listed` in `generators.yaml`, with the file that has them.
+    fn settings(
+        &mut self,
+        file: Option<&Place>,
+        listed: Option<String>,
+    ) -> Result<Option<(Place, Settings)>> {
+        let (file, text) = match (file, listed) {
+            (Some(file), _) => (file.clone(), file.text()?),
+            (None, Some(text)) => (self.package.generators_file(), text),
+            (None, None) => return Ok(None),
+        };
+        let settings = Settings::parse(self.package, &file, &text, self.loader)?;
+        Ok(Some((file, settings)))
     }
 
-    /// Says whether there were any.
-    pub(super) fn remove_samples(&mut self) -> bool {
-        let is_sample =
-            |entry: &mut Entry| matches!(entry, Entry::Folder(it) if it.name == "sample");
-        self.entries.extract_if(.., is_sample).count() > 0
-    }
-
-    pub(super) fn child(&self, name: &str) -> Option<&Self> {
-        self.folders().find(|folder| folder.name == name)
-    }
-
-    /// Whether `holds` of it or of a folder below it.
-    pub(super) fn any(&self, holds: &dyn Fn(&Self) -> bool) -> bool {
-        holds(self) || self.folders().any(|folder| folder.any(holds))
-    }
-
-    /// The cases in it and below it, each with the folder that it lies in.
-    pub(super) fn cases(&self) -> Vec<(&Case, &Self)> {
-        let mut cases = Vec::new();
-        for entry in &self.entries {
-            match entry {
-                Entry::Case(case) => cases.push((case, self)),
-                Entry::Folder(folder) => cases.extend(folder.cases()),
+    fn require_secret_tests(&mut self, root: &Folder) -> Result<()> {
+        let has_secret = root.child("secret").is_some();
+        let script = self.script()?;
+        match &script {
+            Some(script) if has_secret => {
+                self.package.note_unused(
+                    script,
+                    "the tests are taken as they are stored",
+                    self.loader,
+                );
+            }
+            None if has_secret => {}
+            None if !self.additions.listed.tests.is_empty() && !root.entries.is_empty() => {
+                let name = self.package.name;
+                self.loader.note(format!(
+                    "{name}: generators.yaml lists only samples, which earn no points"
+                ));
+            }
+            _ => {
+                let secret = self.package.folder.join("data/secret");
+                return Err(self.blame_script(never_generated(&secret, "there are no tests here")));
             }
         }
-        cases
+        Ok(())
     }
 
-    /// As a subtask is called: `group1` for `secret/group1`.
-    pub(super) fn short_name(&self) -> &str {
-        match self.name.strip_prefix("secret/") {
-            _ if self.name.is_empty() => "all",
-            None | Some("sample") => &self.name,
-            Some(name) => name,
+    /// A shell script that looks as if it made the tests.
+    fn script(&self) -> Result<Option<Place>> {
+        let has_recipes = self.package.generators_file().exists();
+        for folder in ["data", "data/secret", "generators", "."] {
+            // Only their names tell such scripts from others at the top.
+            let is_script = |file: &Place| {
+                ["sh", "bash"].contains(&&*file.extension())
+                    && (folder != "." || file.stem().starts_with("gen"))
+                    && !(folder == "generators" && has_recipes)
+            };
+            let scripts = self.package.folder.join(folder).children_that(is_script)?;
+            // Where both lie, `gen.sh` is the library that `generator.sh` uses.
+            let rank = |script: &Place| {
+                (!script.stem().starts_with("gener"), !script.stem().contains("gen"))
+            };
+            if let Some(script) = scripts.into_iter().min_by_key(rank) {
+                return Ok(Some(script));
+            }
+        }
+        Ok(None)
+    }
+
+    /// `missing` is about a file of the tests. If a script makes those, that is the thing to say.
+    fn blame_script(&self, missing: Error) -> Error {
+        match self.script() {
+            Ok(Some(script)) => recipes::needs_bash(&script),
+            _ => missing,
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Legacy scoring: a tree of groups, as flat subtasks wherever those score the same.
 
-use super::data::{Entry, Folder};
 use super::subtask_draft::SubtaskDraft;
+use super::tree::{Entry, Folder};
 use crate::error::Result;
 use crate::package::units::check_points;
 use crate::problem::{Acceptance, Aggregate, Group, Member, Scoring};

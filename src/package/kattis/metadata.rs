@@ -11,6 +11,11 @@ use crate::package::shapes::{Either, OneOrMany};
 use crate::package::units::{Mebibytes, Number, Scalar, Seconds};
 use crate::problem::{Size, TimeRule};
 
+/// The keys of all versions of the format, those that bear on no score included.
+pub(super) const KEYS: &str = "problem_format_version type name validation validator_flags limits \
+    grading scoring languages allow_file_writing constants uuid version author credits source \
+    source_url license rights_owner embargo_until keywords";
+
 type ScalarOrMap = Either<Scalar, BTreeMap<String, Scalar>>;
 
 #[derive(Default, Deserialize)]
@@ -95,6 +100,11 @@ impl Metadata {
 
     pub(super) fn is_multi_pass(&self) -> bool {
         self.is("multi-pass") || self.is("multipass")
+    }
+
+    /// Whether the output validator talks to the solution, or starts it again.
+    pub(super) fn is_led_by_validator(&self) -> bool {
+        self.is("interactive") || self.is_multi_pass()
     }
 
     pub(super) fn is_minimised(&self) -> bool {

@@ -1,20 +1,27 @@
 //! The Kattis problem package format: legacy, the 2023-07 drafts and 2025-09.
 
 mod data;
+mod domjudge;
+mod generators;
+mod labels;
+mod leftovers;
 mod legacy;
 mod metadata;
 mod package;
 mod programs;
+mod settings;
 mod submissions;
 mod subtask_draft;
 mod subtasks;
+mod tree;
 
 use std::time::Duration;
 
+use domjudge::Ini;
 use package::Package;
 
 use super::place::Place;
-use super::{Loader, description, lacks, parse_time};
+use super::{Loader, description, lacks};
 use crate::error::Result;
 use crate::problem::{Limits, MIB, Problem};
 
@@ -23,7 +30,9 @@ const DEFAULT_MEMORY: u64 = 2048 * MIB;
 
 pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Problem> {
     let file = folder.child("problem.yaml");
-    let package = Package { folder, name, metadata: description::yaml(&file)? };
+    let ini = Ini::read(folder)?;
+    let mut package = Package { folder, name, metadata: description::yaml(&file)? };
+    ini.complete(&mut package.metadata);
     let metadata = &package.metadata;
     if let Some(feature) = metadata.lacking_feature() {
         return Err(lacks(&file, &feature));
@@ -31,26 +40,22 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
     if folder.join("static_validator").exists() {
         return Err(lacks(&folder.join("static_validator"), "static validators"));
     }
-    if let Some(languages) = metadata.languages() {
-        loader.note(format!(
-            "{name}: the package admits only {languages}; gavel does not enforce that"
-        ));
-    }
     let limits = metadata.limits.clone().unwrap_or_default();
     let time = match limits.time_limit {
-        Some(time) => Some(time.0),
         None if metadata.is("submit-answer") => Some(Limits::FOR_MAKING_OUTPUTS.time),
-        None => stated_time(folder)?,
+        _ => stated_time(&package, &ini, loader)?,
     };
     let memory = limits.memory.map_or(DEFAULT_MEMORY, |memory| memory.0);
     let mut problem =
         Problem::new(name, Limits::new(time.unwrap_or(Duration::from_secs(1)), memory));
     problem.limits.output_bytes = limits.output.map(|output| output.0);
     problem.title = metadata.title();
+    problem.verbatim = true;
     problem.minimised = metadata.is_minimised();
     programs::read_judging(&package, &mut problem)?;
+    ini.require_programs(&problem)?;
     let validators = programs::input_validators(&package, loader)?;
-    let mut data = data::read(&package, !problem.needs_answers(), loader)?;
+    let mut data = data::read(&package, &mut problem, loader)?;
     if problem.task.is_output_only() && data.remove_samples() {
         loader.note(format!(
             "{name}: the samples' answers are public, so no outputs are asked for them"
@@ -60,23 +65,29 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
     let names = subtasks::build(&package, &data, &validators, &mut problem, loader)?;
     programs::add_languages(&mut problem);
     let timed = submissions::read(&package, &data, &names, &mut problem, loader)?;
+    generators::add_solutions(&package, &mut problem, loader)?;
+    leftovers::note(&package, &data, &problem, loader)?;
     if time.is_none() {
         problem.time_rule = Some(metadata.time_rule(timed).map_err(|cause| file.error(cause))?);
     }
     Ok(problem)
 }
 
-/// The time limit in one of the files that DOMjudge and others add.
-fn stated_time(folder: &Place) -> Result<Option<Duration>> {
-    let (plain, ini) = (folder.join(".timelimit"), folder.child("domjudge-problem.ini"));
-    if plain.exists() {
-        return parse_time(plain.text()?.trim()).map(Some).map_err(|cause| plain.error(cause));
+/// The first time limit that the package states. Any other that differs is named.
+fn stated_time(package: &Package, ini: &Ini, loader: &mut Loader) -> Result<Option<Duration>> {
+    let own = package.metadata.limits.as_ref().and_then(|limits| limits.time_limit);
+    let mut limits = Vec::from_iter(own.map(|time| ("problem.yaml".to_owned(), time.0)));
+    match ini.time_limits() {
+        Err(_) if own.is_some() => {}
+        others => limits.extend(others?),
     }
-    let text = if ini.exists() { ini.text()? } else { String::new() };
-    let value = text
-        .lines()
-        .filter_map(|line| line.split_once('='))
-        .find(|(key, _)| key.trim() == "timelimit");
-    let time = value.map(|(_, value)| parse_time(value.trim().trim_matches(['"', '\''])));
-    time.transpose().map_err(|cause| ini.error(cause))
+    let Some((taken_from, time)) = limits.first() else { return Ok(None) };
+    for (file, other) in limits.iter().filter(|(_, other)| other != time) {
+        loader.note(format!(
+            "{}: the time limit is that of {taken_from}; for the {} s of {file}, use --time-limit",
+            package.name,
+            other.as_secs_f64()
+        ));
+    }
+    Ok(Some(*time))
 }

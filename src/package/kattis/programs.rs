@@ -1,7 +1,8 @@
 //! Output validators, input validators and included files.
 
-use super::data::{Folder, ValidatorArgs};
 use super::package::Package;
+use super::settings::ValidatorArgs;
+use super::tree::Folder;
 use crate::checktestdata;
 use crate::error::Result;
 use crate::package::place::Place;
@@ -12,6 +13,10 @@ use crate::problem::{
     SourceFile, Task, Tolerance, Tool,
 };
 use crate::text::decode;
+
+/// The extensions of what lies among programs and is none: notes, data and what compilers leave.
+const NO_PROGRAMS: &str = "md txt rst tex pdf html png jpg svg yaml yml json toml ini csv log in ans \
+    out interaction o hi class pyc exe bin dsym gch orig bak old zip";
 
 pub(super) struct Validator {
     /// Its file's or folder's name.
@@ -60,7 +65,7 @@ fn read_task(package: &Package, problem: &mut Problem) -> Result<()> {
     for place in output_validators(package)? {
         validators.push(Tool::new(tool(package, &place)?, Protocol::Kattis));
     }
-    let is_led = metadata.is("interactive") || metadata.is_multi_pass();
+    let is_led = metadata.is_led_by_validator();
     if is_led && metadata.is("submit-answer") {
         let error = file.error("a submit-answer problem is neither interactive nor multi-pass");
         return Err(error.remedy("correct `type`"));
@@ -105,10 +110,7 @@ pub(super) fn read_group_grader(
     match &graders[..] {
         _ if !root.any(&Folder::has_custom_grading) => {
             for grader in graders {
-                let (name, grader) = (package.name, grader.name());
-                loader.note(format!(
-                    "{name}: graders/{grader} is not used: no group has `grading: custom`"
-                ));
+                package.note_unused(&grader, "no group has `grading: custom`", loader);
             }
         }
         _ if !package.metadata.is("scoring") => {
@@ -127,7 +129,7 @@ pub(super) fn read_group_grader(
 
 fn output_validators(package: &Package) -> Result<Vec<Place>> {
     let metadata = &package.metadata;
-    let is_needed = metadata.is("custom") || metadata.is("interactive") || metadata.is_multi_pass();
+    let is_needed = metadata.is("custom") || metadata.is_led_by_validator();
     let [single, several] =
         ["output_validator", "output_validators"].map(|name| package.folder.join(name));
     if metadata.is_legacy() && !is_needed {
@@ -150,58 +152,75 @@ fn output_validators(package: &Package) -> Result<Vec<Place>> {
 
 pub(super) fn input_validators(package: &Package, loader: &mut Loader) -> Result<Vec<Validator>> {
     let mut validators = Vec::new();
-    for folder in
-        ["input_validators", "input_format_validators"].map(|name| package.folder.join(name))
-    {
-        let mut left_out = folder.children_that(|file| file.extension() == "viva")?;
-        let scripts = folder.children_that(|file| file.extension() == "ctd")?;
-        for place in programs_in(&folder)?.into_iter().chain(scripts) {
+    for folder in ["input_validators", "input_format_validators"] {
+        for place in programs_in(&package.folder.join(folder))? {
             // Grading does not need it, so what is wrong with it must not stop that.
             match tool(package, &place) {
-                Ok(source)
-                    if ![".viva", ".sh"].iter().any(|end| source.files[0].name.ends_with(end)) =>
-                {
-                    validators.push(Validator { name: place.name(), source });
+                Ok(source) if source.files[0].name.ends_with(".viva") => {
+                    package.note_unused(&place, "gavel cannot run VIVA", loader);
                 }
-                _ => left_out.push(place),
+                Ok(source) => validators.push(Validator { name: place.name(), source }),
+                Err(error) => package.note_unused(&place, &error.to_string(), loader),
             }
-        }
-        for place in left_out {
-            loader.note(format!(
-                "{}: gavel cannot run the input validator {}",
-                package.name,
-                place.name()
-            ));
         }
     }
     Ok(validators)
 }
 
-/// The files and folders in `folder` that are programs.
+/// The files and folders in `folder` that may be programs, in a language that gavel has or not.
 pub(super) fn programs_in(folder: &Place) -> Result<Vec<Place>> {
     let mut programs = folder.children()?;
     programs.retain(|place| match place.is_folder() {
-        true => !place.children().is_ok_and(|inside| inside.is_empty()),
-        false => sources::is_code(place),
+        true => place.name() != "__pycache__" && !place.children().is_ok_and(|all| all.is_empty()),
+        false => may_be_program(place),
     });
     Ok(programs)
 }
 
-fn tool(package: &Package, place: &Place) -> Result<Source> {
-    let mut source = sources::tool(place)?;
-    let position = |name| source.files.iter().position(|file| file.name == name);
-    let checktestdata = || {
-        let has_code = sources::is_code(&place.join(&source.files[0].name));
-        source.files.iter().position(|file| !has_code && checktestdata::is_script(&file.name))
-    };
-    // The toolchain knows a program with these scripts by its first file.
-    if let Some(script) = position("build").or_else(|| position("run")).or_else(checktestdata) {
-        source.files[..=script].rotate_right(1);
-        source.language = None;
+fn may_be_program(file: &Place) -> bool {
+    let extension = file.extension();
+    if extension.is_empty() {
+        // Anything else is a note, or was built from a source beside it.
+        return file.blob().is_ok_and(|blob| blob.read().is_ok_and(|it| it.starts_with(b"#!")));
     }
+    !sources::is_header(file) && !NO_PROGRAMS.split(' ').any(|known| known == extension)
+}
+
+/// A validator or a grader.
+fn tool(package: &Package, place: &Place) -> Result<Source> {
+    let mut source = as_started(package, sources::tool(place)?)?;
     // These start once for each test and do little, which CPython is quicker at.
     if source.files[0].name.ends_with(".py") {
         source.language.get_or_insert_with(|| "python".into());
+    }
+    Ok(source)
+}
+
+/// A program of the jury's own, with the file that starts it first: the toolchain goes by that.
+pub(super) fn as_started(package: &Package, mut source: Source) -> Result<Source> {
+    let position = |name| source.files.iter().position(|file| file.name == name);
+    let checktestdata = || {
+        let has_code = sources::is_code(&package.folder.join(&source.files[0].name));
+        source.files.iter().position(|file| !has_code && checktestdata::is_script(&file.name))
+    };
+    if let Some(script) = position("build").or_else(|| position("run")).or_else(checktestdata) {
+        source.files[..=script].rotate_right(1);
+        source.language = None;
+    } else if [".sh", ".bash"].iter().any(|end| source.files[0].name.ends_with(end)) {
+        // Under this name a script may start the system's commands.
+        source.files[0].name = "run".into();
+    }
+    with_constants(package, source)
+}
+
+pub(super) fn solution(package: &Package, place: &Place) -> Result<Source> {
+    with_constants(package, sources::program(place)?)
+}
+
+fn with_constants(package: &Package, mut source: Source) -> Result<Source> {
+    // BAPCtools' extension for a program that must not run on PyPy.
+    if source.files[0].name.ends_with(".cpy") {
+        source.language = Some("python".into());
     }
     fill_constants(package, &mut source.files)?;
     Ok(source)
@@ -222,7 +241,7 @@ pub(super) fn add_languages(problem: &mut Problem) {
     }
 }
 
-pub(super) fn fill_constants(package: &Package, files: &mut [SourceFile]) -> Result<()> {
+fn fill_constants(package: &Package, files: &mut [SourceFile]) -> Result<()> {
     for file in files.iter_mut().filter(|_| package.metadata.has_constants()) {
         if let Some(filled) = package.metadata.fill_constants(&decode(&file.blob.read()?))? {
             file.blob = Blob::Bytes(filled.into_bytes().into());

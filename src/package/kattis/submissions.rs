@@ -6,20 +6,16 @@ use globset::{GlobBuilder, GlobMatcher};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::data::Folder;
+use super::labels::{self, Labels};
 use super::package::Package;
+use super::programs;
 use super::subtasks::TestsByName;
-use super::{legacy, programs};
+use super::tree::Folder;
 use crate::error::Result;
 use crate::package::place::Place;
 use crate::package::shapes::OneOrMany;
-use crate::package::verdicts::{CRASH, FAILING, RIGHT, SLOW, WRONG, of_problem};
-use crate::package::{Loader, description, sources};
-use crate::problem::{Acceptance, Claim, Expectation, Problem, Scope, Solution, Verdict};
-use crate::text::decode;
-
-/// The least difference that tells a partial score from none and from a full one.
-const MARGIN: f64 = 0.01;
+use crate::package::{Loader, description};
+use crate::problem::{Claim, Expectation, Problem, Scope, Solution, Source};
 
 /// What `submissions.yaml` says of some submissions, or of them on some tests.
 #[derive(Clone, Default, Deserialize)]
@@ -37,7 +33,7 @@ struct Rule {
 
 struct Reader<'a> {
     package: &'a Package<'a>,
-    root: &'a Folder,
+    labels: Labels<'a>,
     tests: &'a TestsByName<'a>,
     problem: &'a Problem,
     file: Place,
@@ -54,18 +50,30 @@ pub(super) fn read(
 ) -> Result<Vec<String>> {
     let folder = package.folder.join("submissions");
     let file = folder.join("submissions.yaml");
-    let reader = Reader { package, root, tests, problem, rules: description::yaml(&file)?, file };
-    let (mut solutions, mut timed) = (Vec::new(), Vec::new());
+    let labels = Labels { package, root, tests, problem };
+    let reader = Reader { package, labels, tests, problem, rules: description::yaml(&file)?, file };
+    let mut solutions = Vec::new();
+    let mut timed = Vec::new();
+    for stray in programs::programs_in(&folder)?.iter().filter(|place| !place.is_folder()) {
+        package.note_unused(stray, "move it into a folder such as submissions/accepted", loader);
+    }
     for label in folder.children()?.iter().filter(|label| label.is_folder()) {
         for place in programs::programs_in(label)? {
-            let (solution, sets_time) = reader.solution(&place, &label.name(), loader)?;
+            let source = match programs::solution(package, &place) {
+                Ok(source) => source,
+                Err(error) => {
+                    package.note_unused(&place, &error.to_string(), loader);
+                    continue;
+                }
+            };
+            let (solution, sets_time) = reader.solution(&place, source, &label.name(), loader)?;
             timed.extend(sets_time.then(|| solution.name.clone()));
             solutions.push(solution);
         }
     }
-    let mut models = solutions.iter_mut().filter(|solution| solution.model);
-    models.next();
-    models.for_each(|solution| solution.model = false);
+    for further in solutions.iter_mut().filter(|solution| solution.model).skip(1) {
+        further.model = false;
+    }
     problem.solutions = solutions;
     Ok(timed)
 }
@@ -74,11 +82,10 @@ impl Reader<'_> {
     fn solution(
         &self,
         place: &Place,
+        source: Source,
         label: &str,
         loader: &mut Loader,
     ) -> Result<(Solution, bool)> {
-        let mut source = sources::program(place)?;
-        programs::fill_constants(self.package, &mut source.files)?;
         let name = place.below(self.package.folder);
         let mut solution = Solution { name, source, model: false, expectations: Vec::new() };
         let is_legacy = self.package.metadata.is_legacy();
@@ -114,7 +121,8 @@ impl Reader<'_> {
                 }
             }
         }
-        self.add_legacy_expectations(label, &mut solution)?;
+        let is_overruled = self.rules.contains_key(label);
+        self.labels.add_legacy_expectations(label, is_overruled, &mut solution, loader)?;
         Ok((solution, sets_time))
     }
 
@@ -157,10 +165,10 @@ impl Reader<'_> {
         let Solution { source, expectations, .. } = solution;
         let mut expect = |scope, claim| expectations.push(Expectation { scope, claim });
         if let Some(names) = &rule.permitted {
-            expect(scope.clone(), Claim::Permitted(self.verdicts(&self.file, &names.0)?));
+            expect(scope.clone(), Claim::Permitted(self.labels.verdicts(&self.file, &names.0)?));
         }
         if let Some(names) = &rule.required {
-            expect(scope.clone(), Claim::Required(self.verdicts(&self.file, &names.0)?));
+            expect(scope.clone(), Claim::Required(self.labels.verdicts(&self.file, &names.0)?));
         }
         if let Some(OneOrMany(bounds)) = &rule.score {
             let (least, most) = match bounds[..] {
@@ -197,95 +205,6 @@ impl Reader<'_> {
         solution.model |= rule.model_solution;
         Ok(())
     }
-
-    /// What the legacy format expects by a submission's folder, and what comments in it add.
-    fn add_legacy_expectations(&self, label: &str, solution: &mut Solution) -> Result<()> {
-        let main = &solution.source.files[0].blob;
-        let (text, file) = (decode(&main.read()?), self.package.folder.join(&solution.name));
-        let after = |tag: &str| {
-            let line = text.split_once(tag)?.1.lines().next()?;
-            let words = line.split(|c: char| !c.is_ascii_alphabetic() && !"-_".contains(c));
-            Some(
-                words
-                    .filter(|word| word.contains(char::is_alphabetic))
-                    .map(String::from)
-                    .collect::<Vec<_>>(),
-            )
-        };
-        let is_scoring = self.package.metadata.is("scoring");
-        if let Some(names) = after("@EXPECTED_RESULTS@:") {
-            solution.expectations = vec![of_problem(Claim::Verdict(self.verdicts(&file, &names)?))];
-        } else if label == "partially_accepted" && self.problem.minimised {
-            let least = legacy::bottom_of_range(self.root).map_or(0.0, |best| best + MARGIN);
-            solution.expectations.push(of_problem(Claim::Verdict(RIGHT.to_vec())));
-            solution.expectations.push(of_problem(Claim::Score { least, most: f64::INFINITY }));
-        } else if label == "partially_accepted" && is_scoring {
-            let may_be_zero =
-                self.root.any(&|folder| legacy::acceptance(folder) == Acceptance::Always);
-            let least = if may_be_zero { 0.0 } else { MARGIN };
-            let most = (self.problem.max_score() - MARGIN).max(least);
-            solution.expectations.push(of_problem(Claim::Score { least, most }));
-        } else if self.package.metadata.is_legacy() && !self.rules.contains_key(label) {
-            let Rule { permitted, required, .. } = default_rule(label);
-            // Where testing goes on after a failure, the first one need not give the verdict.
-            let goes_on = is_scoring || self.root.any(&|folder| !legacy::stops(folder));
-            let claim = match (required, permitted) {
-                (Some(names), _) if goes_on => {
-                    Some(Claim::Required(self.verdicts(&file, &names.0)?))
-                }
-                (Some(names), _) | (None, Some(names)) => {
-                    Some(Claim::Verdict(self.verdicts(&file, &names.0)?))
-                }
-                (None, None) => None,
-            };
-            solution.expectations.extend(claim.map(of_problem));
-        }
-        let groups = self
-            .problem
-            .subtasks
-            .iter()
-            .enumerate()
-            .filter(|(_, subtask)| subtask.name != "sample");
-        let grades =
-            after("@EXPECTED_GRADES@").filter(|grades| grades.len() == groups.clone().count());
-        for ((subtask, _), grade) in groups.zip(grades.into_iter().flatten()) {
-            let claim = Claim::Verdict(self.verdicts(&file, &[grade])?);
-            solution.expectations.push(Expectation { scope: Scope::Subtask(subtask), claim });
-        }
-        Ok(())
-    }
-
-    /// The verdicts that Kattis or DOMjudge call by `names`, in `file`.
-    fn verdicts(&self, file: &Place, names: &[String]) -> Result<Vec<Verdict>> {
-        let mut verdicts = Vec::new();
-        for name in names {
-            verdicts.extend(match &*name.to_ascii_uppercase().replace('_', "-") {
-                // A test that earns a part of its points is accepted there.
-                "AC" | "CORRECT" | "ACCEPTED" if self.validator_scores() => {
-                    &[Verdict::Accepted, Verdict::Partial]
-                }
-                "AC" | "CORRECT" | "ACCEPTED" => RIGHT,
-                "WA" | "WRONG-ANSWER" | "NO-OUTPUT" | "OLE" | "OUTPUT-LIMIT"
-                | "PRESENTATION-ERROR" => WRONG,
-                "TLE" | "TIMELIMIT" | "TIME-LIMIT-EXCEEDED" => SLOW,
-                "RTE" | "MLE" | "RUN-ERROR" | "RUN-TIME-ERROR" | "MEMORY-LIMIT" => CRASH,
-                "REJECTED" => FAILING,
-                "CE" | "COMPILER-ERROR" => &[Verdict::CompileError],
-                _ => {
-                    return Err(file
-                        .error(format!("`{name}` is not a verdict"))
-                        .remedy("use AC, WA, TLE or RTE"));
-                }
-            });
-        }
-        Ok(verdicts)
-    }
-
-    fn validator_scores(&self) -> bool {
-        self.problem.unbounded
-            || self.problem.group_grader.is_some()
-            || self.problem.tests.iter().any(|test| test.worth != 1.0)
-    }
 }
 
 /// Whether `glob` matches `path` or a folder above it.
@@ -293,19 +212,11 @@ fn covers(glob: &GlobMatcher, path: &str) -> bool {
     std::path::Path::new(path).ancestors().any(|above| above != "" && glob.is_match(above))
 }
 
-/// What the name of a folder of submissions promises.
 fn default_rule(label: &str) -> Rule {
-    let (permitted, required) = match label {
-        "accepted" => ("AC", ""),
-        "rejected" => ("", "RTE TLE WA"),
-        "wrong_answer" => ("AC WA", "WA"),
-        "time_limit_exceeded" => ("AC TLE", "TLE"),
-        "run_time_error" | "runtime_error" => ("AC RTE", "RTE"),
-        "brute_force" => ("AC RTE TLE", "RTE TLE"),
-        _ => ("", ""),
-    };
-    let list = |names: &str| {
-        (!names.is_empty()).then(|| OneOrMany(names.split(' ').map(String::from).collect()))
-    };
-    Rule { permitted: list(permitted), required: list(required), ..Rule::default() }
+    let (permitted, required) = labels::promise(label);
+    Rule {
+        permitted: permitted.map(OneOrMany),
+        required: required.map(OneOrMany),
+        ..Rule::default()
+    }
 }

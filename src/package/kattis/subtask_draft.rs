@@ -1,6 +1,6 @@
 //! A group of the tree, on its way to being a subtask.
 
-use super::data::{Case, Folder};
+use super::tree::{Case, Folder};
 use crate::problem::{Group, Scoring};
 
 pub(super) struct SubtaskDraft<'a> {

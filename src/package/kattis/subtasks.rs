@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::data::{Case, Folder, ValidatorArgs};
 use super::legacy;
 use super::package::Package;
 use super::programs::{self, Validator};
+use super::settings::ValidatorArgs;
 use super::subtask_draft::SubtaskDraft;
+use super::tree::{Case, Folder};
 use crate::error::Result;
 use crate::package::shapes::Either;
 use crate::package::units::parse_points;
@@ -77,7 +78,7 @@ pub(super) fn build<'a>(
             }
             let flags = metadata.validator_flags.iter().flat_map(|flags| &flags.0);
             let flags: Vec<_> = flags.chain(&case.output_validator_args).cloned().collect();
-            let sameness = sameness(&test, &flags);
+            let sameness = sameness(case, &test, &flags);
             let index = match known.get(&sameness) {
                 Some(&index) if subtask.group.is_none() && taken_by[index] != position => index,
                 _ => {
@@ -115,7 +116,7 @@ pub(super) fn build<'a>(
 }
 
 /// Equal for tests that any solution fares alike on.
-fn sameness(test: &Test, flags: &[String]) -> crate::cache::Digest {
+fn sameness(case: &Case, test: &Test, flags: &[String]) -> crate::cache::Digest {
     let paths = match &test.data {
         TestData::Files { input, answer } => {
             [Some(input), answer.as_ref()].map(|blob| Some(blob?.path()?.as_os_str()))
@@ -123,7 +124,15 @@ fn sameness(test: &Test, flags: &[String]) -> crate::cache::Digest {
         TestData::Recipe(_) => [None; 2],
     };
     let Test { worth, validator_args, args, files, .. } = test;
-    crate::cache::Digest::of_value(&(paths, worth, validator_args, args, files, flags))
+    crate::cache::Digest::of_value(&(
+        paths,
+        &case.defined_as,
+        worth,
+        validator_args,
+        args,
+        files,
+        flags,
+    ))
 }
 
 /// Makes every validator serve `subtask`, with `args`.

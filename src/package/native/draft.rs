@@ -92,6 +92,9 @@ impl Draft<'_> {
         self.lines.key("name", &problem.name);
         self.lines.limits(&problem.limits);
         self.lines.unless("builtin", crate::builtin::find(&problem.name).is_none(), true);
+        if problem.verbatim {
+            self.lines.line("verbatim = true  # false undoes CRLF and byte-order marks in tests");
+        }
         self.lines.line(OPTIONS);
         match problem.checking.checkers().first() {
             Some(checker) => {

@@ -149,7 +149,7 @@ fn recipe(file: &Place, problem: &Problem) -> Result<Recipe> {
         }
     };
     let args = recipe.args.into_iter().map(|arg| arg.0).collect();
-    let call = Call { generator, args, seed: Some(recipe.seed), stdin: None };
+    let call = Call { generator, args, seed: Some(recipe.seed), stdin: None, retries: Vec::new() };
     let input = vec![Origin::Generated(call, Output::Stdout)];
     let answer = if problem.needs_answers() { vec![Origin::Model] } else { Vec::new() };
     let pins = Pins::Blake3 {

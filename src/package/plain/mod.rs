@@ -1,5 +1,6 @@
 //! A folder of inputs and answers that nothing describes. All that is inferred is said.
 
+mod encoding;
 mod folders;
 mod groups;
 mod pairs;
@@ -52,6 +53,7 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
         pairs[0].answer.below(folder),
         default_limits_in_words(),
     ));
+    encoding::choose(&mut problem, loader)?;
     if basis == Basis::Folders {
         note_if_problems(&problem, &pairs, loader);
     } else if let Some(pair) = pairs.iter().find(|pair| groups::has_subtask_letters(&pair.key)) {

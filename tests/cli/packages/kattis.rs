@@ -1,3 +1,6 @@
+mod generators;
+mod leftovers;
+
 use super::{echo, wrong_on};
 use crate::support::Desk;
 
