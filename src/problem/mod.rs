@@ -315,4 +315,6 @@ pub(crate) enum Claim {
     Permitted(Vec<Verdict>),
     /// At least one test gets one of these.
     Required(Vec<Verdict>),
+    /// Any score will do, but a lower one than this is worth a warning.
+    WarnBelow(f64),
 }

@@ -40,6 +40,7 @@ pub(crate) use locate::is_executable;
 use locate::{Installed, LOCALES, SYSTEM};
 pub(crate) use program::Program;
 pub(crate) use ready::{SOLVER, is_runnable};
+pub(crate) use scripted::is_scripted;
 use tools::Tools;
 pub(crate) use worker::{Rights, Worker};
 
@@ -205,7 +206,7 @@ impl Toolbox {
         role: &str,
         memory_bytes: u64,
     ) -> Result<Program> {
-        let built = if scripted::is_scripted(source) {
+        let built = if is_scripted(source) {
             self.require_sandbox()?;
             self.scripted(worker, source)
         } else {

@@ -20,7 +20,7 @@ const RUN: &str = "run";
 const TOOLS: [&str; 4] = ["python3", "cc", "c++", "javac"];
 
 /// Whether `source` is a folder with these scripts.
-pub(super) fn is_scripted(source: &Source) -> bool {
+pub(crate) fn is_scripted(source: &Source) -> bool {
     source.language.is_none() && [BUILD, RUN].contains(&&*source.files[0].name)
 }
 

@@ -70,14 +70,19 @@ pub(super) fn rule(
             let earned = || worths().zip(judged()).map(|(worth, test)| worth * test.outcome).sum();
             let (score, max_score) =
                 total.map_or_else(|| (earned(), worths().sum()), |total| (total.1, total.2));
-            // A third of 100 points can only be written rounded.
-            let slack = (max_score * 5e-5).min(0.005);
+            let slack = slack(max_score);
             if (least - slack..=most + slack).contains(&score) {
                 return Ruling::Holds;
             }
             let witness = failure().filter(|_| least >= max_score);
             broken(format!("{} points", range(least, most)), Points(score).to_string(), witness)
         }
+        &Claim::WarnBelow(least) if result.score < least - slack(result.max_score) => {
+            let message = format!("gets {} of {} points", Points(result.score), Points(least));
+            let test = failure().map(|test| test.name.clone());
+            Ruling::Broken(Finding { test, ..Finding::new(Kind::LowScore, message) })
+        }
+        Claim::WarnBelow(_) => Ruling::Holds,
         Claim::Verdict(verdicts) => {
             let is_passed =
                 |test: &&usize| results[**test].is_some_and(|t| !t.verdict.is_failure());
@@ -119,6 +124,11 @@ pub(super) fn rule(
             broken(format!("{} on some test", either(verdicts)), got.join(" and "), failure())
         }
     }
+}
+
+/// A third of 100 points can only be written rounded.
+fn slack(max_score: f64) -> f64 {
+    (max_score * 5e-5).min(0.005)
 }
 
 fn among(problem: &Problem, tests: &[usize]) -> String {

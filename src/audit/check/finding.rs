@@ -22,6 +22,8 @@ pub(crate) enum Kind {
     BarelyPasses,
     /// A solution is too slow, but not by much.
     BarelyFails,
+    /// A solution gets what is required of it, but fewer points than it should.
+    LowScore,
     /// A solution was not graded, or there is none.
     NotRun,
     /// The baseline and the problem do not have the same tests or solutions.
@@ -77,6 +79,7 @@ impl Finding {
             Kind::DuplicateTests
             | Kind::BarelyPasses
             | Kind::BarelyFails
+            | Kind::LowScore
             | Kind::NotRun
             | Kind::BaselineDiffers => Severity::Warning,
         }

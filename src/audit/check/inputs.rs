@@ -13,7 +13,7 @@ use crate::judge::JuryTool;
 use crate::problem::{Blob, Problem, Test, TestData};
 use crate::sync::lock;
 use crate::text;
-use crate::toolchain::Worker;
+use crate::toolchain::{Worker, is_scripted};
 
 enum Rules {
     Builtin(&'static dyn Builtin),
@@ -41,15 +41,13 @@ impl Check<'_> {
         let mut excuses = BTreeSet::new();
         for tool in std::mem::take(&mut problem.validators) {
             let name = &tool.source.files[0].name;
-            match self
-                .harness
-                .require_runtime(problem, &Submission::source(name, tool.source.clone()))
-            {
-                Ok(()) => problem.validators.push(tool),
-                Err(_) if checktestdata::is_script(name) => problem.validators.push(tool),
-                Err(error) => {
-                    _ = excuses.insert(format!("the validator {name} is not run: {error}"))
+            let has_language = !checktestdata::is_script(name) && !is_scripted(&tool.source);
+            let program = Submission::source(name, tool.source.clone());
+            match has_language.then(|| self.harness.require_runtime(problem, &program)) {
+                Some(Err(error)) => {
+                    excuses.insert(format!("the validator {name} is not run: {error}"));
                 }
+                _ => problem.validators.push(tool),
             }
         }
         findings.extend(excuses.into_iter().map(|excuse| Finding::new(Kind::NotRun, excuse)));

@@ -96,6 +96,10 @@ impl Labels<'_> {
         } else {
             expectations.push(of_problem(Claim::Verdict(self.right().to_vec())));
         }
+        if let Some(full) = self.full_score().filter(|_| self.forgives() || self.validator_scores())
+        {
+            expectations.push(of_problem(Claim::WarnBelow(full)));
+        }
         expectations
     }
 

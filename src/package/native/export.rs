@@ -314,6 +314,7 @@ impl Writer<'_> {
             Claim::Verdict(_) => 1,
             Claim::Permitted(_) => 2,
             Claim::Required(_) => 3,
+            Claim::WarnBelow(_) => 4,
         });
         for expectation @ Expectation { scope, claim } in expectations {
             match (scope, claim) {
@@ -361,6 +362,7 @@ impl Writer<'_> {
             Claim::Verdict(verdicts) => self.lines.one_or_many("verdict", verdicts),
             Claim::Permitted(verdicts) => self.lines.one_or_many("permitted", verdicts),
             Claim::Required(verdicts) => self.lines.one_or_many("required", verdicts),
+            Claim::WarnBelow(least) => self.lines.key("warn_below", Points(*least)),
         }
     }
 }

@@ -174,6 +174,7 @@ pub(super) struct SolutionEntry {
     pub verdict: Option<OneOrMany<Verdict>>,
     pub permitted: Option<OneOrMany<Verdict>>,
     pub required: Option<OneOrMany<Verdict>>,
+    pub warn_below: Option<f64>,
     #[serde(default)]
     pub expect: BTreeMap<Text, OneOrMany<Verdict>>,
     #[serde(default)]

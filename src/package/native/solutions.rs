@@ -5,6 +5,7 @@ use super::programs;
 use super::schema::{Claims, SolutionEntry};
 use super::subtasks::{Catalogue, SubtaskNames};
 use crate::error::Result;
+use crate::package::verdicts::of_problem;
 use crate::package::{Loader, archive, sources};
 use crate::problem::{Claim, Expectation, Problem, Scope, Solution};
 
@@ -22,6 +23,7 @@ pub(super) fn read(
         verdict,
         permitted,
         required,
+        warn_below,
         expect,
         on,
     } = entry;
@@ -40,6 +42,7 @@ pub(super) fn read(
     let names = SubtaskNames::of(problem);
     let whole = Claims { score, verdict, permitted, required, ..Claims::default() };
     let mut expectations = claims(document, whole, &Scope::Problem)?;
+    expectations.extend(warn_below.map(|least| of_problem(Claim::WarnBelow(least))));
     let mut by_subtask = Vec::new();
     for (name, verdicts) in expect {
         by_subtask.push((names.index(document, &name, name.get_ref())?, verdicts.0));

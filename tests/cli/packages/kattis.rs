@@ -1,4 +1,5 @@
 mod generators;
+mod labels;
 mod leftovers;
 
 use super::{echo, wrong_on};

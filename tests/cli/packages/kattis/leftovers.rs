@@ -33,7 +33,7 @@ fn a_solution_that_is_left_out_is_named() {
         .write("p/submissions/accepted/README.md", "")
         .link("p/submissions/accepted/c.c", "gone.c");
     let checked = desk.gavel("-d p check");
-    checked.exits(0).prints("b.fs: not graded").complains("accepted/c.c is not used");
+    checked.exits(0).complains("b.fs: not graded").complains("accepted/c.c is not used");
     assert!(!checked.stdout.contains("README"));
 }
 
