@@ -84,5 +84,9 @@ pub use problem::{Limits, Problem, SubmissionResult, SubtaskResult, TestResult, 
 /// # Errors
 /// If there are none, or they are broken. The error names the place and the remedy.
 pub fn load_problems(folder: impl AsRef<std::path::Path>) -> Result<Vec<Problem>> {
-    Ok(package::load(Some(folder.as_ref()), &cache::Cache::open_default()?)?.problems)
+    let cache = cache::Cache::open_default()?;
+    let run_generator =
+        |problem: &_, call: &_| Harness::new(Settings::default())?.files_written(problem, call);
+    let answers = package::Answers::Required;
+    Ok(package::load_with(Some(folder.as_ref()), &cache, answers, Some(&run_generator))?.problems)
 }

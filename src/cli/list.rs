@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::report::listing;
 
 pub(super) fn run(options: &Options) -> Result<Status> {
-    let set = options.load_problems(&Cache::open_default()?)?;
+    let set = options.list_problems(&Cache::open_default()?)?;
     if options.json {
         output::print_json(&listing::json(&set.problems))?;
     } else {

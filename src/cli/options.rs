@@ -10,7 +10,7 @@ use super::{interrupt, output};
 use crate::cache::Cache;
 use crate::error::Result;
 use crate::grade::{Harness, Settings};
-use crate::package::{self, Answers, ProblemSet};
+use crate::package::{self, Answers, ProblemSet, RunGenerator};
 use crate::problem::MIB;
 
 #[derive(Args)]
@@ -74,7 +74,23 @@ impl Options {
     }
 
     pub(super) fn load_problems_with(&self, cache: &Cache, answers: Answers) -> Result<ProblemSet> {
-        let mut set = package::load_with(self.dir.as_deref(), cache, answers)?;
+        let run_generator =
+            |problem: &_, call: &_| Harness::new(self.settings())?.files_written(problem, call);
+        self.load(cache, answers, Some(&run_generator))
+    }
+
+    /// The same for showing them, which runs nothing.
+    pub(super) fn list_problems(&self, cache: &Cache) -> Result<ProblemSet> {
+        self.load(cache, Answers::Required, None)
+    }
+
+    fn load(
+        &self,
+        cache: &Cache,
+        answers: Answers,
+        run_generator: Option<RunGenerator>,
+    ) -> Result<ProblemSet> {
+        let mut set = package::load_with(self.dir.as_deref(), cache, answers, run_generator)?;
         set.override_limits(self.time_limit, self.memory_limit);
         if let Some(factor) = self.time_factor {
             for problem in set.problems.iter_mut().chain(&mut set.fallback) {

@@ -27,6 +27,12 @@ pub(super) fn open(path: &Path, shown: &Path, cache: &Cache) -> Result<Place> {
     Place::unpacked(&folder, shown)
 }
 
+/// The contents of a zip that is one of a package's files.
+pub(super) fn open_in_package(zip: &Place, cache: &Cache) -> Result<Place> {
+    let blob = zip.blob()?;
+    open(blob.path().ok_or_else(|| zip.error("this is not a zip"))?, &zip.shown(), cache)
+}
+
 fn unpacked(path: &Path, cache: &Cache) -> Result<PathBuf> {
     let file = File::open(path).cannot("read")?;
     let size = file.metadata().cannot("read")?.len();

@@ -1,10 +1,13 @@
-//! YAML, JSON and XML files, read within bounds and with their faults placed by line.
+//! YAML, JSON, TOML and XML files, read within bounds and with their faults placed by line.
+
+use std::io::Read;
 
 use serde::de::DeserializeOwned;
 use serde_saphyr::DuplicateKeyPolicy;
 
-use super::place::Place;
+use super::place::{LARGEST_DESCRIPTION, Place};
 use crate::error::{Error, Result};
+use crate::problem::{MIB, Size};
 
 /// The limits of an XML file. Those of YAML are its parser's: 250,000 nodes, 64 deep.
 const MOST_NODES: u32 = 1_000_000;
@@ -41,6 +44,42 @@ pub(super) fn json<T: DeserializeOwned>(file: &Place) -> Result<T> {
     }
     serde_json::from_str(&text)
         .map_err(|error| malformed(file, "JSON", &error.to_string(), Some(error.line())))
+}
+
+/// For a small file of another judge's. The parser takes a hundred times a file's size in memory.
+pub(super) fn toml<T: DeserializeOwned>(file: &Place) -> Result<T> {
+    let text = file.text()?;
+    if text.len() as u64 > MIB {
+        return Err(file.error(format!("the file is larger than the limit of {}", Size(MIB))));
+    }
+    toml::from_str(&text).map_err(|error| {
+        let before = error.span().and_then(|span| text.get(..span.start));
+        let line = before.map(|before| 1 + before.matches('\n').count());
+        malformed(file, "TOML", error.message(), line)
+    })
+}
+
+/// A description that may be binary.
+pub(super) fn bytes(file: &Place) -> Result<Vec<u8>> {
+    let blob = file.blob()?;
+    if blob.size()? > LARGEST_DESCRIPTION {
+        let limit = Size(LARGEST_DESCRIPTION);
+        return Err(file.error(format!("the file is larger than the limit of {limit}")));
+    }
+    Ok(blob.read()?.into_owned())
+}
+
+/// What `packed`, a zlib stream from `file`, holds.
+pub(super) fn inflate(file: &Place, packed: &[u8]) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let mut stream = flate2::read::ZlibDecoder::new(packed).take(LARGEST_DESCRIPTION + 1);
+    match stream.read_to_end(&mut bytes) {
+        Ok(size) if size as u64 <= LARGEST_DESCRIPTION => Ok(bytes),
+        Ok(_) => Err(file.error(format!("it unpacks to more than {}", Size(LARGEST_DESCRIPTION)))),
+        Err(error) => Err(file
+            .error(format!("this compressed file is damaged: {error}"))
+            .remedy("get it anew, as a binary file")),
+    }
 }
 
 /// The document in `text`, which came from `file`. One with a DTD is refused.

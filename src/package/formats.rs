@@ -4,14 +4,16 @@ use std::io::Read;
 
 use super::place::Place;
 use super::reading::{Loader, Member, is_file_name, never_generated};
-use super::{archive, italy, kattis, plain, polygon, tps};
+use super::{
+    archive, dmoj, italy, kattis, lemon, library_checker, noi, plain, polygon, sio2, themis, tps,
+};
 use crate::error::{Error, Result};
 use crate::problem::Problem;
 use crate::text::decode;
 
 struct Format {
     name: &'static str,
-    /// A path from the package's folder, or `*.` and an extension. Case does not matter.
+    /// A path from the package's folder, in any case. Its first part may have a `*`, and a folder's ends in `/`.
     marker: &'static str,
     /// Whether such a file is this format's, and not another's or there by chance.
     confirms: fn(&Place) -> bool,
@@ -21,6 +23,8 @@ struct Format {
 enum Reader {
     /// Is given the folder, and the name to use where the format states none.
     Problem(fn(&Place, &str, &mut Loader) -> Result<Problem>),
+    /// Is given the marker, which describes several problems.
+    Contest(fn(&Place, &mut Loader) -> Result<Vec<Member>>),
     /// There is none, so the package is refused by its format's name.
     Missing,
 }
@@ -49,6 +53,16 @@ const FORMATS: &[Format] = &[
     row("italy_yaml", "task.yaml.orig",       always,                                    Reader::Problem(italy::read)),
     row("TPS",        "problem.json",         always,                                    Reader::Problem(tps::read)),
     row("Polygon",    "problem.xml",          always,                                    Reader::Problem(polygon::read)),
+    row("DMOJ",       "init.yml",             dmoj::is_init,                             Reader::Problem(dmoj::read)),
+    row("Lemon",      "*.cdf",                lemon::is_contest,                         Reader::Contest(lemon::read)),
+    row("Library Checker", "info.toml",       |file| mentions(file, "timelimit"),        Reader::Problem(library_checker::read)),
+    row("NOI",        "cms/subtasks.txt",     always,                                    Reader::Problem(noi::read)),
+    row("NOI",        "cms.txt",              noi::is_contest,                           Reader::Contest(noi::read_contest)),
+    row("SIO2",       "config.yml",           sio2::is_config,                           Reader::Problem(sio2::read)),
+    row("SIO2",       "prog/",                sio2::is_bare,                             Reader::Problem(sio2::read)),
+    row("SIO2",       "doc/",                 sio2::is_bare,                             Reader::Problem(sio2::read)),
+    row("Themis",     "Settings.cfg",         themis::is_settings,                       Reader::Problem(themis::read)),
+    row("Themis",     "Test*/",               themis::is_test,                           Reader::Problem(themis::read)),
 
     row("CATS",       "*.xml",                |file| has_root(file, "CATS"),             Reader::Missing),
     row("ejudge",     "conf/serve.cfg",       always,                                    Reader::Missing),
@@ -112,7 +126,9 @@ fn recognise(folder: &Place) -> Option<Marked> {
         let (first, rest) = format.marker.split_once('/').unwrap_or((format.marker, ""));
         for name in names.iter().filter(|name| fits(name, first)) {
             let marker = folder.join(name).child(rest);
-            if marker.is_file() && (format.confirms)(&marker) {
+            let is_of_its_kind =
+                marker.exists() && marker.is_folder() == format.marker.ends_with('/');
+            if is_of_its_kind && (format.confirms)(&marker) {
                 return Some(Marked { format, marker });
             }
         }
@@ -121,12 +137,12 @@ fn recognise(folder: &Place) -> Option<Marked> {
 }
 
 fn fits(name: &str, pattern: &str) -> bool {
-    match pattern.strip_prefix("*.") {
-        Some(wanted) => {
-            name.rsplit_once('.').is_some_and(|(_, it)| it.eq_ignore_ascii_case(wanted))
-        }
-        None => name.eq_ignore_ascii_case(pattern),
-    }
+    let Some((start, end)) = pattern.split_once('*') else {
+        return name.eq_ignore_ascii_case(pattern);
+    };
+    let is =
+        |part: Option<&str>, wanted| part.is_some_and(|part| part.eq_ignore_ascii_case(wanted));
+    is(name.get(..start.len()), start) && is(name.get(name.len().saturating_sub(end.len())..), end)
 }
 
 /// Whether a file marks `folder` as a package, be its format one that gavel reads or not.
@@ -159,6 +175,9 @@ pub(super) fn read(package: &Place, foreign: Foreign, loader: &mut Loader) -> Ve
         None => whole(plain::read(&folder, &name, loader)),
         Some(Marked { format, marker }) => match format.reader {
             Reader::Problem(read) => whole(read(&folder, &name, loader)),
+            Reader::Contest(read) => {
+                read(&marker, loader).unwrap_or_else(|error| whole(Err(error)))
+            }
             Reader::Missing if foreign == Foreign::Refuse => whole(Err(refusal(format, &marker))),
             Reader::Missing => {
                 loader.note(format!(
@@ -198,9 +217,7 @@ fn open(package: &Place, loader: &Loader) -> Result<Place> {
     if package.is_folder() {
         return Ok(package.clone());
     }
-    let zip = package.blob()?;
-    let path = zip.path().ok_or_else(|| package.error("this is not a package"))?;
-    without_wrapper(&archive::open(path, &package.shown(), loader.cache)?)
+    without_wrapper(&archive::open_in_package(package, loader.cache)?)
 }
 
 /// The folder that a zip wraps its contents in, if it does.

@@ -4,11 +4,15 @@ mod archive;
 mod cms;
 mod description;
 mod discover;
+mod dmoj;
 mod embedded;
 mod formats;
 mod italy;
 mod kattis;
+mod lemon;
+mod library_checker;
 mod native;
+mod noi;
 mod place;
 mod plain;
 mod polygon;
@@ -17,9 +21,11 @@ mod reading;
 mod recipes;
 mod set;
 mod shapes;
+mod sio2;
 mod sources;
 #[cfg(test)]
 mod tests;
+mod themis;
 mod tps;
 mod units;
 mod unused;
@@ -30,7 +36,7 @@ use std::time::Duration;
 
 pub(crate) use native::{MANIFEST, export};
 use place::Place;
-pub(crate) use reading::{Answers, put_in_running_order};
+pub(crate) use reading::{Answers, RunGenerator, put_in_running_order};
 use reading::{Loader, is_file_name, lacks, manager, never_generated, stream_file, summed};
 pub(crate) use set::{ContestInfo, ProblemSet};
 pub(crate) use units::{parse_size, parse_time};
@@ -39,13 +45,19 @@ use crate::cache::Cache;
 use crate::error::{Context, Error, Result};
 
 /// The problems in `dir`. Without it: those of the nearest manifest upwards, else of a package in
-/// the current folder, else the built-in ones.
+/// the current folder, else the built-in ones. Nothing is run, so a problem whose tests only its
+/// generator can name lacks those, and is not fit for grading.
 pub(crate) fn load(dir: Option<&Path>, cache: &Cache) -> Result<ProblemSet> {
-    load_with(dir, cache, Answers::Required)
+    load_with(dir, cache, Answers::Required, None)
 }
 
-pub(crate) fn load_with(dir: Option<&Path>, cache: &Cache, answers: Answers) -> Result<ProblemSet> {
-    let mut loader = Loader { cache, answers, notes: Vec::new() };
+pub(crate) fn load_with(
+    dir: Option<&Path>,
+    cache: &Cache,
+    answers: Answers,
+    run_generator: Option<RunGenerator>,
+) -> Result<ProblemSet> {
+    let mut loader = Loader { cache, answers, run_generator, notes: Vec::new() };
     let (root, set);
     match dir.map(Path::to_owned).map_or_else(nearest_manifest, |dir| Ok(Some(dir)))? {
         Some(file)
@@ -71,7 +83,8 @@ pub(crate) fn draft(
     cache: &Cache,
 ) -> Result<(String, Vec<String>)> {
     let root = Place::on_disk(folder)?;
-    let mut loader = Loader { cache, answers: Answers::Required, notes: Vec::new() };
+    let mut loader =
+        Loader { cache, answers: Answers::Required, run_generator: None, notes: Vec::new() };
     let packages = discover::packages(&root, &mut loader)?;
     let text = native::draft(&root, &packages, time, memory_bytes, &mut loader)?;
     Ok((text, loader.notes))

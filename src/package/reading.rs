@@ -6,8 +6,8 @@ use super::place::Place;
 use crate::cache::Cache;
 use crate::error::{Error, Result};
 use crate::problem::{
-    Channel, Communication, Limits, MIB, Problem, Protocol, Scoring, Size, Source, Subtask, Task,
-    TestData, Tool,
+    Call, Channel, Communication, Limits, MIB, OwnLimits, Problem, Protocol, Scoring, Size, Source,
+    SourceFile, Subtask, Task, TestData, Tool,
 };
 
 /// For a package that states none.
@@ -16,6 +16,34 @@ pub(super) const DEFAULT_LIMITS: Limits = Limits::new(Duration::from_secs(2), 10
 pub(super) fn default_limits_in_words() -> String {
     let Limits { time, memory_bytes, .. } = DEFAULT_LIMITS;
     format!("default limits of {} s and {}", time.as_secs(), Size(memory_bytes))
+}
+
+pub(super) fn note_default_limits(problem: &str, loader: &mut Loader) {
+    loader.note(format!(
+        "{problem}: this format stores no limits, so it has the {}; --time-limit and \
+         --memory-limit set others",
+        default_limits_in_words()
+    ));
+}
+
+/// Gives each test its one of `limits`. The problem's are the greatest.
+pub(super) fn share_limits(problem: &mut Problem, limits: &[Limits]) {
+    let Some(time) = limits.iter().map(|limits| limits.time).max() else { return };
+    let memory_bytes = limits.iter().map(|limits| limits.memory_bytes).max().unwrap_or_default();
+    problem.limits = Limits::new(time, memory_bytes);
+    for (test, own) in problem.tests.iter_mut().zip(limits) {
+        test.limits.extend(own_limits(own.time, own.memory_bytes, &problem.limits));
+    }
+}
+
+/// Those of a test's limits that are not the `usual` ones, if there are any.
+pub(super) fn own_limits(time: Duration, memory_bytes: u64, usual: &Limits) -> Option<OwnLimits> {
+    let own = OwnLimits {
+        language: None,
+        time: (time != usual.time).then_some(time),
+        memory_bytes: (memory_bytes != usual.memory_bytes).then_some(memory_bytes),
+    };
+    (!own.is_empty()).then_some(own)
 }
 
 /// Whether every test must have its answer. Those of interactive problems never must.
@@ -33,10 +61,15 @@ pub(super) struct Member {
     pub problem: Result<Problem>,
 }
 
+/// Runs one of a problem's generators, and gives the files that it wrote.
+pub(crate) type RunGenerator<'a> = &'a dyn Fn(&Problem, &Call) -> Result<Vec<SourceFile>>;
+
 /// The state of loading one set of problems.
 pub(super) struct Loader<'a> {
     pub cache: &'a Cache,
     pub answers: Answers,
+    /// For a format whose tests only a generator can name. Absent where nothing may be run.
+    pub run_generator: Option<RunGenerator<'a>>,
     pub notes: Vec<String>,
 }
 

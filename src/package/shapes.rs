@@ -7,7 +7,7 @@ use serde::de::{self, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
 /// A list, or its only item.
-#[derive(Clone)]
+#[derive(Clone, Default, PartialEq)]
 pub(super) struct OneOrMany<T>(pub Vec<T>);
 
 /// A plain value, or a table that says more.

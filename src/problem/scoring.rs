@@ -214,10 +214,11 @@ impl Tally {
             Some(group) => self.score_group(subtask, group, &tests, of_tests),
             None => Mark { verdict: of_tests, score: self.earned(subtask, &tests) },
         };
+        let score = total([score]);
         SubtaskResult {
             name: subtask.name.clone(),
             verdict,
-            score: total([score]),
+            score: self.problem.rounding.map_or(score, |rounding| rounding.apply(score)),
             max_score: subtask.points,
             tests,
         }

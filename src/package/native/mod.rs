@@ -150,6 +150,8 @@ fn apply_keys(document: &Document, entry: &ProblemEntry, problem: &mut Problem) 
     problem.limits.output_bytes =
         entry.output_limit.map(|size| size.0).or(problem.limits.output_bytes);
     problem.verbatim = entry.verbatim.unwrap_or(problem.verbatim);
+    problem.rounding = entry.rounding.or(problem.rounding);
+    problem.slow_runs_earn_less = entry.slow_runs_earn_less.unwrap_or(problem.slow_runs_earn_less);
     problem.unbounded = entry.unbounded.unwrap_or(problem.unbounded);
     if let Some(objective) = entry.objective {
         problem.minimised = objective == Objective::Min;

@@ -82,8 +82,6 @@ pub(super) fn read(
         }
     }
     problem.task = task;
-    problem.rounding = entry.rounding.or(problem.rounding);
-    problem.slow_runs_earn_less = entry.slow_runs_earn_less.unwrap_or(problem.slow_runs_earn_less);
     if matches!(problem.task, Task::MultiPass(_)) && problem.checking.checkers().len() > 1 {
         let error = document.error(table, "a multi-pass task has one checker at most");
         return Err(error.remedy("keep the one that writes nextpass.in"));

@@ -1,17 +1,23 @@
 //! Problems in each format. In all of them, a test's input is a number and so is its answer.
 
 mod cms;
+mod dmoj;
 mod exporting;
 mod finding;
 mod generated;
 mod graders;
 mod kattis;
+mod lemon;
+mod library_checker;
 mod manifest;
 mod multi_pass;
+mod noi;
 mod output_only;
 mod plain;
 mod polygon;
 mod scripts;
+mod sio2;
+mod themis;
 mod untrusted;
 
 use std::fs::{self, File};
@@ -30,6 +36,13 @@ fn echo(work: &str) -> String {
 /// A solution that is wrong on these inputs.
 fn wrong_on(inputs: &[u32]) -> String {
     echo(&inputs.iter().map(|n| format!("if (n == {n}) n = -1;")).collect::<String>())
+}
+
+/// `bytes` as a zlib stream.
+fn deflate(bytes: &[u8]) -> Vec<u8> {
+    let mut stream = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
+    stream.write_all(bytes).unwrap();
+    stream.finish().unwrap()
 }
 
 impl Desk {
