@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::RULES_VERSION;
 use super::ending::{self, Bounds};
 use super::files::{Case, copy_into};
-use super::protocol::{self, FEEDBACK, Ruling, Said, Scale};
+use super::protocol::{self, FEEDBACK, Ruling, Said, Scale, testlib};
 use crate::cache::{Digest, remove_tree};
 use crate::checktestdata;
 use crate::error::{Context, Error, Result};
@@ -120,21 +120,9 @@ impl JuryProgram {
 
     /// The code that it chose to exit with. Any other ending is the problem's fault.
     pub(super) fn exit_code(&self, finished: &Finished) -> Result<i32> {
-        let lines = || {
-            finished
-                .stderr
-                .tail()
-                .split(|&byte| byte == b'\n')
-                .chain(finished.stderr.head().split(|&byte| byte == b'\n'))
-        };
         // An uncaught exception exits with 1 or 2, which testlib would take for a wrong answer.
-        let threw = || {
-            self.program
-                .crashed
-                .iter()
-                .any(|sign| lines().any(|line| line.starts_with(sign.as_bytes())))
-        };
-        match (ending::fault(finished, &self.program, &self.bounds)?, finished.usage.exit) {
+        let threw = || ending::threw(finished, &self.program);
+        match (ending::jury_fault(finished, &self.program, &self.bounds)?, finished.usage.exit) {
             _ if finished.usage.stop == Some(Stop::Cancelled) => Err(Error::interrupted()),
             (Some((Verdict::RuntimeError, _)), Exit::Code(1 | 2)) if threw() => {
                 Err(self.broke("crashed", finished))
@@ -148,7 +136,7 @@ impl JuryProgram {
     }
 
     pub(super) fn broke(&self, how: &str, finished: &Finished) -> Error {
-        Error::new(ending::with_tail(format!("{} {how}", self.name), &finished.stderr))
+        Error::new(ending::with_stderr(format!("{} {how}", self.name), &finished.stderr))
     }
 }
 
@@ -159,6 +147,8 @@ pub(crate) struct JuryTool {
     pub(super) unbounded: bool,
     /// A manager whose output goes to a checker does not.
     pub(super) gives_ruling: bool,
+    /// It can be asked for testlib's report file.
+    can_report: bool,
 }
 
 impl JuryTool {
@@ -174,11 +164,14 @@ impl JuryTool {
             Protocol::Sio2 if role == "interactor" => &protocol::sio2::with_opener(&tool.source),
             _ => &tool.source,
         };
+        let built = JuryProgram::build(toolbox, worker, problem, source, role, CHECKING_TIME)?;
         Ok(Self {
             tool: tool.clone(),
             unbounded: problem.unbounded,
             gives_ruling: true,
-            built: JuryProgram::build(toolbox, worker, problem, source, role, CHECKING_TIME)?,
+            can_report: tool.protocol == Protocol::Testlib
+                && testlib::can_report(&built.program, source)?,
+            built,
         })
     }
 
@@ -193,6 +186,7 @@ impl JuryTool {
             tool: tool.clone(),
             unbounded: problem.unbounded,
             gives_ruling: true,
+            can_report: false,
             built: JuryProgram::build(
                 toolbox,
                 worker,
@@ -256,7 +250,7 @@ impl JuryTool {
         let finished = self.built.run(worker, &process, stdin, &mut stdout, wanted)?;
         if self.is_checktestdata() {
             let said =
-                |how| ending::with_tail(format!("{} {how}", self.built.name), &finished.stderr);
+                |how| ending::with_stderr(format!("{} {how}", self.built.name), &finished.stderr);
             return match self.built.exit_code(&finished)? {
                 checktestdata::VALID => Ok(None),
                 checktestdata::INVALID => Ok(Some(said("rejects it"))),
@@ -264,13 +258,14 @@ impl JuryTool {
             };
         }
         // Validators commonly object by a failed assertion, so a crash is an objection too.
-        let objection = match ending::fault(&finished, &self.built.program, &self.built.bounds)? {
-            _ if finished.usage.exit == Exit::Code(valid) && finished.usage.stop.is_none() => {
-                return Ok(None);
-            }
-            Some((Verdict::RuntimeError, _)) => finished.usage.exit.to_string(),
-            _ => format!("exit code {}", self.built.exit_code(&finished)?),
-        };
+        let objection =
+            match ending::jury_fault(&finished, &self.built.program, &self.built.bounds)? {
+                _ if finished.usage.exit == Exit::Code(valid) && finished.usage.stop.is_none() => {
+                    return Ok(None);
+                }
+                Some((Verdict::RuntimeError, _)) => finished.usage.exit.to_string(),
+                _ => format!("exit code {}", self.built.exit_code(&finished)?),
+            };
         let said =
             if finished.stderr.tail().trim_ascii().is_empty() { &stdout } else { &finished.stderr };
         let hint = match finished.usage.exit {
@@ -279,7 +274,7 @@ impl JuryTool {
             _ => "",
         };
         let cause = format!("{} rejects it ({objection}{hint})", self.built.name);
-        Ok(Some(ending::with_tail(cause, said)))
+        Ok(Some(ending::with_stderr(cause, said)))
     }
 
     /// Judges the file [`OUTPUT`] in `folder`, which [`lay_out`] made.
@@ -337,6 +332,10 @@ impl JuryTool {
     /// The tool in `folder`, given `args` and then those of `case`.
     pub(super) fn process(&self, mut args: Vec<OsString>, case: Case, folder: &Path) -> Process {
         args.extend(case.test.checker_args.iter().map(OsString::from));
+        if self.can_report {
+            let own = [&self.tool.args[..], &case.test.checker_args].concat();
+            args.extend(testlib::report_arguments(&own, folder));
+        }
         let mut process = self.built.process(args, folder);
         // The test's own files lie in the folder too.
         let sizes = [Some(case.input), case.answer, case.answer]

@@ -71,6 +71,49 @@ fn a_testlib_checker_speaks_through_its_exit_code() {
     );
 }
 
+/// C for what testlib does when it is asked for a report: `attributes` go in the file, and `words`
+/// to standard error.
+fn reporting(attributes: &str, words: &str, code: i32) -> String {
+    let xml = format!(r#"<?xml version="1.0"?><result outcome = {attributes}>a &lt; b</result>"#);
+    format!(
+        r#"if (argc != 6 || strcmp(argv[5], "-appes")) return 3;
+           fputs({xml:?}, fopen(argv[4], "w"));
+           fputs({words:?} "\nSee file to check exit message\n", stderr);
+           return {code};"#
+    )
+}
+
+#[test]
+fn testlibs_report_outweighs_whatever_is_on_standard_error() {
+    let nothing = reporting(r#""partially-correct" pctype = "0""#, "read 4 (0) nothing", 0);
+    let half = reporting(r#""partially-correct" pctype = "50""#, "read 4 half", 50);
+    let quarter = reporting(r#""points" points = "0.25""#, "points 1 and 2 coincide", 7);
+    let wrong = reporting(r#""wrong-answer""#, &"debug\n".repeat(50), 1);
+    try_endings(
+        "testlib",
+        &[
+            (&nothing, "WA", 40, "nothing"),
+            (&half, "PA", 70, "half"),
+            (&quarter, "PA", 55, "coincide"),
+            (&wrong, "WA", 40, "a < b"),
+            (&reporting(r#""fail""#, "bad answer", 3), "JE", 40, "bad answer"),
+            // One that knows of no report is not asked for one.
+            ("return argc == 4 ? 1 : 3;", "WA", 40, ""),
+        ],
+    );
+}
+
+#[test]
+fn an_interactors_report_is_read_and_is_not_taken_for_the_checkers() {
+    let desk =
+        Desk::with_sum("interactor = { source = 'talk.c' }\nchecker = { source = 'check.c' }");
+    desk.write("a.c", SUM_RIGHT).write("check.c", program("return 1;"));
+    desk.write("talk.c", program(&reporting(r#""points" points = "0.5""#, "points 1", 7)));
+    desk.gavel("grade a.c -q").prints("PA 50/100");
+    desk.write("talk.c", program(&reporting(r#""accepted""#, "ok", 0)));
+    desk.gavel("grade a.c -q").prints("WA 0/100");
+}
+
 #[test]
 fn a_cms_checker_prints_its_score() {
     try_endings(
@@ -78,6 +121,7 @@ fn a_cms_checker_prints_its_score() {
         &[
             (r#"puts("0"); fputs("translate:wrong\n", stderr);"#, "WA", 40, "not correct"),
             (r#"puts("0.5"); fputs("half\nmore\n", stderr);"#, "PA", 70, "half"),
+            (r#"puts("0"); fputs("Judge Failure; Contact staff!\nwhy", stderr);"#, "JE", 40, "why"),
             (r#"puts("banana");"#, "JE", 40, "gave \"banana\" as the score"),
             (r#"puts("1"); return 1;"#, "JE", 40, "needs 0"),
         ],
@@ -113,6 +157,12 @@ fn a_checker_that_breaks_is_a_judge_error_and_the_other_results_stand() {
             ("for (;;) pause();", "JE", 40, "the checker check.c failed (time limit exceeded)"),
         ],
     );
+}
+
+#[test]
+fn a_removed_file_counts_toward_a_checkers_room_while_it_is_open() {
+    let hoard = r#"for (int i = 0; i < 3; i++) ftruncate(creat("t", 0600), 400 << 20), unlink("t"); pause();"#;
+    try_endings("testlib", &[(hoard, "JE", 40, "output limit exceeded")]);
 }
 
 #[test]

@@ -111,6 +111,32 @@ fn several_processes_share_a_verdict_and_a_time_limit() {
 }
 
 #[test]
+fn a_manager_can_open_the_fifos_of_the_most_processes() {
+    let desk = Desk::with_sum("interactor = { source = 'm.c', protocol = 'cms', processes = 64 }");
+    let manager = r#"#include <stdio.h>
+        int main(int argc, char **argv) {
+            for (int i = 1; i < argc; i++) if (!fopen(argv[i], "r+")) return 1;
+            puts("1");
+        }"#;
+    desk.write("m.c", manager).write("a.c", "int main(void) { return 0; }");
+    desk.gavel("grade a.c --test small/1 --json").gets("AC", "");
+}
+
+#[test]
+fn a_managers_judge_failure_yields_to_the_crash_that_caused_it() {
+    let desk = Desk::with_sum("interactor = { source = 'm.c', protocol = 'cms' }");
+    let manager = r#"#include <stdio.h>
+        int main(int argc, char **argv) {
+            fgetc(fopen(argv[1], "r"));
+            puts("0"), fputs("Judge Failure; Contact staff!", stderr);
+        }"#;
+    desk.write("m.c", manager).write("crash.c", "int main(void) { return 9; }");
+    desk.gavel("grade crash.c --test small/1 --json").gets("RE", "exit code 9");
+    desk.write("a.c", "int puts(const char *); int main(void) { puts(\"3\"); }");
+    desk.gavel("grade a.c --test small/1 --json").gets("JE", "Judge Failure");
+}
+
+#[test]
 fn the_dialogue_of_a_failed_test_is_shown_on_request() {
     let desk = stage("kattis", "", &[("1", "srsra rsrw", "WA"), ("2", "rsk sr", "JE")]);
     desk.gavel("grade actor.c --test all/1").exits(1).prints("-v shows the dialogue");

@@ -5,7 +5,6 @@ mod stderr;
 use std::time::Duration;
 
 pub(super) use stderr::with_stderr;
-pub(super) use stderr::with_stderr as with_tail;
 
 use crate::error::{Error, Result};
 use crate::problem::{Size, Verdict};

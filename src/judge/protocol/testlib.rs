@@ -5,6 +5,9 @@ use std::ffi::OsString;
 use std::fs;
 use std::path::Path;
 
+use crate::problem::{Blob, Source};
+use crate::toolchain::Program;
+
 /// The file in a tool's folder that it is asked to report in.
 const REPORT: &str = "report.xml";
 
@@ -14,19 +17,33 @@ const AS_XML: &str = "-appes";
 /// What testlib adds to standard error when it has written a report.
 const SEE_REPORT: &[u8] = b"See file to check exit message";
 
-/// Whether a tool with this code, as a source or an executable, can write a report. One that only
-/// imitates testlib's exit codes may refuse further arguments, or give them a meaning of its own.
-pub(crate) fn can_report(code: &[u8]) -> bool {
-    ["<result outcome", AS_XML]
-        .iter()
-        .any(|sign| memchr::memmem::find(code, sign.as_bytes()).is_some())
+/// Whether the `program` built from `source` can write a report. One that only imitates testlib's
+/// exit codes may refuse further arguments, or give them a meaning of its own.
+pub(crate) fn can_report(program: &Program, source: &Source) -> crate::Result<bool> {
+    // An executable tells best: a testlib.h beside the source may go unused, or lie elsewhere.
+    let executable = Blob::File(program.executable().to_owned());
+    let code = if program.stands_alone {
+        vec![&executable]
+    } else {
+        source.files.iter().map(|file| &file.blob).collect()
+    };
+    for blob in code {
+        let bytes = blob.read()?;
+        if ["<result outcome", AS_XML]
+            .iter()
+            .any(|sign| memchr::memmem::find(&bytes, sign.as_bytes()).is_some())
+        {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// The arguments that ask for a report, if they can follow the tool's `own`. Testlib knows the file
 /// by its position, and passes over only these two options.
-pub(crate) fn report_arguments(own: &[&String], folder: &Path) -> Vec<OsString> {
+pub(crate) fn report_arguments(own: &[String], folder: &Path) -> Vec<OsString> {
     let is_option =
-        |pair: &[&String]| matches!(pair, [name, _] if *name == "--testset" || *name == "--group");
+        |pair: &[String]| matches!(pair, [name, _] if name == "--testset" || name == "--group");
     if own.chunks(2).all(is_option) {
         vec![folder.join(REPORT).into(), AS_XML.into()]
     } else {
