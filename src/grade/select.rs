@@ -65,7 +65,9 @@ impl Selection<'_> {
             ..problem.clone()
         };
         // Expectations refer to subtasks and tests by their old positions.
-        part.solutions.iter_mut().for_each(|solution| solution.expectations.clear());
+        for solution in &mut part.solutions {
+            solution.expectations.clear();
+        }
         crate::package::put_in_running_order(&mut part);
         Ok(part)
     }

@@ -5,6 +5,7 @@ mod bless;
 mod claims;
 mod finding;
 mod inputs;
+mod near_miss;
 mod pins;
 #[cfg(test)]
 mod tests;
@@ -13,7 +14,8 @@ mod trial;
 
 pub(crate) use baseline::Baseline;
 pub(crate) use finding::{Finding, Kind, Severity};
-pub(crate) use timing::{MARGIN, Suggestion};
+pub(crate) use near_miss::MARGIN;
+pub(crate) use timing::Suggestion;
 pub(crate) use trial::Trial;
 
 use std::sync::Arc;

@@ -2,11 +2,9 @@
 
 use std::time::Duration;
 
+use super::near_miss::{MARGIN, near_miss};
 use super::{Audit, Finding, Kind, Trial};
-use crate::problem::{Problem, SubtaskResult, TestResult, Verdict};
-
-/// A solution that is too slow should take this many times the limit. Runs go on for that long.
-pub(crate) const MARGIN: f64 = 1.5;
+use crate::problem::{TestResult, Verdict};
 
 /// The limit should be this many times what a right solution takes.
 const HEADROOM: f64 = 2.0;
@@ -19,31 +17,6 @@ pub(crate) struct Suggestion {
     pub solution: String,
     /// A solution that should be too slow, and would not clearly be under this limit.
     pub spoiler: Option<String>,
-}
-
-fn limit(problem: &Problem, trial: &Trial) -> Duration {
-    problem.limits.time.mul_f64(trial.time_factor)
-}
-
-/// The slowest run of a subtask that a faster machine might pass.
-fn near_miss(subtask: &SubtaskResult, limit: Duration) -> Option<&TestResult> {
-    let mut failures = subtask.tests.iter().filter(|test| test.verdict.is_failure());
-    let is_near = |test: &TestResult| {
-        test.verdict == Verdict::TimeLimit && (limit..limit.mul_f64(MARGIN)).contains(&test.cpu)
-    };
-    let slowest = failures.clone().max_by_key(|test| test.cpu);
-    slowest.filter(|_| subtask.verdict == Verdict::TimeLimit && failures.all(is_near))
-}
-
-/// For each near miss, the skipped tests that might show it to be a clear one.
-pub(super) fn unsettled_tests(problem: &Problem, trial: &Trial) -> Vec<Vec<usize>> {
-    let subtasks = problem.subtasks.iter().zip(&trial.result.subtasks);
-    let near = subtasks.filter(|(_, result)| near_miss(result, limit(problem, trial)).is_some());
-    near.map(|(subtask, result)| {
-        let tests = subtask.tests.iter().zip(&result.tests);
-        tests.filter(|(_, test)| test.verdict == Verdict::Skipped).map(|(&test, _)| test).collect()
-    })
-    .collect()
 }
 
 /// The slowest run in the subtasks that `trial` passes for points, or in all if it is right.
@@ -66,7 +39,7 @@ pub(super) fn review(audit: &mut Audit) {
     }
     let (mut warnings, mut passes, mut misses) = (Vec::new(), Vec::new(), Vec::new());
     for trial in audit.trials.iter().filter(|trial| audit.about(trial).next().is_none()) {
-        let limit = limit(&audit.problem, trial);
+        let limit = trial.time_limit(&audit.problem);
         let mut warn = |kind, test: &TestResult, what: &str| {
             let (cpu, limit) = (test.cpu.as_secs_f64(), limit.as_secs_f64());
             let message =

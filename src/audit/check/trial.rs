@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::claims::{self, Ruling};
-use super::{Audit, Check, Finding, Kind, timing};
+use super::{Audit, Check, Finding, Kind, near_miss};
 use crate::error::{Error, Result};
 use crate::grade::{Job, Prepared, Runs, Submission};
 use crate::problem::{
@@ -27,6 +28,10 @@ pub(crate) struct Trial {
 impl Trial {
     pub(crate) fn name(&self) -> &str {
         &self.submission.name
+    }
+
+    pub(super) fn time_limit(&self, problem: &Problem) -> Duration {
+        problem.limits.time.mul_f64(self.time_factor)
     }
 
     /// Whether it was built and met the tests.
@@ -75,7 +80,10 @@ impl Trial {
             return BTreeSet::new();
         }
         let mut open = BTreeSet::new();
-        let near_misses = timing::unsettled_tests(problem, self).into_iter().map(Ruling::AwaitsOne);
+        let near_misses =
+            near_miss::unsettled_tests(problem, &self.result, self.time_limit(problem))
+                .into_iter()
+                .map(Ruling::AwaitsOne);
         for ruling in self.rulings(problem).into_iter().chain(near_misses) {
             match ruling {
                 Ruling::AwaitsAll(tests) => open.extend(tests),

@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use super::Draw;
+use super::draw::Draw;
 use crate::error::{Error, Result};
 use crate::grade::{Harness, Maker, Reuse};
 use crate::problem::{Call, Origin, Problem, Recipe};

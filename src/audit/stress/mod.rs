@@ -1,6 +1,7 @@
 //! Finds a small input on which a submission fails: generated ones of growing size until one does,
 //! then ever simpler ones that fail in the same way.
 
+mod draw;
 mod lines;
 mod race;
 mod tester;
@@ -9,9 +10,10 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
+use draw::Draw;
 use race::{RaceEnd, Wanted, race};
 pub(crate) use tester::Failed;
-use tester::{Draw, Generator, InputTester};
+use tester::{Generator, InputTester};
 
 use crate::builtin::{Builtin, halving};
 use crate::error::{Error, Result};

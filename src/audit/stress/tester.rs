@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::draw::Draw;
 use super::lines::Lines;
 use super::race::Wanted;
 use crate::builtin::{self, Builtin};
@@ -16,13 +17,6 @@ use crate::toolchain::{Program, Worker};
 
 /// What messages call the test.
 const NAME: &str = "this input";
-
-/// What a generator is called with.
-#[derive(Clone, Copy)]
-pub(super) struct Draw {
-    pub size: u64,
-    pub seed: u64,
-}
 
 pub(super) enum Generator<'a> {
     Builtin(&'static dyn Builtin),

@@ -12,7 +12,9 @@ use std::path::{Path, PathBuf};
 use walkdir::{DirEntry, WalkDir};
 use zip::ZipArchive;
 
-use super::{Concern, Inbox, Remarks, fold, has_extension, is_sheet};
+use super::inbox::{Inbox, is_sheet};
+use super::names::fold;
+use super::remark::{Concern, Remarks};
 use crate::cache::{Cache, Digest};
 use crate::error::{Context, Error, Result};
 use crate::problem::{Blob, MIB, OutputFile, Size};
@@ -358,4 +360,8 @@ fn is_among(path: &Path, files: &[PathBuf]) -> bool {
 
 fn text(name: &OsStr) -> String {
     name.to_str().map_or_else(|| decode(name.as_bytes()), str::to_owned)
+}
+
+fn has_extension(name: impl AsRef<Path>, extension: &str) -> bool {
+    name.as_ref().extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }

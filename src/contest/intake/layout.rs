@@ -4,8 +4,9 @@ use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 
 use super::files::{Content, Found};
-use super::names::FileName;
-use super::{Concern, Sorter, fold};
+use super::names::{FileName, fold};
+use super::remark::Concern;
+use super::sorter::Sorter;
 use crate::text::natural_order;
 
 /// Whose a file is, and what for.

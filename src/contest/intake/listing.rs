@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 
 use super::files::{Content, Found, split_path};
-use super::names::matching;
+use super::inbox::LISTING;
+use super::names::{fold, matching};
 use super::output_sets::Set;
+use super::remark::Concern;
 use super::sheet::{Columns, Line};
-use super::{Concern, LISTING, Sorter, fold};
+use super::sorter::Sorter;
 use crate::contest::time::Timetable;
-use crate::contest::{Start, Times};
+use crate::contest::{Elapsed, Start, Times};
 
 pub(super) const COLUMNS: Columns = Columns {
     headings: &[
@@ -22,35 +24,53 @@ pub(super) const COLUMNS: Columns = Columns {
 };
 
 /// The files, by their paths from the folder of the list.
-struct FileIndex {
+struct FileIndex<'a> {
+    files: &'a [Found],
+    /// How many folders lie above the list.
+    top: usize,
+    /// Whether a row has named each.
+    listed: Vec<bool>,
     paths: Vec<String>,
     by_folded_path: BTreeMap<String, Vec<usize>>,
 }
 
-impl FileIndex {
-    fn of(files: &[Found], top: &[String]) -> Self {
+/// What one line of the list says.
+struct Row<'a> {
+    contestant: &'a str,
+    problem: &'a str,
+    path: &'a str,
+    time: Result<Option<Elapsed>, String>,
+}
+
+impl<'a> FileIndex<'a> {
+    fn of(files: &'a [Found], top: &[String]) -> Self {
         let path = |file: &Found| file.parts.strip_prefix(top).unwrap_or_default().join("/");
-        let mut by_path =
-            Self { paths: files.iter().map(path).collect(), by_folded_path: BTreeMap::new() };
-        for (index, path) in by_path.paths.iter().enumerate().filter(|(_, path)| !path.is_empty()) {
-            by_path.by_folded_path.entry(fold(path)).or_default().push(index);
+        let paths: Vec<_> = files.iter().map(path).collect();
+        let mut by_folded_path: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for (file, path) in paths.iter().enumerate().filter(|(_, path)| !path.is_empty()) {
+            by_folded_path.entry(fold(path)).or_default().push(file);
         }
-        by_path
+        Self { files, top: top.len(), listed: vec![false; files.len()], paths, by_folded_path }
+    }
+
+    /// The file, which from now on counts as listed.
+    fn take(&mut self, file: usize) -> &'a Found {
+        self.listed[file] = true;
+        &self.files[file]
     }
 
     /// The files in the folder or zip that a row names, and how many parts its path has.
-    fn inside(&self, written: &str, files: &[Found], top: usize) -> (Vec<usize>, usize) {
+    fn inside(&self, written: &str) -> (Vec<usize>, usize) {
         let parts = split_path(written).unwrap_or_default();
+        let depth = self.top + parts.len();
         let path = fold(&parts.join("/"));
         let zip = path.strip_suffix(".zip");
         let start = format!("{}/", zip.unwrap_or(&path));
-        let below = self
-            .by_folded_path
-            .range(start.clone()..)
-            .take_while(|(path, _)| path.starts_with(&start));
+        let from_start = self.by_folded_path.range(start.clone()..);
+        let below = from_start.take_while(|(path, _)| path.starts_with(&start));
         // A zip and a folder may have one name.
-        let depth = top + parts.len();
-        let is_member = |&file: &usize| (files[file].zip_depth == Some(depth)) == zip.is_some();
+        let is_member =
+            |&file: &usize| (self.files[file].zip_depth == Some(depth)) == zip.is_some();
         (below.flat_map(|(_, files)| files).copied().filter(is_member).collect(), depth)
     }
 
@@ -88,46 +108,19 @@ impl Sorter<'_> {
                 "it has no `time`, so the order of its rows counts",
             );
         }
-        let by_path = FileIndex::of(files, listing.folders());
-        let mut listed = vec![false; files.len()];
+        let mut index = FileIndex::of(files, listing.folders());
         for line in lines {
             let taken = line.cells().and_then(|[contestant, problem, path, time]| {
-                let mut take = || {
-                    let takes_outputs = self
-                        .problems
-                        .find(problem)
-                        .is_some_and(|it| self.output_problems.takes_outputs(it));
-                    let top = listing.folders().len();
-                    let (members, depth) = match by_path.inside(path, files, top) {
-                        (members, depth) if takes_outputs && !members.is_empty() => {
-                            (members, depth)
-                        }
-                        _ => (vec![by_path.find(path)?], top),
-                    };
-                    for &file in &members {
-                        listed[file] = true;
-                    }
-                    let unknown = || {
-                        format!("`{problem}` is not one of the problems ({})", self.problems.list())
-                    };
-                    let problem = self.problems.find(problem).ok_or_else(unknown)?;
-                    let time = match time {
-                        "" if timed => return Err("it has no time, though other rows have".into()),
-                        "" => None,
-                        _ => Some(timetable.read(time)?),
-                    };
-                    let members: Vec<_> = members.into_iter().map(|file| &files[file]).collect();
-                    let is_set = depth > top || matches!(members[0].content, Content::Output(..));
-                    if takes_outputs && is_set {
-                        let set = Set { name: path, depth, members: &members };
-                        return self.accept_set(&set, contestant, problem, time);
-                    }
-                    self.accept(members[0], contestant, problem, time)
-                };
-                match path {
-                    "" => Err("this row names no file".into()),
-                    _ => take().map_err(|reason| format!("{path}: {reason}")),
+                if path.is_empty() {
+                    return Err("this row names no file".into());
                 }
+                let time = match time {
+                    "" if timed => Err("it has no time, though other rows have".into()),
+                    "" => Ok(None),
+                    _ => timetable.read(time).map(Some),
+                };
+                let row = Row { contestant, problem, path, time };
+                self.follow_row(row, &mut index).map_err(|reason| format!("{path}: {reason}"))
             });
             if let Err(reason) = taken {
                 self.remarks.add(
@@ -138,7 +131,7 @@ impl Sorter<'_> {
             }
         }
         self.entries.sort_by_key(|entry| entry.time);
-        for (file, _) in files.iter().zip(listed).filter(|(_, listed)| !listed) {
+        for (file, _) in files.iter().zip(index.listed).filter(|(_, listed)| !listed) {
             match &file.content {
                 Content::Refused(reason) => self.remarks.add(Concern::Refused, &file.path, reason),
                 _ => self.remarks.add(
@@ -148,5 +141,29 @@ impl Sorter<'_> {
                 ),
             }
         }
+    }
+
+    /// Takes what `row` names: a source, or for a problem that takes outputs, a folder or a zip of
+    /// them, or one alone.
+    fn follow_row(&mut self, row: Row, index: &mut FileIndex) -> Result<(), String> {
+        let Row { contestant, path, time, .. } = row;
+        let problem = self.problems.find(row.problem);
+        if let Some(problem) = problem.filter(|&it| self.output_problems.get(it).is_some())
+            && let (members, depth) = index.inside(path)
+            && !members.is_empty()
+        {
+            let members: Vec<_> = members.into_iter().map(|file| index.take(file)).collect();
+            let set = Set { name: path, depth, members: &members };
+            return self.accept_set(&set, contestant, problem, time?);
+        }
+        let file = index.take(index.find(path)?);
+        let problem = problem.ok_or_else(|| {
+            format!("`{}` is not one of the problems ({})", row.problem, self.problems.list())
+        })?;
+        if matches!(file.content, Content::Output(..)) {
+            let set = Set { name: path, depth: index.top, members: &[file] };
+            return self.accept_set(&set, contestant, problem, time?);
+        }
+        self.accept(file, contestant, problem, time?)
     }
 }

@@ -4,55 +4,15 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use super::files::{Content, Found};
-use super::names::FileName;
-use super::{Concern, Entry, Sorter, fold, source_of};
+use super::names::{FileName, fold};
+use super::output_problems::OutputProblem;
+use super::remark::Concern;
+use super::sorter::{Entry, Sorter, source_of};
 use crate::cache::Digest;
 use crate::contest::Elapsed;
 use crate::grade::{Kind, Submission};
-use crate::problem::{MIB, OutputNames, Problem, Task, TestData};
+use crate::problem::Task;
 use crate::text::natural_order;
-
-/// A generated answer may be this large, and its size is not known before it is made.
-const LARGEST_ANSWER: u64 = 1024 * MIB;
-
-/// The problems that take outputs, by their index among all.
-pub(super) struct OutputProblems<'a>(BTreeMap<usize, OutputProblem<'a>>);
-
-struct OutputProblem<'a> {
-    problem: &'a Problem,
-    names: OutputNames<'a>,
-    /// No test allows a larger output.
-    size_limit: u64,
-}
-
-impl<'a> OutputProblems<'a> {
-    pub(super) fn of(problems: &'a [Problem]) -> Self {
-        let describe = |problem: &'a Problem| {
-            let answers = problem.tests.iter().map(|test| match &test.data {
-                TestData::Files { answer, .. } => answer.iter().flat_map(|file| file.size()).sum(),
-                TestData::Recipe(_) => LARGEST_ANSWER,
-            });
-            let size_limit = problem.limits.output_for(answers.max().unwrap_or(0));
-            OutputProblem { problem, names: OutputNames::of(problem), size_limit }
-        };
-        let taking = problems.iter().enumerate().filter(|(_, problem)| problem.takes_outputs());
-        Self(taking.map(|(index, problem)| (index, describe(problem))).collect())
-    }
-
-    pub(super) fn takes_outputs(&self, problem: usize) -> bool {
-        self.0.contains_key(&problem)
-    }
-
-    pub(super) fn takes_only_outputs(&self, problem: usize) -> bool {
-        self.0.get(&problem).is_some_and(|one| one.problem.task.is_output_only())
-    }
-
-    /// How large a file of this name may be, if it could be an output.
-    pub(super) fn size_limit(&self, name: &str) -> Option<u64> {
-        let fitting = self.0.values().filter(|one| one.names.fitting_parts(&[name]).is_some());
-        fitting.map(|one| one.size_limit).max()
-    }
-}
 
 /// Whose set a file would belong to, by its path.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -79,7 +39,7 @@ impl Sorter<'_> {
             Some((contestant, problem, 1))
         };
         let (contestant, problem, depth) = nested().or_else(flat)?;
-        let names = &self.output_problems.0.get(&problem)?.names;
+        let names = &self.output_problems.get(problem)?.names;
         let depth = top.len() + depth;
         let zip = file.zip_depth.filter(|&zip| zip >= depth);
         let own_parts = || names.fitting_parts(&file.parts[depth..]).unwrap_or(1);
@@ -129,7 +89,8 @@ impl Sorter<'_> {
         problem_index: usize,
         time: Option<Elapsed>,
     ) -> Result<(), String> {
-        let OutputProblem { problem, names, .. } = &self.output_problems.0[&problem_index];
+        let OutputProblem { problem, names, .. } =
+            self.output_problems.get(problem_index).ok_or("this problem takes no output files")?;
         let mut candidates = Vec::new();
         let mut sources = Vec::new();
         let mut unused = Vec::new();
@@ -194,7 +155,7 @@ impl Sorter<'_> {
     pub(super) fn carry_outputs_over(&mut self) {
         let mut latest: HashMap<_, Arc<Submission>> = HashMap::new();
         for entry in &mut self.entries {
-            let task = self.output_problems.0.get(&entry.problem).map(|one| &one.problem.task);
+            let task = self.output_problems.get(entry.problem).map(|one| &one.problem.task);
             if !matches!(task, Some(Task::OutputOnly { carries_over: true, .. })) {
                 continue;
             }

@@ -2,9 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::inbox::ROSTER;
 use super::names::{fold, tidy};
+use super::remark::{Concern, Remarks};
 use super::sheet::{Columns, Line};
-use super::{Concern, ROSTER, Remarks};
 use crate::contest::Contestant;
 use crate::error::{Error, Result};
 

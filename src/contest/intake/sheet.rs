@@ -6,7 +6,8 @@ use csv::{ReaderBuilder, StringRecord};
 use encoding_rs::Encoding;
 
 use super::files::Found;
-use super::{Concern, Remarks, fold};
+use super::names::fold;
+use super::remark::{Concern, Remarks};
 use crate::error::{Error, Result};
 use crate::text::decode;
 

@@ -22,12 +22,12 @@ struct Problem<'a> {
     time_limit: f64,
     suggested_time_limit: Option<f64>,
     blessed: &'a [String],
-    findings: Vec<Finding<'a>>,
+    findings: Vec<FindingJson<'a>>,
     results: Vec<Submission<'a>>,
 }
 
 #[derive(Serialize)]
-struct Finding<'a> {
+struct FindingJson<'a> {
     severity: Severity,
     kind: Kind,
     solution: Option<&'a str>,
@@ -43,7 +43,7 @@ impl<'a> Report<'a> {
 }
 
 fn problem(audit: &Audit) -> Problem<'_> {
-    let findings = audit.findings.iter().map(|finding| Finding {
+    let findings = audit.findings.iter().map(|finding| FindingJson {
         severity: finding.severity(),
         kind: finding.kind,
         solution: finding.solution.as_deref(),

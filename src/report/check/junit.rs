@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::text::{escape, escape_lines};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Outcome {
+enum CaseResult {
     Passed,
     Skipped,
     Failure,
@@ -22,7 +22,7 @@ pub(crate) fn render(audits: &[Audit], unread: &[(String, Error)], strict: bool)
         let body = format!("<error message=\"cannot be read\">{cause}</error>");
         let case =
             format!("    <testcase classname=\"{class}\" name=\"tests\">{body}</testcase>\n");
-        suite(name, vec![(Outcome::Error, case)])
+        suite(name, vec![(CaseResult::Error, case)])
     });
     let suites = audits.iter().map(|audit| suite(&audit.problem.name, cases(audit, strict)));
     let suites: String = suites.chain(unread).collect();
@@ -30,7 +30,7 @@ pub(crate) fn render(audits: &[Audit], unread: &[(String, Error)], strict: bool)
     format!("{head}\n<testsuites name=\"gavel check\">\n{suites}</testsuites>\n")
 }
 
-fn cases(audit: &Audit, strict: bool) -> Vec<(Outcome, String)> {
+fn cases(audit: &Audit, strict: bool) -> Vec<(CaseResult, String)> {
     let is_graded = |name: &String| audit.trials.iter().any(|trial| trial.name() == name);
     let general = audit.findings.iter().filter(|finding| !finding.solution.iter().any(is_graded));
     let mut cases = vec![case(audit, None, general.collect(), strict)];
@@ -40,8 +40,8 @@ fn cases(audit: &Audit, strict: bool) -> Vec<(Outcome, String)> {
     cases
 }
 
-fn suite(name: &str, cases: Vec<(Outcome, String)>) -> String {
-    let [failures, errors, skipped] = [Outcome::Failure, Outcome::Error, Outcome::Skipped]
+fn suite(name: &str, cases: Vec<(CaseResult, String)>) -> String {
+    let [failures, errors, skipped] = [CaseResult::Failure, CaseResult::Error, CaseResult::Skipped]
         .map(|outcome| cases.iter().filter(|case| case.0 == outcome).count());
     let (name, tests) = (xml(&escape(name)), cases.len());
     let cases: String = cases.into_iter().map(|case| case.1).collect();
@@ -56,24 +56,24 @@ fn case(
     trial: Option<&Trial>,
     findings: Vec<&Finding>,
     strict: bool,
-) -> (Outcome, String) {
+) -> (CaseResult, String) {
     let gravest = findings.iter().rev().max_by_key(|finding| finding.severity());
     let outcome = match gravest.map(|finding| finding.severity()) {
-        Some(Severity::Error) => Outcome::Error,
-        Some(Severity::Failure) => Outcome::Failure,
-        Some(Severity::Warning) if strict => Outcome::Failure,
-        _ if trial.is_some_and(|trial| trial.excuse.is_some()) => Outcome::Skipped,
-        _ => Outcome::Passed,
+        Some(Severity::Error) => CaseResult::Error,
+        Some(Severity::Failure) => CaseResult::Failure,
+        Some(Severity::Warning) if strict => CaseResult::Failure,
+        _ if trial.is_some_and(|trial| trial.excuse.is_some()) => CaseResult::Skipped,
+        _ => CaseResult::Passed,
     };
     let details: String = findings.iter().map(|finding| describe(audit, finding, true)).collect();
     let details = xml(&anstream::adapter::strip_str(&details).to_string());
     let message = xml(gravest.and_then(|finding| finding.message.lines().next()).unwrap_or(""));
     let body = match outcome {
-        Outcome::Error => format!("<error message=\"{message}\">{details}</error>"),
-        Outcome::Failure => format!("<failure message=\"{message}\">{details}</failure>"),
-        Outcome::Skipped => format!("<skipped message=\"{message}\"/>"),
-        Outcome::Passed if details.is_empty() => details,
-        Outcome::Passed => format!("<system-err>{details}</system-err>"),
+        CaseResult::Error => format!("<error message=\"{message}\">{details}</error>"),
+        CaseResult::Failure => format!("<failure message=\"{message}\">{details}</failure>"),
+        CaseResult::Skipped => format!("<skipped message=\"{message}\"/>"),
+        CaseResult::Passed if details.is_empty() => details,
+        CaseResult::Passed => format!("<system-err>{details}</system-err>"),
     };
     let runs = trial.iter().flat_map(|trial| trial.result.tests());
     let times: HashMap<_, _> = runs.map(|test| (&test.name, test.cpu)).collect();

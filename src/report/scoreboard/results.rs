@@ -129,7 +129,9 @@ fn result(result: &Transcript, source_digest: &str, tests: bool) -> String {
                     .into_iter()
                     .chain(lines.next()),
             );
-            lines.for_each(|line| table.row(std::iter::repeat_n(String::new(), 4).chain([line])));
+            for line in lines {
+                table.row(std::iter::repeat_n(String::new(), 4).chain([line]));
+            }
         }
         text += &table.render(4);
     }
