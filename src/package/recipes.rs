@@ -37,6 +37,14 @@ impl Line<'_> {
     }
 }
 
+/// The file at `place`, unless it is absent.
+pub(super) fn stored(place: &Place) -> Result<Option<Origin>> {
+    match place.blob() {
+        Err(_) if place.is_absent() => Ok(None),
+        blob => blob.map(Origin::Stored).map(Some),
+    }
+}
+
 impl Loader<'_> {
     /// Where the answer comes from that would be stored in `answer`.
     ///
@@ -51,8 +59,10 @@ impl Loader<'_> {
     ) -> Result<Vec<Origin>> {
         let can_solve = problem.model().is_some() && answer_use != AnswerUse::Unused;
         let is_generated = matches!(input, [Origin::Generated(..), ..]);
-        if !answer.is_absent() && !(is_generated && can_solve) {
-            Ok(vec![Origin::Stored(answer.blob()?)])
+        if !(is_generated && can_solve)
+            && let Some(stored) = stored(answer)?
+        {
+            Ok(vec![stored])
         } else if can_solve {
             Ok(vec![Origin::Model])
         } else if answer_use != AnswerUse::Required || self.answers == Answers::Optional {
@@ -91,7 +101,11 @@ fn add_mentioned_data(source: &mut Source, folder: &Place) -> Result<()> {
     let mut paths = Vec::new();
     for file in source.files.iter().filter(|file| !sources::is_header(&folder.join(&file.name))) {
         let text = decode(&file.blob.read()?);
-        paths.extend(QUOTED_PATH.captures_iter(&text).map(|found| found[1].to_owned()));
+        let quoted: Vec<_> =
+            QUOTED_PATH.captures_iter(&text).map(|found| found[1].to_owned()).collect();
+        // As in `os.path.join("statement", "sample.txt")`.
+        paths.extend(quoted.windows(2).map(|parts| parts.join("/")));
+        paths.extend(quoted);
     }
     add_data(source, folder, &paths)
 }
@@ -145,12 +159,12 @@ pub(super) fn generator(place: &Place, folder: &Place, command: &str) -> Result<
     loose_program(place)
 }
 
-/// Tests that only a free shell script can make. `command` makes them, run in `folder`.
+/// Tests that only a free script can make. `command` makes them, run in `folder`.
 pub(super) fn needs_script(script: &Place, folder: &Place, command: &str) -> Error {
     let folder = folder.shown().to_string_lossy().into_owned();
     let folder = shlex::try_quote(&folder).unwrap_or_default();
     script
-        .error("the tests are made by this shell script, which gavel does not run")
+        .error("the tests are made by this script, which gavel does not run")
         .remedy(format!("if you trust it, make them with `cd {folder} && {command}`"))
 }
 

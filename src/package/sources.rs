@@ -79,11 +79,19 @@ pub(super) fn tool(place: &Place) -> Result<Source> {
 pub(super) fn add_headers(source: &mut Source, folder: &Place) -> Result<()> {
     for header in folder.children_that(is_header)? {
         let name = header.name();
-        // If a header that cannot be read is needed, the compiler says so.
-        if let Ok(blob) = header.blob()
-            && source.files.iter().all(|file| file.name != name)
-        {
-            source.files.push(SourceFile { name, blob });
+        if source.files.iter().any(|file| file.name == name) {
+            continue;
+        }
+        match header.blob() {
+            Ok(blob) => source.files.push(SourceFile { name, blob }),
+            // The compiler would only say that it is missing.
+            Err(error)
+                if decode(&source.files[0].blob.read()?)
+                    .contains(&format!("#include \"{name}\"")) =>
+            {
+                return Err(error);
+            }
+            Err(_) => {}
         }
     }
     Ok(())

@@ -7,6 +7,8 @@ mod programs;
 mod solutions;
 mod testcases;
 
+use std::collections::HashSet;
+
 use config::Config;
 use listing::Listing;
 use serde::Deserialize;
@@ -69,10 +71,13 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
     // With a stated score type, the subtasks need not be those of the list.
     let sections = listing.as_ref().map_or(&[][..], |listing| &listing.sections);
     let is_as_listed =
-        config.stated_scoring().is_none() || sections.len() == problem.subtasks.len();
+        config.stated_scoring().is_none() || sections.len().max(1) == problem.subtasks.len();
     if is_as_listed {
         programs::read_validators(folder, listing.as_ref(), &mut problem, loader);
         solutions::read_checks(sections, &mut problem)?;
+    } else if let Some(listing) = &listing {
+        let list = listing.file.below(folder);
+        loader.note(format!("{name}: the subtasks of score_type_parameters replace those of {list}, so no validator is used"));
     }
     programs::note_unused(folder, &problem, loader)?;
     Ok(problem)
@@ -89,9 +94,9 @@ fn read_subtasks(
     let tests = problem.tests.len();
     if let Some((kind, parameters)) = config.stated_scoring() {
         cms::score_as_stated(kind, parameters, problem).map_err(|cause| file.error(cause))?;
-        let is_scored =
-            |test: &usize| problem.subtasks.iter().any(|subtask| subtask.tests.contains(test));
-        let unscored = (0..tests).filter(|test| !is_scored(test)).count();
+        let scored: HashSet<_> =
+            problem.subtasks.iter().flat_map(|subtask| &subtask.tests).collect();
+        let unscored = (0..tests).filter(|test| !scored.contains(test)).count();
         if unscored > 0 && kind != "GroupThreshold" {
             loader.note(format!(
                 "{name}: score_type_parameters leave out {}",

@@ -50,7 +50,7 @@ pub(super) fn read(
         let input = input_at(index);
         let mut line = Line { file: &input, number: None };
         let origin = match listing.filter(|listing| index < listing.tests.len()) {
-            _ if !input.is_absent() => Origin::Stored(input.blob()?),
+            _ if let Some(stored) = recipes::stored(&input)? => stored,
             Some(listing) => {
                 let entry = &listing.tests[index];
                 line = Line { file: &listing.file, number: Some(entry.line) };

@@ -53,12 +53,21 @@ impl<'a> Element<'a> {
         self.place(self.attribute("path"))
     }
 
-    /// Takes time in proportion to how far down the file it is.
-    pub(super) fn line(self) -> usize {
-        self.node.document().text_pos_at(self.node.range().start).row as usize
+    /// The line of each of `elements`, which are in the file's order.
+    pub(super) fn lines(elements: &[Self]) -> Vec<usize> {
+        let mut lines = Vec::new();
+        let mut line = 1;
+        let mut position = 0;
+        for Self { node, .. } in elements {
+            let text = node.document().input_text().as_bytes();
+            line += bytecount::count(&text[position..node.range().start], b'\n');
+            position = node.range().start;
+            lines.push(line);
+        }
+        lines
     }
 
     pub(super) fn error(self, cause: impl Into<String>) -> Error {
-        self.file.error(cause).at_line(self.line())
+        self.file.error(cause).at_line(Self::lines(&[self])[0])
     }
 }

@@ -19,6 +19,8 @@ pub(super) struct Entry<'a> {
     pub number: usize,
     /// Its `<test>`, if the testset lists it.
     pub element: Option<Element<'a>>,
+    /// The line of that.
+    pub line: usize,
     /// Another test has the same command, so one run of the generator writes both.
     pub shares_command: bool,
     pub input: Place,
@@ -33,9 +35,9 @@ pub(super) fn test_data(
 ) -> Result<TestData> {
     let mut line = Line { file: &entry.input, number: None };
     let input = match entry.element.filter(|element| !element.attribute("cmd").is_empty()) {
-        _ if !entry.input.is_absent() => vec![Origin::Stored(entry.input.blob()?)],
+        _ if let Some(stored) = recipes::stored(&entry.input)? => vec![stored],
         Some(element) => {
-            line = Line { file: root.file, number: Some(element.line()) };
+            line = Line { file: root.file, number: Some(entry.line) };
             outputs(root, element, entry, problem).map_err(|error| line.blame(error))?
         }
         None => return Err(never_generated(&entry.input, "this test's input is missing")),
@@ -45,8 +47,9 @@ pub(super) fn test_data(
     let answer = loader.answer_origins(problem, &entry.answer, &input, answer_use)?;
     let mut recipe = line.recipe(input, answer);
     // Polygon judges on Windows, where a program reads each CRLF as LF.
-    let stored = recipe.stored_files().map(has_windows_line_ends).collect::<Result<Vec<_>>>()?;
-    recipe.unix_line_ends = stored.contains(&true);
+    if let Origin::Stored(input) = &recipe.input[0] {
+        recipe.unix_line_ends = has_windows_line_ends(input)?;
+    }
     Ok(recipe.into())
 }
 
@@ -93,7 +96,7 @@ fn words(command: &str) -> Vec<String> {
 fn has_windows_line_ends(file: &Blob) -> Result<bool> {
     let mut start = Vec::new();
     let path = file.path().unwrap_or(Path::new(""));
-    io::BufReader::new(file.open()?)
+    io::BufReader::with_capacity(512, file.open()?)
         .take(LONGEST_LINE)
         .read_until(b'\n', &mut start)
         .cannot_on("read", path)?;

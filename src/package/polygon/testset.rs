@@ -92,6 +92,7 @@ fn read_tests(
         (testset.require("input-path-pattern")?, testset.require("answer-path-pattern")?);
     // Older versions of testlib would take these arguments for file names.
     let asks_group = judge_says(problem, &["checker.group()", "checker.testset()"])?;
+    let lines = Element::lines(entries);
     let mut uses_of_command = HashMap::new();
     for entry in entries {
         *uses_of_command.entry(entry.attribute("cmd")).or_insert(0) += 1;
@@ -107,6 +108,7 @@ fn read_tests(
         let files = Entry {
             number,
             element: entry.copied(),
+            line: lines.get(number - 1).copied().unwrap_or(0),
             shares_command,
             input: input?,
             answer: answer?,

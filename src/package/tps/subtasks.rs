@@ -11,7 +11,7 @@ use crate::package::place::Place;
 use crate::package::recipes::{self, AnswerUse, Line};
 use crate::package::units::{Number, check_points};
 use crate::package::{Loader, cms, description, never_generated, sources, summed};
-use crate::problem::{Origin, Outputs, Problem, Protocol, Subtask, Task, Test, Tool};
+use crate::problem::{Outputs, Problem, Protocol, Subtask, Task, Test, Tool};
 use crate::text::count;
 
 /// `subtasks.json`.
@@ -171,6 +171,14 @@ fn map_tests(
     };
     if !mapping.exists() {
         if !data.exists() {
+            let script = folder.join("gen/data.py");
+            if script.exists() {
+                return Err(recipes::needs_script(
+                    &script,
+                    &data.parent(),
+                    "python3 data.py > data",
+                ));
+            }
             recipes::refuse_script_in(&data.parent())?;
             return Err(never_generated(&mapping, "this file is missing, and so is gen/data"));
         }
@@ -221,14 +229,12 @@ impl TestReader<'_> {
         }
         let [input, answer] = ["in", "out"]
             .map(|extension| self.folder.join("tests").child(&format!("{name}.{extension}")));
-        let mut recipe = if input.is_absent() {
-            let recipe = self.data.as_ref().map(|data| data.recipe(name, problem)).transpose()?;
-            recipe
-                .flatten()
-                .ok_or_else(|| never_generated(&input, "this test's input is missing"))?
-        } else {
-            Line { file: &input, number: None }
-                .recipe(vec![Origin::Stored(input.blob()?)], Vec::new())
+        let mut recipe = match (recipes::stored(&input)?, &self.data) {
+            (Some(stored), _) => {
+                Line { file: &input, number: None }.recipe(vec![stored], Vec::new())
+            }
+            (None, Some(data)) if let Some(recipe) = data.recipe(name, problem)? => recipe,
+            (None, _) => return Err(never_generated(&input, "this test's input is missing")),
         };
         let answer_use = match &problem.task {
             Task::Communication(task) if task.is_checked => AnswerUse::Possible,

@@ -104,6 +104,12 @@ fn only_what_is_asked_for_is_generated_and_a_failure_names_its_line() {
     let cause = "p/gen/GEN:7: the generator generator.c exited with code 3";
     desk.gavel("-d p grade sol.c").exits(2).complains(cause).complains("unlucky");
     assert!(desk.gavel("-d p check --json").exits(2).stdout.contains(cause));
+    desk.write("p/gen/generator.c", "#include \"graph.h\"").write("graph.h", "");
+    desk.link("p/gen/graph.h", "../../graph.h").refuses(&[
+        "GEN:3: ",
+        "graph.h",
+        "out of the package",
+    ]);
     desk.remove("p/testo").refuses(&["p/gen/GEN:2: ", "testo/sample.txt"]);
 }
 
@@ -263,6 +269,7 @@ fn tps_makes_and_names_tests_by_gen_data() {
     assert_eq!(desk.made_tests(), [r"0-01 9 1\nend\n 9\n", r"1-01 9 seed\nend\n 9\n"]);
     desk.write("p/gen/last.sh", "./last.exe").refuses(&["gen/data:4: ", "last.sh", "tps gen"]);
     desk.write("p/gen/data", "@subtask small\n@include full").refuses(&["gen/data:2: ", "`full`"]);
+    desk.remove("p/gen/data").write("p/gen/data.py", "").refuses(&["python3 data.py > data"]);
 }
 
 #[test]
@@ -282,8 +289,10 @@ fn tps_fills_gaps_only_from_the_list_that_its_tests_came_from() {
 fn a_generator_finds_the_data_files_that_it_names() {
     let desk = tps("Batch", "@subtask small\ncat manual/1.in\n@subtask full\ncat\n");
     let cat = r#"#include <stdio.h>
-        int main(int count, char **args) { putchar(fgetc(fopen(count > 1 ? args[1] : "digits.txt", "r"))); }"#;
-    desk.write("p/gen/cat.c", cat).write("p/gen/digits.txt", "42");
+        #include <string.h>
+        char path[99], SLASH[] = {47, 0};
+        int main(int count, char **args) { putchar(fgetc(fopen(count > 1 ? args[1] : strcat(strcat(strcpy(path, "manual"), SLASH), "digits.txt"), "r"))); }"#;
+    desk.write("p/gen/cat.c", cat).write("p/gen/manual/digits.txt", "42");
     assert_eq!(desk.made_tests(), [r"0-01 1 1\n", r"1-01 4 4\n"]);
 }
 
