@@ -59,16 +59,6 @@ pub(super) fn toml<T: DeserializeOwned>(file: &Place) -> Result<T> {
     })
 }
 
-/// A description that may be binary.
-pub(super) fn bytes(file: &Place) -> Result<Vec<u8>> {
-    let blob = file.blob()?;
-    if blob.size()? > LARGEST_DESCRIPTION {
-        let limit = Size(LARGEST_DESCRIPTION);
-        return Err(file.error(format!("the file is larger than the limit of {limit}")));
-    }
-    Ok(blob.read()?.into_owned())
-}
-
 /// What `packed`, a zlib stream from `file`, holds.
 pub(super) fn inflate(file: &Place, packed: &[u8]) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();

@@ -209,7 +209,9 @@ fn read_tests(
                 "in" => Origin::Stored(file.parent().join(format!("{test}.in")).blob()?),
                 _ => Origin::Generated(Call::new(name, vec![index.to_string()]), Output::Stdout),
             };
-            let mut recipe = Recipe::new(info_file.shown(), vec![input], vec![Origin::Model]);
+            // Faults are reported at the path where the repository's own tools put the test.
+            let path = folder.join(format!("in/{test}.in")).shown();
+            let mut recipe = Recipe::new(path, vec![input], vec![Origin::Model]);
             let [input, answer] = ["in", "out"].map(|end| hashes.remove(&format!("{test}.{end}")));
             recipe.pins = Pins::Sha256 { input, answer };
             if !tests.insert(test.clone()) {

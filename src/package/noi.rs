@@ -1,5 +1,7 @@
 //! Tasks as Singapore's NOI publishes them: plain tests, and the subtasks as CMS was given them.
 
+use std::collections::BTreeSet;
+
 use regex_lite::Regex;
 use serde_json::Value;
 
@@ -130,22 +132,30 @@ fn read_tests(
     problem: &mut Problem,
     loader: &mut Loader,
 ) -> Result<()> {
-    let mut inputs = folder.children_that(|file| file.extension() == "in")?;
+    let files = folder.children_that(|file| ["in", "out"].contains(&&*file.extension()))?;
     // CMS counts tests off in this order.
-    inputs.sort_by_key(Place::stem);
-    for input in &inputs {
-        let answer = folder.child(&format!("{}.out", input.stem()));
-        let data = loader.test_data(input, &answer, !problem.needs_answers())?;
-        problem.tests.push(Test::new(input.stem(), data));
+    let mut names: BTreeSet<_> = files.iter().map(Place::stem).collect();
+    for name in &names {
+        let [input, answer] = ["in", "out"].map(|end| folder.child(&format!("{name}.{end}")));
+        let data = loader.test_data(&input, &answer, !problem.needs_answers())?;
+        problem.tests.push(Test::new(name, data));
     }
-    if inputs.is_empty() {
+    if names.is_empty() {
         return Err(never_generated(folder, "there are no tests"));
     }
     cms::score_as_stated("GroupMin", parameters, problem).map_err(|cause| file.error(cause))?;
     put_in_running_order(problem);
-    inputs.retain(|input| problem.tests.iter().all(|test| test.name != input.stem()));
-    if !inputs.is_empty() {
-        let inputs = unused::listed(&inputs, folder);
+    // Statements number the subtasks from 1, and the samples 0.
+    if problem.subtasks.first().is_some_and(|first| first.points == 0.0) {
+        for (number, subtask) in problem.subtasks.iter_mut().enumerate() {
+            subtask.name = number.to_string();
+        }
+    }
+    for test in &problem.tests {
+        names.remove(&test.name);
+    }
+    if !names.is_empty() {
+        let inputs = Vec::from_iter(names).join(", ");
         loader.note(format!("{}: left out, as they are in no subtask: {inputs}", problem.name));
     }
     Ok(())

@@ -24,6 +24,9 @@ pub(super) const DEEPEST: usize = 32;
 /// The largest file that describes a package.
 pub(super) const LARGEST_DESCRIPTION: u64 = 16 * MIB;
 
+/// The extensions of the sources that problems share through links.
+const LINKED_SOURCES: [&str; 7] = ["h", "hpp", "c", "cc", "cpp", "py", "java"];
+
 const LFS_POINTER: &[u8] = b"version https://git-lfs";
 
 /// A file or folder of a package, which may not exist.
@@ -209,6 +212,9 @@ impl Place {
         if !metadata.is_file() {
             return Err(self.error("this is not a plain file").remedy("put a file in its place"));
         }
+        if let Some(target) = self.link_in_text(&path, metadata.len()) {
+            path = self.resolve(disk, &target)?;
+        }
         // A pointer is three short lines, so other files need not be opened.
         if (120..200).contains(&metadata.len())
             && fs::read(&path).is_ok_and(|bytes| bytes.starts_with(LFS_POINTER))
@@ -219,16 +225,31 @@ impl Place {
         Ok(Blob::File(path))
     }
 
-    /// A file that describes the package, whatever its encoding and line ends.
-    pub(super) fn text(&self) -> Result<String> {
+    /// Git on Windows, and some archivers, leave a link as a file that holds its target's path. No
+    /// program is just a path, so for a program this is known to be one.
+    fn link_in_text(&self, real: &Path, bytes: u64) -> Option<PathBuf> {
+        if bytes > 200 || !LINKED_SOURCES.contains(&&*self.extension()) {
+            return None;
+        }
+        let text = fs::read_to_string(real).ok().filter(|text| text.starts_with("../"))?;
+        Some(real.with_file_name(text.trim_end())).filter(|target| target.is_file())
+    }
+
+    /// A file that describes the package.
+    pub(super) fn bytes(&self) -> Result<Vec<u8>> {
         let blob = self.blob()?;
         if blob.size()? > LARGEST_DESCRIPTION {
             let limit = Size(LARGEST_DESCRIPTION);
             return Err(self.error(format!("the file is larger than the limit of {limit}")));
         }
+        Ok(blob.read()?.into_owned())
+    }
+
+    /// The same as text, whatever its encoding and line ends.
+    pub(super) fn text(&self) -> Result<String> {
         // Another code page than the one assumed gives control characters, which YAML forbids.
         let is_misread = |c| ('\u{80}'..='\u{9f}').contains(&c);
-        Ok(decode(&blob.read()?).replace('\r', "\n").replace(is_misread, "\u{fffd}"))
+        Ok(decode(&self.bytes()?).replace('\r', "\n").replace(is_misread, "\u{fffd}"))
     }
 
     /// What lies directly in this folder, in natural order. A missing folder is empty.

@@ -18,7 +18,7 @@ type Package = (&'static [(&'static str, &'static str)], &'static str);
 const KATTIS_FILES: &str = "data/sample/1.in data/sample/1.ans data/secret/a/1.in data/secret/a/1.ans \
     data/secret/b/1.in data/secret/b/1.ans output_validators/v.c input_validators/v.c submissions/accepted/a.c";
 
-const PACKAGES: [Package; 8] = [
+const PACKAGES: [Package; 13] = [
     (
         &[(
             "subtasks.toml",
@@ -121,6 +121,46 @@ const PACKAGES: [Package; 8] = [
         )],
         "01 02 1.a 2.a",
     ),
+    (
+        &[(
+            "init.yml",
+            "checker: { name: floats, args: { precision: 2 } }\ntest_cases:\n- { in: a , out: b , points: 0 }\n\
+             - { points: 2 , batched: [ { in: a , checker: sorted } ] }\n\
+             - { points: 3 , dependencies: [ 1 ] , batched: [ { out: b } ] }\n- { in: b }",
+        )],
+        "a b",
+    ),
+    (
+        &[(
+            "config.yml",
+            "time_limit: 1000\nscores: { 1: 40 , 2: 60 }\nsubtask_dependencies: { 2: [ 1 ] }\n\
+             memory_limits: { 2a: 1024 }\noverride_limits: { py: { time_limit: 5 } }\n\
+             sinol_expected_scores: { p2.c: { points: 40 , expected: { 2: { status: WA , points: 0 } } } }",
+        )],
+        "in/p0.in out/p0.out in/p1.in out/p1.out in/p2a.in out/p2a.out prog/p2.c prog/pchk.c",
+    ),
+    (
+        &[(
+            "c.cdf",
+            r#"{"contestTitle": "c", "tasks": [{"sourceFileName": "p", "taskType": 0, "comparisonMode": 3,
+            "testCases": [{"fullScore": 1, "timeLimit": 5, "memoryLimit": 1, "inputFiles": ["a"], "outputFiles": ["b"]},
+            {"fullScore": 2, "timeLimit": 9, "memoryLimit": 2, "outputFiles": ["b"],
+            "inputFiles": ["1_lemon_SUbtaskDEPENDENCE_fLAg", "a"]}]}]}"#,
+        )],
+        "data/a data/b",
+    ),
+    (
+        &[(
+            "Settings.cfg",
+            r#"<ExamInformation Name="p" Mark="1" TimeLimit="1"><TestCase Name="Test2" Mark="2" Timelimit="3"/>
+            </ExamInformation>"#,
+        )],
+        "Test1/p.inp Test1/p.out Test2/P.INP Test2/P.OUT",
+    ),
+    (
+        &[("cms/subtasks.txt", r#"[[0, ".*s"], [40, 1], [60, ".*"]]"#)],
+        "tests/1s.in tests/1s.out tests/2.in tests/2.out",
+    ),
     (&[("README", "none")], "t/x.in.1a t/x.out.1a t/x.in.1b t/x.out.1b t/x.in.2 t/x.out.2 sol/a.c"),
 ];
 
@@ -216,7 +256,7 @@ fn loads(package: Package, edits: &[(Index, &str)]) -> bool {
 
 #[test]
 fn the_undamaged_packages_load() {
-    assert_eq!(PACKAGES.map(|package| loads(package, &[])), [true; 8]);
+    assert_eq!(PACKAGES.map(|package| loads(package, &[])), [true; 13]);
 }
 
 proptest! {

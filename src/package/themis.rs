@@ -35,7 +35,7 @@ fn in_any_case(folder: &Place, name: &str) -> Place {
 }
 
 fn settings_text(file: &Place) -> Result<String> {
-    let bytes = description::bytes(file)?;
+    let bytes = file.bytes()?;
     let text = decode(&bytes);
     if text.trim_start().starts_with('<') {
         return Ok(text);

@@ -3,7 +3,7 @@
 use super::{
     ANSWER_FILE, INPUT_FILE, OUTPUT_FILE, Ruling, Said, Scale, fraction, message, quotient,
 };
-use crate::problem::{Protocol, Tool};
+use crate::problem::{Protocol, Tool, Verdict};
 
 /// The arguments of a checker, or of an interactor. A tool's own replace the usual ones.
 pub(super) fn arguments(tool: &Tool, is_interactor: bool) -> Vec<&str> {
@@ -44,7 +44,13 @@ pub(super) fn read(protocol: Protocol, said: &Said, worth: Scale) -> Result<Ruli
         }
     };
     let text = if said.stdout.trim_ascii().is_empty() { said.stderr } else { said.stdout };
-    Ok(Ruling::new(outcome, message(text)))
+    let ruling = Ruling::new(outcome, message(text));
+    // An output that is accepted for no points is still not a wrong one.
+    Ok(if said.code == 7 && outcome == 0.0 {
+        Ruling { verdict: Verdict::Partial, ..ruling }
+    } else {
+        ruling
+    })
 }
 
 /// The first two lines in a row that are the points earned, more than none, and the points to earn.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use regex_lite::Regex;
 
-use super::Package;
+use super::package::Package;
 use super::schema::{Node, Patterns};
 use crate::error::Result;
 use crate::package::reading::lacks;

@@ -1,9 +1,11 @@
 //! Cases and batches, as tests and subtasks.
 
+use super::package::Package;
 use super::programs::{self, Generators};
 use super::schema::{Node, Patterns};
-use super::{Package, archived, with_unix_line_ends};
+use super::{archived, python};
 use crate::error::Result;
+use crate::package::place::Place;
 use crate::package::reading::{Loader, lacks};
 use crate::package::shapes::Either;
 use crate::package::units::check_points;
@@ -62,8 +64,9 @@ pub(super) fn read(
     let batches: Vec<_> = sections.iter().flat_map(batch_of_each).collect();
     let nodes: Vec<_> = sections.iter().flat_map(|it| &it.cases).map(|case| &case.node).collect();
     if problem.task.interactor().is_none() {
-        programs::read_checking(package, &nodes, &batches, problem)?;
+        programs::read_checking(package, &nodes, problem)?;
     }
+    python::describe_cases(problem, &batches);
     let may_be_partial =
         problem.task.interactor().is_some() || !matches!(problem.checking, Checking::Compare(_));
     if may_be_partial && sections.iter().any(|section| !section.dependencies.is_empty()) {
@@ -172,4 +175,27 @@ fn test_data(
     let input = stored(&case.input)?.unwrap_or_else(|| generated(Output::Stdout));
     let answer = stored(&case.answer)?.unwrap_or_else(|| generated(Output::Stderr));
     Ok(Recipe::new(package.init.shown(), vec![input], vec![answer]).into())
+}
+
+/// `file` as DMOJ gives it to a program: each line ends in LF, the last one too.
+fn with_unix_line_ends(file: &Place, loader: &Loader) -> Result<Blob> {
+    let blob = file.blob()?;
+    let bytes = blob.read()?;
+    if memchr::memchr(b'\r', &bytes).is_none() && bytes.last().is_none_or(|last| *last == b'\n') {
+        return Ok(blob);
+    }
+    let mut text = Vec::with_capacity(bytes.len() + 1);
+    for (index, piece) in bytes.split(|byte| *byte == b'\r').enumerate() {
+        if index > 0 && !piece.starts_with(b"\n") {
+            text.push(b'\n');
+        }
+        text.extend_from_slice(piece);
+    }
+    if !text.ends_with(b"\n") {
+        text.push(b'\n');
+    }
+    let saved = loader.cache.store(|to| {
+        to.write_all(&text).map_err(|error| file.error(format!("cannot copy: {error}")))
+    });
+    Ok(saved?.0)
 }

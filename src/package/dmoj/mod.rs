@@ -2,39 +2,26 @@
 
 mod archived;
 mod cases;
+mod package;
 mod programs;
+mod python;
 mod schema;
 
 use std::collections::BTreeSet;
 
+use package::Package;
 use schema::Node;
 
 use super::place::Place;
 use super::reading::{DEFAULT_LIMITS, Loader, lacks, note_default_limits, stream_file};
 use super::{archive, description, plain, unused};
 use crate::error::Result;
-use crate::problem::{Blob, MIB, NamedFiles, Problem, Task};
+use crate::problem::{MIB, NamedFiles, Problem, Task};
 
 const OUTPUT_LIMIT: u64 = 24 * MIB;
 
 /// Keys that change only what DMOJ shows, or how long it waits for a program that sleeps.
 const HARMLESS_KEYS: [&str; 3] = ["output_prefix_length", "wall_time_factor", "short_circuit"];
-
-struct Package {
-    init: Place,
-    archive: Option<Place>,
-}
-
-impl Package {
-    /// A file in the problem's folder, or else in its archive.
-    fn file(&self, name: &str) -> Place {
-        let own = self.init.parent().join(name);
-        match &self.archive {
-            Some(archive) if !own.exists() => archive.join(name),
-            _ => own,
-        }
-    }
-}
 
 /// Whether this `init.yml` is a problem's. The name has other users.
 pub(super) fn is_init(file: &Place) -> bool {
@@ -81,7 +68,7 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
 fn unknown_keys(init: &Place, node: &Node) -> Result<BTreeSet<String>> {
     let mut keys = BTreeSet::new();
     for key in node.others.keys().filter(|key| !HARMLESS_KEYS.contains(&key.as_str())) {
-        if key == "custom_judge" || key.ends_with('+') {
+        if key.ends_with('+') {
             return Err(lacks(init, &format!("`{key}`, which is Python that runs inside DMOJ")));
         }
         keys.insert(key.clone());
@@ -90,27 +77,4 @@ fn unknown_keys(init: &Place, node: &Node) -> Result<BTreeSet<String>> {
         keys.extend(unknown_keys(init, child)?);
     }
     Ok(keys)
-}
-
-/// `file` as DMOJ gives it to a program: each line ends in LF, the last one too.
-fn with_unix_line_ends(file: &Place, loader: &Loader) -> Result<Blob> {
-    let blob = file.blob()?;
-    let bytes = blob.read()?;
-    if memchr::memchr(b'\r', &bytes).is_none() && bytes.last().is_none_or(|last| *last == b'\n') {
-        return Ok(blob);
-    }
-    let mut text = Vec::with_capacity(bytes.len() + 1);
-    for (index, piece) in bytes.split(|byte| *byte == b'\r').enumerate() {
-        if index > 0 && !piece.starts_with(b"\n") {
-            text.push(b'\n');
-        }
-        text.extend_from_slice(piece);
-    }
-    if !text.ends_with(b"\n") {
-        text.push(b'\n');
-    }
-    let saved = loader.cache.store(|to| {
-        to.write_all(&text).map_err(|error| file.error(format!("cannot copy: {error}")))
-    });
-    Ok(saved?.0)
 }

@@ -2,7 +2,8 @@
 
 use serde_json::{Map, Value};
 
-use super::Package;
+use super::package::Package;
+use super::python;
 use super::schema::{Checker, Node, Program, SignatureGrader};
 use crate::error::Result;
 use crate::package::reading::{Loader, lacks};
@@ -13,15 +14,11 @@ use crate::problem::{
     Tolerance, Tool,
 };
 
-/// Calls a checker in Python as DMOJ does, and rules in the CMS protocol.
-const CALLER: &str = include_str!("call_checker.py");
-
-/// What such a checker may ask of DMOJ, and the caller cannot give.
-const OUT_OF_REACH: [&str; 3] = ["submission_source", "submission_language", "execution_time"];
-
 /// Makes a program in C or C++ print at once, as `unbuffered` does.
 const UNBUFFERED: &str = "#include <stdio.h>\n\
     __attribute__((constructor)) static void gavel_unbuffer(void) { setvbuf(stdout, 0, _IONBF, 0); }\n";
+
+const UNBUFFERED_PYTHON: &str = "import sys; sys.stdout.reconfigure(line_buffering=True)\n";
 
 /// Reads what holds for every case: the grader or the interactor.
 pub(super) fn read_task(
@@ -30,11 +27,13 @@ pub(super) fn read_task(
     problem: &mut Problem,
     loader: &mut Loader,
 ) -> Result<()> {
-    if let Some(grader) = &root.signature_grader {
+    if let Some(name) = &root.custom_judge {
+        problem.task = Task::Interactive(python::interactor(&package.file(name))?);
+    } else if let Some(grader) = &root.signature_grader {
         read_grader(package, grader, problem)?;
     } else if let Some(interactor) = &root.interactive {
-        let prelude = if interactor.unbuffered == Some(false) { "" } else { UNBUFFERED };
-        problem.task = Task::Interactive(tool(package, interactor, prelude)?);
+        let must_flush = interactor.unbuffered != Some(false);
+        problem.task = Task::Interactive(tool(package, interactor, must_flush)?);
     }
     if root.unbuffered {
         problem.grader.prelude += UNBUFFERED;
@@ -64,11 +63,10 @@ fn read_grader(package: &Package, grader: &SignatureGrader, problem: &mut Proble
     Ok(())
 }
 
-/// Gives each test the way to judge that its case names. `batches` has the batch of each.
+/// Gives each test the way to judge that its case names.
 pub(super) fn read_checking(
     package: &Package,
     cases: &[&Node],
-    batches: &[Option<usize>],
     problem: &mut Problem,
 ) -> Result<()> {
     let checker_of = |case: &&Node| match case.checker.clone() {
@@ -97,16 +95,10 @@ pub(super) fn read_checking(
         let program = serde_json::from_value(args).map_err(|error| {
             package.init.error(format!("the bridged checker's `args` are wrong: {error}"))
         })?;
-        problem.checking = Checking::Checker(tool(package, &program, "")?);
+        problem.checking = Checking::Checker(tool(package, &program, false)?);
         return Ok(());
     }
-    let source = python_checker(package, &program.name)?;
-    let args = vec![source.files[1].name.clone(), args.to_string()];
-    problem.checking = Checking::Checker(Tool { args, ..Tool::new(source, Protocol::Cms) });
-    for (position, (test, batch)) in problem.tests.iter_mut().zip(batches).enumerate() {
-        test.checker_args =
-            vec![test.worth.to_string(), position.to_string(), batch.unwrap_or(0).to_string()];
-    }
+    problem.checking = Checking::Checker(python::checker(&package.file(&program.name), &args)?);
     Ok(())
 }
 
@@ -153,47 +145,24 @@ fn comparison(package: &Package, checker: &Checker) -> Result<Comparison> {
     Ok(comparison)
 }
 
-fn python_checker(package: &Package, name: &str) -> Result<Source> {
-    let file = package.file(name);
-    let text = file.text()?;
-    // Many checkers list these as parameters, and never look at them.
-    let is_used = |word: &&&str| {
-        let is_parameter = |line: &str| line.trim_start().starts_with("def check");
-        text.lines().any(|line| line.contains(**word) && !is_parameter(line))
-    };
-    if let Some(word) = OUT_OF_REACH.iter().find(is_used) {
-        return Err(lacks(&file, &format!("a checker that looks at `{word}`")));
-    }
-    for line in text.lines().map(str::trim).filter(|line| line.contains("import")) {
-        let is_provided = line == "from dmoj.result import CheckerResult"
-            || line.starts_with("from dmoj.utils.unicode import");
-        if (line.starts_with("from dmoj") || line.starts_with("import dmoj")) && !is_provided {
-            return Err(lacks(&file, &format!("a checker that needs DMOJ itself: `{line}`")));
-        }
-    }
-    let mut source = Source::single(SourceFile::of_text("call_checker.py", CALLER));
-    source.files.extend(sources::files(&file)?);
-    Ok(source)
-}
-
-fn tool(package: &Package, program: &Program, prelude: &str) -> Result<Tool> {
+fn tool(package: &Package, program: &Program, must_flush: bool) -> Result<Tool> {
     let protocol = match program.protocol.as_deref() {
         None | Some("default") => Protocol::Dmoj,
         Some("testlib") => Protocol::DmojTestlib,
         Some("coci") => Protocol::Coci,
         Some("peg") => Protocol::Peg,
-        Some("cms") if prelude.is_empty() && program.args_format_string.is_none() => Protocol::Cms,
+        Some("cms") if !must_flush && program.args_format_string.is_none() => Protocol::Cms,
         Some(other) => {
             return Err(lacks(&package.init, &format!("programs of the type `{other}`")));
         }
     };
     let args = program.args_format_string.as_deref().map_or(Some(Vec::new()), shlex::split);
     let args = args.ok_or_else(|| package.init.error("`args_format_string` has an open quote"))?;
-    Ok(Tool { args, ..Tool::new(source(package, program, prelude)?, protocol) })
+    Ok(Tool { args, ..Tool::new(source(package, program, must_flush)?, protocol) })
 }
 
-/// `prelude` goes before a source in C or C++, as do the macros that its flags define.
-fn source(package: &Package, program: &Program, prelude: &str) -> Result<Source> {
+/// The macros that its flags define go before its source.
+fn source(package: &Package, program: &Program, must_flush: bool) -> Result<Source> {
     let mut files: Vec<_> = program.files.0.iter().map(|name| package.file(name)).collect();
     files.sort_by_key(|file| !sources::is_code(file));
     let Some((main, others)) = files.split_first() else {
@@ -210,7 +179,7 @@ fn source(package: &Package, program: &Program, prelude: &str) -> Result<Source>
         Some(lang) if lang.starts_with("CPP") && is_c => source.language = Some("cpp".into()),
         _ => {}
     }
-    let mut prelude = prelude.to_owned();
+    let mut prelude = if must_flush { UNBUFFERED } else { "" }.to_owned();
     for flag in &program.flags {
         if let Some(definition) = flag.strip_prefix("-D").filter(|_| is_c) {
             let (name, value) = definition.split_once('=').unwrap_or((definition, "1"));
@@ -222,6 +191,13 @@ fn source(package: &Package, program: &Program, prelude: &str) -> Result<Source>
     if is_c && !prelude.is_empty() {
         source.files[0] =
             SourceFile::of_text(main.name(), format!("{prelude}#line 1\n{}", main.text()?));
+    } else if must_flush && main.extension() == "py" && source.language.is_none() {
+        let text = main.text()?;
+        // Such an import must come first.
+        if !text.contains("from __future__") {
+            source.files[0] =
+                SourceFile::of_text(main.name(), format!("{UNBUFFERED_PYTHON}{text}"));
+        }
     }
     Ok(source)
 }
@@ -246,7 +222,7 @@ impl Generators {
         let name = format!("generator{}", known.unwrap_or(self.0.len()) + 1);
         let args = program.args.clone();
         if known.is_none() {
-            let source = source(package, &program, "")?;
+            let source = source(package, &program, false)?;
             problem.generators.push(Generator { name: name.clone(), source });
             self.0.push(program);
         }

@@ -30,6 +30,7 @@ pub(super) struct Node {
     pub archive: Option<String>,
     pub test_cases: Option<Either<Vec<Node>, Patterns>>,
     pub pretest_test_cases: Option<Vec<Node>>,
+    pub custom_judge: Option<String>,
     pub interactive: Option<Program>,
     pub signature_grader: Option<SignatureGrader>,
     pub unbuffered: bool,

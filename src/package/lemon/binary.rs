@@ -11,7 +11,7 @@ pub(super) const MAGIC: [u8; 4] = [0x20, 0x11, 0x11, 0x27];
 const HEADER: usize = 14;
 
 pub(super) fn read(file: &Place) -> Result<Contest> {
-    let packed = description::bytes(file)?;
+    let packed = file.bytes()?;
     let bytes = description::inflate(file, packed.get(HEADER..).unwrap_or_default())?;
     Stream(&bytes).contest().ok_or_else(|| {
         let error = file.error("this contest is damaged, or of a version that gavel does not know");

@@ -2,28 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use super::{Package, config, programs};
+use super::limits;
+use super::package::{Groups, Package, find, label};
 use crate::error::Result;
 use crate::package::reading::{Loader, never_generated};
 use crate::package::recipes::{self, AnswerUse};
 use crate::package::units::check_points;
-use crate::package::{python, sources};
+use crate::package::{python, sources, unused};
 use crate::problem::{Origin, Output, Problem, Recipe, Scoring, Subtask, Test, TestData};
 use crate::text::natural_order;
 
-/// For each group, its own tests. Group 0 holds the samples.
-pub(super) type Groups = BTreeMap<u32, Vec<usize>>;
-
 const GENERATOR: &str = "ingen";
-
-/// `2b` and group 2, for `abc2b.in`.
-pub(super) fn label<'a>(file: &'a str, id: &str, extension: &str) -> Option<(&'a str, u32)> {
-    let label = file.strip_prefix(id)?.strip_suffix(extension)?.strip_suffix('.')?;
-    let digits = label.find(|c: char| !c.is_ascii_digit()).unwrap_or(label.len());
-    let group = label[..digits].parse().ok()?;
-    let is_plain = label.bytes().all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit());
-    is_plain.then_some((label, if label.contains("ocen") { 0 } else { group }))
-}
 
 pub(super) fn read(
     package: &Package,
@@ -41,6 +30,13 @@ pub(super) fn read(
         }
     }
     let is_complete = add_generated(package, &mut inputs, problem, loader)?;
+    let mut answers =
+        folder.join("out").children_that(|file| label(&file.name(), id, "out").is_some())?;
+    answers.retain(|answer| !inputs.contains_key(&format!("{}.in", answer.stem())));
+    if is_complete && !answers.is_empty() {
+        let answers = unused::listed(&answers, folder);
+        loader.note(format!("{id}: left out, as they have no input: {answers}"));
+    }
     let mut inputs: Vec<_> = inputs.into_iter().collect();
     inputs.sort_by(|a, b| natural_order(&a.0, &b.0));
     inputs.sort_by_key(|(name, _)| label(name, id, "in").map(|(_, group)| group));
@@ -51,7 +47,7 @@ pub(super) fn read(
         let data = test_data(package, label, input, problem, loader)?;
         groups.entry(group).or_default().push(problem.tests.len());
         problem.tests.push(Test {
-            limits: config::own_limits(package, label, group, &problem.limits)?,
+            limits: limits::of_test(package, label, group, &problem.limits)?,
             validator_args: if problem.validators.is_empty() {
                 Vec::new()
             } else {
@@ -72,7 +68,7 @@ fn add_generated(
     problem: &mut Problem,
     loader: &mut Loader,
 ) -> Result<bool> {
-    let Some(generator) = programs::find(package, GENERATOR)? else { return Ok(true) };
+    let Some(generator) = find(package, GENERATOR)? else { return Ok(true) };
     let (id, path) = (&package.id, generator.below(&package.folder));
     if generator.extension() == "sh" {
         if !inputs.keys().any(|name| label(name, id, "in").is_some_and(|(_, group)| group > 0)) {

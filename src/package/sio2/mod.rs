@@ -2,24 +2,18 @@
 
 mod config;
 mod groups;
+mod limits;
+mod package;
 mod programs;
 
-use config::{Config, LimitKeys};
+use config::Config;
+use package::{Package, label};
 
 use super::place::Place;
 use super::reading::{Loader, lacks};
 use super::{description, unused};
 use crate::error::Result;
 use crate::problem::{Problem, Rounding};
-
-struct Package {
-    folder: Place,
-    /// What the name of every test and program begins with.
-    id: String,
-    config: Config,
-    limit_keys: LimitKeys,
-    config_file: Place,
-}
 
 /// Whether this `config.yml` is a sinol package's.
 pub(super) fn is_config(file: &Place) -> bool {
@@ -38,7 +32,7 @@ pub(super) fn is_bare(inner: &Place) -> bool {
 }
 
 fn uses_id(folder: &Place, id: &str) -> bool {
-    let is_input = |name: &String| groups::label(name, id, "in").is_some();
+    let is_input = |name: &String| label(name, id, "in").is_some();
     let is_generator = |name: &String| name.starts_with(&format!("{id}ingen."));
     folder.join("in").names().iter().any(is_input)
         || folder.join("prog").names().iter().any(is_generator)
@@ -63,7 +57,7 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
     let limit_keys = description::yaml(&config_file)?;
     let package = Package { folder: folder.clone(), id, config, limit_keys, config_file };
 
-    let mut problem = Problem::new(&package.id, config::usual_limits(&package, loader)?);
+    let mut problem = Problem::new(&package.id, limits::usual(&package, loader)?);
     problem.title = package.config.title.clone().unwrap_or_default();
     problem.verbatim = true;
     problem.rounding = Some(Rounding::Up);

@@ -1,8 +1,7 @@
 //! What lies in `prog/`, and what is expected of the solutions there.
 
-use super::Package;
 use super::config::GroupResult;
-use super::groups::Groups;
+use super::package::{Groups, Package, find};
 use crate::error::Result;
 use crate::package::place::Place;
 use crate::package::reading::{Loader, lacks};
@@ -13,14 +12,6 @@ use crate::problem::{
     Channel, Checking, Claim, Communication, Expectation, Problem, Protocol, Scope, Solution, Task,
     Tool, Verdict,
 };
-
-/// The source whose name is the package's id and then `role`.
-pub(super) fn find(package: &Package, role: &str) -> Result<Option<Place>> {
-    let stem = format!("{}{role}", package.id);
-    let is_it = |file: &Place| file.stem() == stem && sources::is_code(file);
-    let sources = package.folder.join("prog").children_that(is_it)?;
-    Ok(sources.into_iter().min_by_key(|file| (file.extension() != "cpp", file.extension() == "sh")))
-}
 
 pub(super) fn read(package: &Package, problem: &mut Problem, loader: &mut Loader) -> Result<()> {
     let tool = |file: &Place| Ok(Tool::new(sources::tool(file)?, Protocol::Sio2));

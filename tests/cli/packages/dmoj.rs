@@ -93,6 +93,20 @@ fn a_checker_in_python_is_called_as_dmoj_does() {
 }
 
 #[test]
+fn an_interactive_grader_in_python_talks_to_the_solution() {
+    if !have("python3") {
+        return;
+    }
+    let desk = package(&format!("{ONE_CASE}custom_judge: j.py"));
+    let grader = "from dmoj.graders.interactive import InteractiveGrader\n\
+                  class Grader(InteractiveGrader):\n  def interact(self, case, line):\n    \
+                  print('a remark'); line.writeln(int(case.input_data()))\n    \
+                  return line.readint(0, 9) == 4\n";
+    assert_eq!(desk.write("p/j.py", grader).scores(&echo("")), "AC 10/10: all 10");
+    assert_eq!(desk.scores(&wrong_on(&[4])), "WA 0/10: all 0");
+}
+
+#[test]
 fn neither_side_of_an_unbuffered_dialogue_need_flush() {
     let desk = package("unbuffered: true\ninteractive: {files: i.c}\ntest_cases: [{in: 4.in}]");
     desk.write(
@@ -128,7 +142,8 @@ fn a_generator_gives_the_answer_on_standard_error() {
 
 #[test]
 fn what_gavel_lacks_of_dmoj_is_named() {
-    package(&format!("{ONE_CASE}custom_judge: j.py")).refuses(&["custom_judge"]);
+    let judged = package(&format!("{ONE_CASE}custom_judge: j.py"));
+    judged.write("p/j.py", "class Grader(StandardGrader): pass").refuses(&["custom_judge"]);
     package("test_cases+: '[]'").refuses(&["test_cases+"]);
     package(&format!("{ONE_CASE}checker: linematches")).refuses(&["linematches"]);
     let desk = package(&format!("{ONE_CASE}symlinks: {{a: b}}"));

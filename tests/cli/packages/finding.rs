@@ -73,3 +73,13 @@ fn a_link_to_a_shared_file_is_followed_from_the_folder_above() {
     desk.refuses(&["leads out of the package", &advice]);
     desk.gavel(&format!("grade sol.c {advice}")).exits(0);
 }
+
+#[test]
+fn a_shared_header_is_followed_even_if_its_link_became_text() {
+    let desk = Desk::new();
+    desk.write_package("p").write("common/codes.h", "#define VALID 42\n");
+    desk.write("p/input_validators/v.c", "#include \"codes.h\"\nint main(void) { return VALID; }");
+    desk.write("p/input_validators/codes.h", "../../common/codes.h");
+    desk.gavel("-d p list").exits(0).complains("leads out of the package").complains("-p p");
+    assert!(!desk.gavel("-d . check -p p").exits(0).stdout.contains("no validator"));
+}

@@ -15,8 +15,9 @@ fn patterns_put_tests_in_subtasks() {
     let desk = Desk::new();
     write_tests(&desk, "p/tests");
     desk.write("p/cms/subtasks.txt", SUBTASKS).write("p/solutions/model/a.c", wrong_on(&[3]));
-    assert_eq!(desk.scores(&wrong_on(&[3])), "WA 10/100: 1 0, 2 10, 3 0");
-    desk.gavel("-d p check").exits(1).complains("default limits").complains("in no subtask: 4.in");
+    assert_eq!(desk.scores(&wrong_on(&[3])), "WA 10/100: 0 0, 1 10, 2 0");
+    desk.gavel("-d p check").exits(1).complains("default limits").complains("in no subtask: 4");
+    desk.remove("p/tests/3.in").refuses(&["3.in", "input is missing"]);
 }
 
 #[test]
@@ -41,5 +42,5 @@ fn one_file_may_describe_a_whole_contest() {
     let listed = desk.gavel("-d p list --json");
     listed.complains("problem q2 is left out").complains("no problem: checker/checker.cpp");
     assert_eq!(listed.problems(), ["echo"]);
-    assert_eq!(desk.scores(&wrong_on(&[3])), "WA 10/100: 1 0, 2 10, 3 0");
+    assert_eq!(desk.scores(&wrong_on(&[3])), "WA 10/100: 0 0, 1 10, 2 0");
 }
