@@ -55,9 +55,9 @@ const FORMATS: &[Format] = &[
     row("Polygon",    "problem.xml",          always,                                    Reader::Problem(polygon::read)),
     row("DMOJ",       "init.yml",             dmoj::is_init,                             Reader::Problem(dmoj::read)),
     row("Lemon",      "*.cdf",                lemon::is_contest,                         Reader::Contest(lemon::read)),
-    row("Library Checker", "info.toml",       |file| mentions(file, "timelimit"),        Reader::Problem(library_checker::read)),
+    row("Library Checker", "info.toml",       is_library_checker,                        Reader::Problem(library_checker::read)),
     row("NOI",        "cms/subtasks.txt",     always,                                    Reader::Problem(noi::read)),
-    row("NOI",        "cms.txt",              noi::is_contest,                           Reader::Contest(noi::read_contest)),
+    row("NOI",        "cms.txt",              always,                                    Reader::Contest(noi::read_contest)),
     row("SIO2",       "config.yml",           sio2::is_config,                           Reader::Problem(sio2::read)),
     row("SIO2",       "prog/",                sio2::is_bare,                             Reader::Problem(sio2::read)),
     row("SIO2",       "doc/",                 sio2::is_bare,                             Reader::Problem(sio2::read)),
@@ -90,6 +90,10 @@ fn is_beside(file: &Place, folder: &str) -> bool {
 
 fn is_hydro(file: &Place) -> bool {
     is_beside(file, "testdata") && !is_beside(file, "data")
+}
+
+fn is_library_checker(file: &Place) -> bool {
+    mentions(file, "timelimit") || is_beside(file, "gen") && is_beside(file, "sol")
 }
 
 fn is_syzoj(file: &Place) -> bool {

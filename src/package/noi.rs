@@ -34,12 +34,6 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
     Ok(problem)
 }
 
-/// Whether this `cms.txt` has lines such as `q1: [[10, "a.*"]]`.
-pub(super) fn is_contest(file: &Place) -> bool {
-    let is_task = |line: &str| line.split_once(':').is_some_and(|it| it.1.trim().starts_with('['));
-    file.text().is_ok_and(|text| text.lines().any(is_task))
-}
-
 /// A whole contest: a line of `file` for each task, whose tests are in `testcases/q1 - name/`.
 pub(super) fn read_contest(file: &Place, loader: &mut Loader) -> Result<Vec<Member>> {
     let root = file.parent();
@@ -72,6 +66,11 @@ pub(super) fn read_contest(file: &Place, loader: &mut Loader) -> Result<Vec<Memb
             .and_then(|()| add_solutions(&root, &solutions, &mut problem))
             .map(|()| problem);
         members.push(Member { name, problem });
+    }
+    if members.is_empty() {
+        return Err(file
+            .error("it lists no task")
+            .remedy(r#"add lines such as q1: [[100, ".*"]]"#));
     }
     unused::note_shared(&root, others, loader);
     Ok(members)

@@ -396,7 +396,7 @@ impl Place {
             Some(above) => self
                 .error(format!("this link leads out of the package, to {}", target.display()))
                 .remedy(format!(
-                    "if you trust it, name the folder that holds both, and then the problem: -d {} -p {}",
+                    "if you trust it, name the folder that holds both, and the problem: `gavel check -d {} -p {}`",
                     above.display(),
                     disk.root.file_name().unwrap_or_default().display()
                 )),

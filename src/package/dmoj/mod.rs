@@ -26,7 +26,8 @@ const HARMLESS_KEYS: [&str; 3] = ["output_prefix_length", "wall_time_factor", "s
 /// Whether this `init.yml` is a problem's. The name has other users.
 pub(super) fn is_init(file: &Place) -> bool {
     let has_keys = |text: String| text.contains("test_cases") || text.contains("archive");
-    file.text().is_ok_and(has_keys) || plain::has_tests_in_sight(&file.parent())
+    let has_zip = || file.parent().names().iter().any(|name| name.ends_with(".zip"));
+    file.text().is_ok_and(has_keys) || has_zip() || plain::has_tests_in_sight(&file.parent())
 }
 
 pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Problem> {

@@ -16,8 +16,8 @@ use super::units::{parse_size, parse_time};
 use super::{description, sources, unused};
 use crate::error::Result;
 use crate::problem::{
-    Checking, CompareMode, Comparison, Limits, NamedFiles, Problem, Protocol, Rounding, Source,
-    SourceFile, Subtask, Task, Test, Tolerance, Tool,
+    Blob, Checking, CompareMode, Comparison, Limits, NamedFiles, Problem, Protocol, Rounding,
+    Source, SourceFile, Subtask, Task, Test, Tolerance, Tool,
 };
 
 /// After a subtask's number, in place of an input's name.
@@ -25,14 +25,15 @@ const DEPENDENCY: &str = "_lemon_SUbtaskDEPENDENCE_fLAg";
 
 /// Whether this `.cdf` file is Lemon's. The extension has other users.
 pub(super) fn is_contest(file: &Place) -> bool {
-    is_binary(file) || file.text().is_ok_and(|text| text.contains("\"contestTitle\""))
+    file.parent().join("data").is_folder()
+        || is_binary(file)
+        || file.text().is_ok_and(|text| text.contains("\"contestTitle\""))
 }
 
 fn is_binary(file: &Place) -> bool {
     let mut start = [0; 4];
-    let is_read = |blob: crate::problem::Blob| {
-        blob.open().is_ok_and(|mut stream| stream.read_exact(&mut start).is_ok())
-    };
+    let is_read =
+        |blob: Blob| blob.open().is_ok_and(|mut stream| stream.read_exact(&mut start).is_ok());
     file.blob().is_ok_and(is_read) && start == binary::MAGIC
 }
 
