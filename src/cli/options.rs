@@ -60,6 +60,10 @@ pub(super) struct Options {
     /// Let confined programs read this file or folder too
     #[arg(long, global = true, value_name = "DIR")]
     pub allow_read: Vec<PathBuf>,
+
+    /// Headers or modules that submissions may use, such as a team's library
+    #[arg(long, global = true, value_name = "DIR")]
+    pub include: Vec<PathBuf>,
 }
 
 fn time_factor(text: &str) -> Result<f64, &'static str> {
@@ -109,6 +113,7 @@ impl Options {
             jobs: self.jobs.unwrap_or(usual.jobs),
             sandbox: !self.no_sandbox,
             allow_read: self.allow_read.clone(),
+            include: self.include.clone(),
             interrupted: interrupt::flag(),
             ..usual
         }
@@ -136,11 +141,13 @@ impl Options {
         let memory =
             self.memory_limit.map(|bytes| flag("--memory-limit", bytes as f64 / MIB as f64));
         let allowed = self.allow_read.iter().map(|path| flag("--allow-read", path.display()));
+        let included = self.include.iter().map(|path| flag("--include", path.display()));
         let unconfined = self.no_sandbox.then(|| vec!["--no-sandbox".to_owned()]);
         dir.chain(time)
             .chain(factor)
             .chain(memory)
             .chain(allowed)
+            .chain(included)
             .chain(unconfined)
             .flatten()
             .collect()

@@ -27,6 +27,10 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
         return Err(Error::new("a worker gets its problems and their limits from the contest")
             .remedy("give -d, --time-limit, --time-factor and --memory-limit to `gavel contest` instead"));
     }
+    if !options.include.is_empty() {
+        return Err(Error::new("a worker gets the included files from the contest")
+            .remedy("give --include to `gavel contest` instead"));
+    }
     let server = args.connection.server().expect("--nats is required");
     let usual_name = || format!("{}-{}", cluster::host(), std::process::id());
     let name = args.name.clone().unwrap_or_else(usual_name);

@@ -91,6 +91,8 @@ pub(super) struct Offer {
     /// A job goes to another worker if its own has said nothing of it for this long.
     pub ack_wait: Duration,
     pub policy: Policy,
+    /// The file that holds what `--include` gives, if there is any.
+    pub included: Option<Digest>,
     pub queues: Vec<(QueueId, Needs)>,
 }
 

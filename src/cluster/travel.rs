@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::grade::{Kind, Submission};
 use crate::problem::{Blob, OutputFile, Problem, Source, SubmissionResult, Task, TestData};
 use crate::text::escape_lines;
+use crate::toolchain::Included;
 
 /// Files on their way, by their digests.
 pub(super) type Cargo = BTreeMap<Digest, Blob>;
@@ -19,7 +20,16 @@ pub(super) fn pack(problem: &Problem, cargo: &mut Cargo) -> Result<Digest> {
     let Problem { tests, subtasks, .. } = problem.clone();
     let mut problem = Problem { tests, subtasks, ..problem.rules() };
     problem.visit_files(&mut |_, blob| stow(blob, cargo))?;
-    let bytes = encode(&problem)?;
+    stow_value(&problem, cargo)
+}
+
+/// Adds the included files to `cargo` as one, and gives its digest.
+pub(super) fn pack_included(included: &Included, cargo: &mut Cargo) -> Result<Option<Digest>> {
+    (!included.is_empty()).then(|| stow_value(included, cargo)).transpose()
+}
+
+fn stow_value(value: &impl serde::Serialize, cargo: &mut Cargo) -> Result<Digest> {
+    let bytes = encode(value)?;
     let digest = Digest::of(&bytes);
     cargo.insert(digest, Blob::Bytes(bytes.into()));
     Ok(digest)

@@ -91,7 +91,8 @@ impl Harness {
             };
             files.push((name, file.blob.digest()?));
         }
-        Ok(Digest::of_value(&(files, &source.language, self.toolchain(source, problem))))
+        let context = self.toolbox.build_context(source, problem)?;
+        Ok(Digest::of_value(&(files, &source.language, self.toolchain(source, problem), context)))
     }
 
     /// The compiler and its flags. A machine that only coordinates need not have them.

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::judge::{Built, JuryTool};
 use crate::problem::{Problem, Tool};
 use crate::sync::lock;
-use crate::toolchain::{Failure, Language, Languages, Program, SOLVER, Toolbox, Worker};
+use crate::toolchain::{Failure, Included, Language, Languages, Program, SOLVER, Toolbox, Worker};
 
 /// Grades submissions. It keeps its launchers from one to the next.
 pub struct Harness {
@@ -27,7 +27,8 @@ impl Harness {
     /// A harness that keeps builds and generated tests in `$GAVEL_CACHE_DIR`, else the XDG cache.
     ///
     /// # Errors
-    /// If the cache cannot be written, or a path in [`Settings::allow_read`] does not exist.
+    /// If the cache cannot be written, or a path in [`Settings::allow_read`] or
+    /// [`Settings::include`] does not exist.
     pub fn new(settings: Settings) -> Result<Self> {
         Self::with_cache(settings, Cache::open_default()?)
     }
@@ -43,7 +44,8 @@ impl Harness {
             settings.sandbox,
             &settings.allow_read,
             settings.interrupted.clone(),
-        )?;
+        )?
+        .including(&settings.include)?;
         for path in &settings.hidden {
             toolbox.hide(path);
         }
@@ -74,6 +76,16 @@ impl Harness {
     /// Hides the tests and solutions of `problem`.
     pub(crate) fn hide_problem(&self, problem: &Problem) {
         self.toolbox.hide_problem(problem);
+    }
+
+    /// The headers and modules that each submission is built with.
+    pub(crate) fn included(&self) -> Result<Arc<Included>> {
+        self.toolbox.included()
+    }
+
+    /// Has submissions built with another machine's headers and modules.
+    pub(crate) fn set_included(&self, included: Included) {
+        self.toolbox.set_included(included);
     }
 
     /// Says that submissions will come one by one, and so many that a precompiled header pays.

@@ -23,6 +23,8 @@ pub struct Settings {
     pub sandbox: bool,
     /// Files and folders that confined programs may read. Tests inside them stay hidden.
     pub allow_read: Vec<PathBuf>,
+    /// Folders of headers or modules that submissions may use. They are read once.
+    pub include: Vec<PathBuf>,
     /// More that no program may read, such as other people's submissions.
     pub(crate) hidden: Vec<PathBuf>,
     pub(crate) reuse: Reuse,
@@ -57,6 +59,7 @@ impl Default for Settings {
             all_tests: false,
             sandbox: true,
             allow_read: Vec::new(),
+            include: Vec::new(),
             hidden: Vec::new(),
             reuse: Reuse::Off,
             overrun: NEAR_MISS,

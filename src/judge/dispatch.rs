@@ -121,7 +121,7 @@ impl Judge {
         let may_run = problem.task.is_output_only() || test.outputs != Outputs::Only;
         let result = match &built.program {
             Some(program) if may_run => {
-                let judged = self.run_task(worker, &self.attempt(check, program, overrun))?;
+                let judged = self.run_program(worker, self.attempt(check, program, overrun))?;
                 if judged.usage.stop == Some(Stop::Cancelled) {
                     return Ok(None);
                 }
@@ -219,6 +219,25 @@ impl Judge {
         let case = Case::of(test, self.problem.verbatim)?;
         let answer_bytes = case.answer.map_or(Ok(0), Blob::size)?;
         Ok(OutputCheck { case, answer_bytes, method, wanted })
+    }
+
+    /// Runs the task, and once more with a larger heap if that is all that the program lacked.
+    fn run_program(&self, worker: &mut Worker, attempt: Attempt) -> Result<Judged> {
+        let mut judged = self.run_task(worker, &attempt)?;
+        if let Some(program) = &attempt.program.with_larger_heap
+            && judged.verdict() == Verdict::MemoryLimit
+            && judged.usage.memory_bytes <= attempt.bounds.memory_bytes
+        {
+            let again = self.run_task(worker, &Attempt { program, ..attempt })?;
+            // A heap that is full to the brim is collected over and over.
+            if again.verdict() != Verdict::TimeLimit {
+                judged = again;
+            }
+        }
+        if let Some((Verdict::RuntimeError, message)) = &mut judged.fault {
+            *message = attempt.program.with_advice(std::mem::take(message));
+        }
+        Ok(judged)
     }
 
     fn attempt<'a>(

@@ -11,7 +11,7 @@ use crate::problem::{Family, Problem, Source};
 const FIRST_LINE_BYTES: u64 = 4096;
 
 impl Toolbox {
-    /// The digest of the tools, flags and included files for `source`. It fails if they are not installed.
+    /// The digest of the tools and flags for `source`. It fails if they are not installed.
     pub(crate) fn toolchain_identity(&self, source: &Source, problem: &Problem) -> Result<Digest> {
         let main = &source.files[0];
         let languages = self.languages(problem)?;
@@ -22,10 +22,17 @@ impl Toolbox {
             let interpreter = self.interpreter_for(&start)?;
             return Ok(Digest::of_value(&interpreter.map(|(tool, _)| tool.identity)));
         };
-        let tools = self.tools(language)?.identities();
-        // Of several classes with a `main`, the file's name chooses one.
-        let class = (language.family == Family::Java).then(|| layout::stem(&main.name));
-        Ok(Digest::of_value(&(language, tools, self.included()?.digest(), class)))
+        Ok(Digest::of_value(&(language, self.tools(language)?.identities())))
+    }
+
+    /// The digest of what else decides a submission's build, on any machine: the included files and,
+    /// in Java, the file's name, which chooses among classes with a `main`.
+    pub(crate) fn build_context(&self, source: &Source, problem: &Problem) -> Result<Digest> {
+        let languages = self.languages(problem)?;
+        let language = languages.of_source(source).ok().flatten();
+        let is_java = language.is_some_and(|language| language.family == Family::Java);
+        let class = is_java.then(|| layout::stem(&source.files[0].name));
+        Ok(Digest::of_value(&(self.included()?.digest(), class)))
     }
 }
 

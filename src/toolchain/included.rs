@@ -2,15 +2,18 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
+use super::Toolbox;
 use super::elf::is_elf;
 use super::hidden::Hidden;
 use crate::cache::Digest;
 use crate::error::{Context, Error, Result};
 use crate::problem::{MIB, Size};
+use crate::sync::lock;
 
 /// They are held in memory, and copied for every build.
 const MOST_BYTES: u64 = 64 * MIB;
@@ -21,7 +24,7 @@ pub(crate) struct Included {
     /// By their paths in their folder.
     pub(super) files: BTreeMap<String, Vec<u8>>,
     #[serde(skip)]
-    digest: std::sync::OnceLock<Digest>,
+    digest: OnceLock<Digest>,
 }
 
 impl Included {
@@ -45,7 +48,11 @@ impl Included {
             };
             let entries = walkdir::WalkDir::new(folder).follow_links(true).into_iter();
             for entry in entries.filter_entry(is_wanted) {
-                let entry = entry.cannot_on("include", folder)?;
+                let entry = match entry {
+                    // A link that leads nowhere, or in a circle, would be no use by hand either.
+                    Err(error) if error.path().is_some_and(Path::is_symlink) => continue,
+                    entry => entry.cannot_on("include", folder)?,
+                };
                 let path = entry.path();
                 if !entry.file_type().is_file() || is_elf(path) {
                     continue;
@@ -70,6 +77,13 @@ impl Included {
 
     pub(super) fn digest(&self) -> Digest {
         *self.digest.get_or_init(|| Digest::of_value(&self.files))
+    }
+}
+
+impl Toolbox {
+    /// Has submissions built with another machine's files.
+    pub(crate) fn set_included(&self, included: Included) {
+        *lock(&self.included) = Some(Arc::new(included));
     }
 }
 

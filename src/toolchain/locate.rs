@@ -54,9 +54,10 @@ impl Installed {
             |language: &&Language| language.commands.iter().any(|own| *own == file_name);
         let known = language::known();
         let language = known.iter().find(is_exactly).or_else(|| known.iter().find(is_its_tool));
-        // `java` is no compiler, but needs what `javac` does.
-        let is_java = |language: &&Language| file_name == "java" && language.name == "java";
-        let language = language.or_else(|| known.iter().find(is_java));
+        // A runtime, such as `java` or `mono`, reads what its compiler does.
+        let is_its_runtime =
+            |language: &&Language| language.run[0] == format!("{{home}}/bin/{file_name}");
+        let language = language.or_else(|| known.iter().find(is_its_runtime));
         if name.contains('/') {
             let path = std::path::absolute(name).cannot_on("find", name)?;
             return is_executable(&path).then(|| Self::at(path, language, "")).transpose();

@@ -9,15 +9,15 @@ use std::sync::Arc;
 
 use super::confined::Command;
 use super::language::{self, Language};
-use super::locate::{self, Installed};
+use super::locate::{self, Installed, SYSTEM};
 use super::program::variable;
 use super::{Failure, Toolbox};
 use crate::cache::Digest;
-use crate::error::{Error, Result};
+use crate::error::{Context, Error, Result};
 use crate::problem::Family;
 
-/// Where software is installed for everybody.
-const SHARED_FOLDERS: [&str; 3] = ["/usr", "/opt", "/nix/store"];
+/// Where installed software keeps its data. Like the system's folders, they hold nothing of a user's.
+const DATA_FOLDERS: [&str; 2] = ["/usr/share", "/usr/local/share"];
 
 /// The name under which a language's own tool is listed.
 const OWN_TOOL: &str = "{tool}";
@@ -130,7 +130,8 @@ impl Toolbox {
         };
         if is_new(|language| &language.read) {
             let home = tools.main().map_or(Path::new("{home}"), |tool| &tool.home).to_owned();
-            for path in language.read.iter().flat_map(|pattern| locate::matching(pattern, &home)) {
+            let paths = language.read.iter().flat_map(|pattern| locate::matching(pattern, &home));
+            for path in paths.filter(|path| path.exists()) {
                 self.require_shared(language, &path, &tools)?;
                 tools.read.push(path);
             }
@@ -153,13 +154,13 @@ impl Toolbox {
 
     /// Fails unless `path`, which a manifest names, is open to programs anyway or the user allowed it.
     fn require_shared(&self, language: &Language, path: &Path, tools: &Tools) -> Result<()> {
-        let Ok(real) = path.canonicalize() else { return Ok(()) };
+        let real = path.canonicalize().cannot_on("find", path)?;
         let patterns = language::known().iter().flat_map(|known| &known.read);
         let mut shared: Vec<_> = patterns
             .filter(|pattern| pattern.starts_with('/'))
             .flat_map(|pattern| locate::matching(pattern, Path::new("")))
             .collect();
-        shared.extend(SHARED_FOLDERS.map(PathBuf::from));
+        shared.extend(SYSTEM.iter().chain(&DATA_FOLDERS).map(PathBuf::from));
         shared.extend_from_slice(&tools.read);
         let holds_it =
             |folder: &PathBuf| folder.canonicalize().is_ok_and(|it| real.starts_with(it));

@@ -2,6 +2,7 @@
 
 mod building;
 mod corpus;
+pub mod included;
 
 use std::os::unix::fs::PermissionsExt;
 
@@ -144,6 +145,20 @@ fn kotlin() {
                    fun main() {\nWORK\nprintln(readLine()!!.split(' ').map { it.toLong() }.sum()) }",
         hoards: &["kept = LongArray(100_000_000)"],
         recurses: "down(500_000)",
+    };
+    try_language(&trial, "");
+}
+
+#[test]
+fn csharp() {
+    let trial = Trial {
+        tool: "mcs",
+        file: "cs",
+        solution: "using System; using System.Linq;\nclass Adder { static object kept;\n\
+                   static int Down(int n) { return n == 0 ? 0 : Down(n - 1) + 1; }\n\
+                   static void Main() { WORK Console.WriteLine(Console.ReadLine().Split().Sum(long.Parse)); } }",
+        hoards: &["for (;;) kept = new object[] { kept, new string('x', 1000) };"],
+        recurses: "Down(2000000); for (int i = 0; i < 1000; i++) kept = new string('x', 1 << 19);",
     };
     try_language(&trial, "");
 }

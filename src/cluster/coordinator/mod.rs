@@ -57,13 +57,13 @@ impl Workforce for Coordinator<'_> {
         let is_stopped = &|| queue.is_stopped();
         let name = host();
         let contest = ContestId(Digest::of_value(&(&name, self.anchor.as_os_str())));
+        let outbox = Outbox::new(self.harness, self.ack_wait)?;
         // With nothing to grade there is no need of a server, but one that is there may have leftovers.
         let worth_waiting = || !queue.is_over();
         let Some(link) = Link::open(&self.server, &name, &self.progress, &worth_waiting)? else {
             return Ok(());
         };
         let announcer = Announcer::start(&link, contest, &name)?;
-        let outbox = Outbox::new(self.harness, self.ack_wait);
         let mut results = Results { queue, outbox, roster: announcer.roster() };
         let graded = link.wait_unless(is_stopped, async {
             while !queue.is_over() {

@@ -34,15 +34,17 @@ pub(super) struct Shipment {
 }
 
 impl<'a> Outbox<'a> {
-    pub(super) fn new(harness: &'a Harness, ack_wait: Duration) -> Self {
-        Self {
+    pub(super) fn new(harness: &'a Harness, ack_wait: Duration) -> Result<Self> {
+        let mut cargo = Cargo::new();
+        let included = travel::pack_included(&*harness.included()?, &mut cargo)?;
+        Ok(Self {
             harness,
-            offer: Offer { ack_wait, policy: harness.policy(), queues: Vec::new() },
-            cargo: Cargo::new(),
+            offer: Offer { ack_wait, policy: harness.policy(), included, queues: Vec::new() },
+            cargo,
             packed: HashMap::new(),
             open: HashMap::new(),
             known: HashSet::new(),
-        }
+        })
     }
 
     /// Packs `work`, and gives its key. It fails if the work cannot be sent.
@@ -57,7 +59,7 @@ impl<'a> Outbox<'a> {
         self.packed.insert(digest, packed);
 
         let needs = Needs::of(problem, submission.source.as_ref())?;
-        let queue = QueueId(Digest::of_value(&(&needs, self.offer.policy)));
+        let queue = QueueId(Digest::of_value(&(&needs, self.offer.policy, self.offer.included)));
         // Where nothing is reused, the queue keeps equal jobs apart, and so must their keys.
         let copy = (self.offer.policy.reuse == Reuse::Off).then_some(work.number);
         let key = Digest::of_value(&(queue, work.job.digest(self.harness)?, copy));

@@ -10,7 +10,7 @@ use super::queue::ServerQueue;
 use crate::cache::Digest;
 use crate::cluster::files::Files;
 use crate::cluster::link::Fault;
-use crate::cluster::message::{ContestId, Offer, PackedSubmission, QueueId};
+use crate::cluster::message::{ContestId, Offer, PackedSubmission, QueueId, decode};
 use crate::cluster::{News, travel};
 use crate::error::{Error, Result};
 use crate::grade::{Harness, Prepared, Submission};
@@ -31,6 +31,8 @@ pub(super) struct Contest {
     /// The digest of the offer.
     offer: Digest,
     heard: Mutex<Instant>,
+    /// The digest of the included files, until they have been fetched.
+    unfetched_include: Mutex<Option<Digest>>,
     problems: Mutex<HashMap<Digest, Arc<Prepared>>>,
 }
 
@@ -67,6 +69,7 @@ impl Contest {
             lacks,
             offer: Digest::of_value(&offer),
             heard: Mutex::new(Instant::now()),
+            unfetched_include: Mutex::new(offer.included),
             problems: Mutex::default(),
         })
     }
@@ -120,17 +123,24 @@ impl Contest {
         Ok(problem)
     }
 
-    /// The submission that was packed, with its outputs in the cache.
+    /// The submission that was packed, with its outputs in the cache and the included files at hand.
     pub(super) fn submission(
         &self,
         machine: &Machine,
         packed: &PackedSubmission,
     ) -> Result<Submission, Fault> {
         let files = Files::of(&machine.link, self.id);
-        travel::unpack_submission(packed, |digest| match machine.cache.file(digest) {
+        let fetch = |digest| match machine.cache.file(digest) {
             Some(file) => Ok(file),
             None => self.download(machine, &files, digest),
-        })
+        };
+        let mut unfetched = lock(&self.unfetched_include);
+        if let Some(digest) = *unfetched {
+            self.harness.set_included(decode(&fetch(digest)?.read()?)?);
+            *unfetched = None;
+        }
+        drop(unfetched);
+        travel::unpack_submission(packed, fetch)
     }
 
     /// Has a problem's files looked for again before its next job: the cache may have been emptied.

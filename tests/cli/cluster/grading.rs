@@ -36,6 +36,19 @@ fn the_scoreboard_is_that_of_a_local_run_and_nothing_stays_on_the_server() {
 }
 
 #[test]
+fn the_included_files_travel_to_the_workers() {
+    let Some(nats) = Nats::new() else { return };
+    let desk = Desk::with_sum("");
+    let _worker = nats.worker("one");
+    desk.write("sent/ann/sum.c", crate::languages::included::USES_HEADER);
+    for (extra, result) in [(0, "ann AC one"), (1, "ann WA one")] {
+        desk.write("lib/team/extra.h", format!("#define EXTRA {extra}\n"));
+        nats.contest(&desk, "--include lib").ends().exits(0);
+        assert_eq!(stored(&desk), [result]);
+    }
+}
+
+#[test]
 fn a_worker_fetches_each_file_once_and_reuses_its_results() {
     let Some(nats) = Nats::new() else { return };
     let (desk, worker) = (one_right_submission(), nats.worker("one"));

@@ -3,13 +3,8 @@
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 
+use super::included::USES_HEADER;
 use crate::support::{Desk, GAVEL, Ran, SUM_RIGHT, have};
-
-/// Prints the sum and `EXTRA`, which `extra.h` defines.
-const USES_HEADER: &str = r#"#include <stdio.h>
-#include "extra.h"
-int main(void) { long long a, b; scanf("%lld %lld", &a, &b); printf("%lld\n", a + b + EXTRA); }
-"#;
 
 const JAVA_SUM: &str = "java.util.Scanner in = new java.util.Scanner(System.in); \
                         System.out.println(in.nextLong() + in.nextLong());";
@@ -23,6 +18,12 @@ impl Desk {
         self.write(name, format!("#!/bin/sh\n{body}\n"));
         fs::set_permissions(self.path(name), fs::Permissions::from_mode(0o755)).unwrap();
         self
+    }
+
+    fn shell(&self, script: &str) {
+        let mut shell = self.program("sh");
+        shell.args(["-ec", script]);
+        Ran::of(shell, "").exits(0);
     }
 
     /// Gavel, with `folder` first on its `PATH`.
@@ -57,8 +58,29 @@ fn the_java_class_that_starts_has_a_main_and_is_named_like_the_file() {
     desk.write("a.java", format!("class Again {{ void go() {{ Sum.main(null); }} }} {right}"));
     desk.grade_once("a.java").gets("AC", "");
     let both = format!("class Brute {{ {main} {{ }} }} {right}");
-    desk.write("Sum.java", &both).grade_once("Sum.java").gets("AC", "");
-    desk.write("Brute.java", &both).grade_once("Brute.java").gets("WA", "");
+    desk.write("Sum.java", &both).write("Brute.java", &both);
+    let results = desk.grade_once("Sum.java Brute.java").json();
+    assert_eq!([0, 1].map(|index| &results["results"][index]["verdict"]), ["AC", "WA"]);
+}
+
+#[test]
+fn one_java_array_may_fill_the_heap() {
+    if !have("javac") {
+        return;
+    }
+    let desk = Desk::with_sum("time_limit = 20");
+    let grade = |mib: u32| {
+        let work = format!(
+            "kept = new byte[{mib} << 20]; for (int i = 0; i < 300; i++) garbage = new int[1 << 18];"
+        );
+        let source = format!(
+            "class A {{ static Object kept, garbage; \
+             public static void main(String[] args) {{ {work} {JAVA_SUM} }} }}"
+        );
+        desk.write("A.java", source).grade_once("A.java")
+    };
+    grade(197).gets("AC", "");
+    grade(260).gets("MLE", "the limit is 256 MiB");
 }
 
 #[test]
@@ -87,7 +109,7 @@ fn the_place_of_the_cache_changes_no_verdict() {
 fn a_header_that_a_build_read_is_part_of_it() {
     let desk = Desk::with_sum("");
     let header = desk.path("my lib/extra.h");
-    desk.write("a.c", USES_HEADER.replace("extra.h", header.to_str().unwrap()));
+    desk.write("a.c", USES_HEADER.replace("team/extra.h", header.to_str().unwrap()));
     for flags in ["--allow-read 'my lib'", "--no-sandbox"] {
         for (extra, verdict) in [(0, "AC"), (1, "WA"), (2, "WA"), (0, "AC")] {
             desk.write("my lib/extra.h", format!("#define EXTRA {extra}\n"));
@@ -156,11 +178,36 @@ fn a_virtual_environment_of_copies_finds_the_installation_that_it_was_made_from(
         ln -s "$library"/* "base/lib/${library##*/}"
         echo 'ZERO = 0' >"base/lib/${library##*/}/only_here.py"
         base/bin/python3 -m venv --copies --without-pip venv"#;
-    let mut shell = desk.program("sh");
-    shell.args(["-ec", script]);
-    Ran::of(shell, "").exits(0);
+    desk.shell(script);
     desk.write("a.py", "import only_here\nprint(sum(map(int, input().split())) + only_here.ZERO)");
     desk.gavel_with_path("venv/bin", "grade --json a.py").gets("AC", "");
+}
+
+#[test]
+fn go_builds_read_a_standard_library_that_was_compiled_once_and_cannot_write_it() {
+    if !have("go") {
+        return;
+    }
+    let desk = Desk::with_sum("");
+    // An installation without compiled packages, as all are from Go 1.20 on.
+    desk.shell(
+        r#"root=$(go env GOROOT)
+        mkdir -p go/bin go/pkg
+        cp "$root/bin/go" go/bin/
+        ln -s "$root/src" "$root/VERSION" go/
+        ln -s "$root/pkg/tool" "$root/pkg/include" go/pkg/"#,
+    );
+    // With -v, Go names each package that it compiles. The library's own build has no links.
+    let script = "{tool} build -v -o {output} {main} 2>compiled || exit; [ {main} = all.go ] && exit; \
+                  link=$(find ../.cache -type l | head -n 1); \
+                  [ -s $link ] && ! grep -x fmt compiled && ! tee -a $link </dev/null";
+    desk.add_language(&format!("name = 'go'\ncompile = ['sh', '-c', '{script}']"));
+    let source = "package main\nimport \"fmt\"\nfunc main() { var a, b int; fmt.Scan(&a, &b); fmt.Print(a + b) }";
+    for file in ["a.go", "b.go"] {
+        desk.write(file, format!("{source} // {file}"));
+        desk.gavel_with_path("go/bin", &format!("grade --json {file}")).gets("AC", "");
+    }
+    assert_eq!(fs::read_dir(desk.cache().join("builds")).unwrap().count(), 3);
 }
 
 #[test]

@@ -12,6 +12,37 @@ fn cpp() {
     compare("g++", "g++ -std=gnu++20 -O2 -w -pthread $1 && ./a.out", "", CPP);
 }
 
+#[test]
+fn old_cpp() {
+    compare("g++", "g++ -std=gnu++11 -O2 -w $1 && ./a.out", "", OLD_CPP);
+}
+
+const OLD_CPP: &[Program] = &[
+    Program {
+        file: "reads_to_a_pointer.cpp",
+        source: r#"
+#include <cstdlib>
+#include <iostream>
+char word[30];
+int main() {
+    long long count, sum = 0;
+    for (std::cin >> count; std::cin >> word + 1;) std::cout << (sum += atol(word + 1)) << '\n';
+}"#,
+    },
+    Program {
+        file: "names_that_std_took.cpp",
+        source: r#"
+#include <cstdio>
+#include <vector>
+using namespace std;
+long long size, data;
+int main() {
+    scanf("%lld", &size);
+    for (register long long sum = 0; size--;) scanf("%lld", &data), printf("%lld\n", sum += data);
+}"#,
+    },
+];
+
 const C: &[Program] = &[
     Program {
         file: "old_style.c",
@@ -98,6 +129,21 @@ int main(void) {
     sum = mbstowcs(0, "äöü", 0) - 3 + towupper(L'я') - L'Я';
     for (wscanf(L"%ld", &count); count--;) wscanf(L"%ld", &number), wprintf(L"%lld\n", sum += number);
     return 0;
+}"#,
+    },
+    Program {
+        file: "raises_limits.c",
+        source: r#"
+#include <stdio.h>
+#include <sys/resource.h>
+#include <unistd.h>
+int main(void) {
+    struct rlimit stack; long count, number; long long sum = 0;
+    getrlimit(RLIMIT_STACK, &stack);
+    if (stack.rlim_max > 1 << 30) stack.rlim_cur = 1 << 30;
+    if (setrlimit(RLIMIT_STACK, &stack)) return 1;
+    for (scanf("%ld", &count); count--;) scanf("%ld", &number), printf("%lld\n", sum += number);
+    return fflush(stdout) || fsync(1);
 }"#,
     },
     Program {

@@ -23,6 +23,11 @@ fn delphi() {
 }
 
 #[test]
+fn csharp() {
+    compare("mcs", "mcs -optimize+ -unsafe -r:System.Numerics $1 && mono $2.exe", "", CSHARP);
+}
+
+#[test]
 fn haskell() {
     compare("ghc", "ghc -O2 -v0 $1 && ./$2", "", HASKELL);
 }
@@ -116,6 +121,51 @@ begin
   for i := 1 to Next do begin sum := sum + Next; WriteLn(sum) end;
 end."#,
 }];
+
+const CSHARP: &[Program] = &[
+    Program {
+        file: "ThreadStack.cs",
+        source: r#"
+using System;
+using System.IO;
+using System.Threading;
+namespace Contest {
+    class Program {
+        static void Down(int left, long sum) {
+            if (left == 0) return;
+            Console.WriteLine(sum += long.Parse(Console.ReadLine()));
+            Down(left - 1, sum);
+        }
+        static void Main(string[] args) {
+            Console.SetOut(new StreamWriter(Console.OpenStandardOutput()) { AutoFlush = false });
+            var thread = new Thread(() => Down(int.Parse(Console.ReadLine()), 0), 1 << 28);
+            thread.Start();
+            thread.Join();
+            Console.Out.Flush();
+        }
+    }
+}"#,
+    },
+    Program {
+        file: "Linq.cs",
+        source: r#"
+using System;
+using System.Globalization;
+using System.Linq;
+using System.Numerics;
+static class Linq {
+    static unsafe void Main() {
+        CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+        int* one = stackalloc int[1];
+        *one = 1;
+        BigInteger sum = 0;
+        var numbers = Console.In.ReadToEnd().Trim().Split().Skip(*one).Select(long.Parse);
+        Console.WriteLine(string.Join("\n", numbers.Select(number => $"{sum += number}")));
+        Environment.Exit(0);
+    }
+}"#,
+    },
+];
 
 const HASKELL: &[Program] = &[
     Program {

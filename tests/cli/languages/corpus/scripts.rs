@@ -56,6 +56,18 @@ threading.Thread(target=lambda: down(int(input()), 0)).start()
 "#,
     },
     Program {
+        file: "raises_limits.py",
+        source: r#"
+import resource, sys
+resource.setrlimit(resource.RLIMIT_STACK, (resource.getrlimit(resource.RLIMIT_STACK)[1],) * 2)
+sys.stdin.reconfigure(encoding="ascii")
+total = 0
+for line in sys.stdin.readlines()[1:]:
+    sys.stdout.buffer.write(b"%d\n" % (total := total + int(line)))
+sys.stdout.close()
+"#,
+    },
+    Program {
         file: "mapped_input.py",
         source: r#"
 import decimal, fractions, itertools, mmap, os, random, sys
@@ -97,6 +109,25 @@ import { createInterface } from 'node:readline';
 const sums = [];
 for await (const line of createInterface({ input: process.stdin })) sums.push(sums.length && sums.at(-1) + +line);
 process.stdout.write(sums.slice(1).join('\n') + '\n');
+"#,
+    },
+    Program {
+        file: "exits_at_once.js",
+        source: r#"
+const lines = [];
+require('readline').createInterface({ input: process.stdin }).on('line', line => lines.push(+line)).on('close', () => {
+    let sum = 0;
+    console.log(lines.slice(1).map(number => sum += number).join('\n'));
+    process.exit(0);
+});
+"#,
+    },
+    Program {
+        file: "writes_once.js",
+        source: r#"
+const fs = require('fs');
+let sum = process.stdout.isTTY ? NaN : 0;
+fs.writeSync(1, fs.readFileSync(0, 'latin1').trim().split('\n').slice(1).map(line => `${sum += +line}\n`).join(''));
 "#,
     },
     Program {
