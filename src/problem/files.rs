@@ -39,6 +39,7 @@ impl Problem {
             subtasks: _,
             verbatim: _,
             unbounded: _,
+            open_ended: _,
             minimised: _,
             rounding: _,
             slow_runs_earn_less: _,

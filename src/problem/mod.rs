@@ -65,6 +65,8 @@ pub struct Problem {
     pub(crate) verbatim: bool,
     /// A checker may give a test more than it is worth, and a submission more than the maximum.
     pub(crate) unbounded: bool,
+    /// Scores have no maximum, so a test that is accepted for any score is right in full.
+    pub(crate) open_ended: bool,
     /// A score is a cost: of two accepted submissions, the one with less is the better.
     pub(crate) minimised: bool,
     /// Makes each subtask's score a whole number.
@@ -97,6 +99,7 @@ impl Problem {
             generators: Vec::new(),
             verbatim: false,
             unbounded: false,
+            open_ended: false,
             minimised: false,
             rounding: None,
             slow_runs_earn_less: false,
@@ -184,6 +187,11 @@ impl Problem {
             TestData::Recipe(recipe) => Some(&**recipe),
             TestData::Files { .. } => None,
         })
+    }
+
+    /// Whether there is a score that an accepted submission can fall short of.
+    pub(crate) fn has_full_score(&self) -> bool {
+        !self.open_ended && !self.minimised
     }
 
     /// The solution whose output is the answer, where a test has none.

@@ -114,8 +114,7 @@ impl Tally {
                 (Verdict::WrongAnswer, 0.0)
             };
         }
-        // A cost has no full score to fall short of.
-        if self.problem.minimised && result.verdict == Verdict::Partial {
+        if !self.problem.has_full_score() && result.verdict == Verdict::Partial {
             result.verdict = Verdict::Accepted;
         }
         // A judge error settles nothing: the contestant may well have been right.
@@ -238,7 +237,7 @@ impl Tally {
             let verdict = if is_unjudged { of_tests } else { Verdict::JudgeError };
             return Mark { verdict, score: 0.0 };
         };
-        let is_full = self.problem.minimised || total([score]) >= total([subtask.points]);
+        let is_full = !self.problem.has_full_score() || total([score]) >= total([subtask.points]);
         let verdict = match verdict {
             // Where no grader has a say, the first failure is what the contestant needs to know.
             _ if is_unjudged || group.full_score().is_some() => of_tests,

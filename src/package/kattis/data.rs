@@ -196,29 +196,31 @@ impl Reader<'_, '_> {
     }
 
     fn require_secret_tests(&mut self, root: &Folder) -> Result<()> {
-        let has_secret = root.child("secret").is_some();
+        let Package { folder, name, .. } = self.package;
         let script = self.script()?;
-        match &script {
-            Some(script) if has_secret => {
-                self.package.note_unused(
-                    script,
-                    "the tests are taken as they are stored",
-                    self.loader,
-                );
+        if root.child("secret").is_some() {
+            if let Some(script) = &script {
+                let why = "the tests are taken as they are stored";
+                self.package.note_unused(script, why, self.loader);
             }
-            None if has_secret => {}
-            None if !self.additions.listed.tests.is_empty() && !root.entries.is_empty() => {
-                let name = self.package.name;
-                self.loader.note(format!(
-                    "{name}: generators.yaml lists only samples, which earn no points"
-                ));
-            }
-            _ => {
-                let secret = self.package.folder.join("data/secret");
-                return Err(self.blame_script(never_generated(&secret, "there are no tests here")));
-            }
+            return Ok(());
         }
+        if script.is_some() || root.entries.is_empty() || !self.may_have_only_samples()? {
+            let error = never_generated(&folder.join("data/secret"), "there are no tests here");
+            return Err(self.blame_script(error));
+        }
+        self.loader.note(format!("{name}: there are no secret tests, and samples earn no points"));
         Ok(())
+    }
+
+    /// Whether the jury left `secret` empty and has nothing to fill it with, as in a practice problem.
+    fn may_have_only_samples(&self) -> Result<bool> {
+        let folder = self.package.folder;
+        let has_generators = folder.join("generators").exists()
+            || folder.join("data").files()?.iter().any(sources::is_code);
+        let is_meant = !self.additions.listed.tests.is_empty()
+            || folder.join("data/secret").is_folder() && !has_generators;
+        Ok(is_meant && !self.package.metadata.is("scoring"))
     }
 
     /// A shell script that looks as if it made the tests.

@@ -177,7 +177,7 @@ impl Labels<'_> {
     }
 
     fn full_score(&self) -> Option<f64> {
-        (!self.problem.minimised).then(|| self.problem.max_score())
+        self.problem.has_full_score().then(|| self.problem.max_score())
     }
 
     /// What Kattis calls accepted: a test that earns a part of its points is, too.

@@ -192,7 +192,9 @@ fn flags(folder: &Folder) -> &[String] {
 }
 
 fn verdict_flag(folder: &Folder) -> Option<&'static str> {
-    last_flag(folder, &["always_accept", "first_error", "worst_error"].map(|flag| (flag, flag)))
+    let [always, first, worst] = ["always_accept", "first_error", "worst_error"];
+    // `no_errors` is an older name.
+    last_flag(folder, &[(always, always), (first, first), (worst, worst), ("no_errors", worst)])
 }
 
 pub(super) fn stops(folder: &Folder) -> bool {

@@ -19,8 +19,7 @@ const KEYS: &str = "input_validator_args input_validator_flags output_validator_
     max_score score score_aggregation aggregation require_pass scoring answer_validator_args \
     answer_validator_flags input_visualizer_args output_visualizer_args full_feedback hint description";
 
-const GRADER_FLAGS: &str =
-    "sum avg min max first_error worst_error always_accept accept_if_any_accepted ignore_sample";
+const GRADER_FLAGS: &str = "sum avg min max first_error worst_error no_errors always_accept accept_if_any_accepted ignore_sample";
 
 #[derive(Clone, Default, Deserialize)]
 #[serde(default)]

@@ -131,7 +131,15 @@ impl Reader<'_> {
     }
 
     fn glob(&self, pattern: &str) -> Result<GlobMatcher> {
-        let glob = GlobBuilder::new(pattern.trim_end_matches('/')).literal_separator(true).build();
+        // Spaces around the choices in braces do not count.
+        let parts = pattern.trim_end_matches('/').split_inclusive(['{', ',', '}']);
+        let tight: String = parts
+            .flat_map(|part| {
+                let (choice, sign) = part.split_at(part.trim_end_matches([',', '}']).len());
+                [if sign.is_empty() { choice } else { choice.trim() }, sign]
+            })
+            .collect();
+        let glob = GlobBuilder::new(&tight).literal_separator(true).empty_alternates(true).build();
         match glob {
             Ok(glob) if pattern.len() <= 1000 => Ok(glob.compile_matcher()),
             _ => Err(self.file.error(format!("`{pattern}` is not a glob pattern"))),

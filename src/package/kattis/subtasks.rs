@@ -43,6 +43,7 @@ pub(super) fn build<'a>(
         (drafts, !problem.unbounded)
     };
     if !has_maximum && !problem.minimised {
+        problem.open_ended = true;
         loader.note(format!(
             "{}: scores are unbounded; the maximum shown counts 1 for a test",
             package.name
@@ -62,19 +63,28 @@ pub(super) fn build<'a>(
         };
         let shared_args = &cases[0].0.input_validator_args;
         let args_differ = cases.iter().any(|(case, _)| case.input_validator_args != *shared_args);
-        add_validators(
-            problem,
-            validators,
-            &subtask.name,
-            if args_differ { &None } else { shared_args },
-        );
+        // A test has one list of arguments for all validators.
+        let is_by_validator =
+            |case: &Case| matches!(case.input_validator_args, Some(Either::Table(_)));
+        if args_differ
+            && validators.len() > 1
+            && cases.iter().any(|(case, _)| is_by_validator(case))
+        {
+            loader.note(format!(
+                "{}: the inputs of {} are not validated: their arguments differ both by test and by validator",
+                package.name, folder.name
+            ));
+        } else {
+            let args = if args_differ { &None } else { shared_args };
+            add_validators(problem, validators, &subtask.name, args);
+        }
         for (case, worth) in cases {
             let mut test = Test::new(&case.name, case.data.clone());
             test.args.clone_from(&case.args);
             test.files.clone_from(&case.files);
             test.worth = if scored { worth } else { 1.0 };
-            if args_differ {
-                test.validator_args = own_validator_args(case, validators, folder)?;
+            if let Some(validator) = validators.first().filter(|_| args_differ) {
+                test.validator_args = validator.args(&case.input_validator_args);
             }
             let flags = metadata.validator_flags.iter().flat_map(|flags| &flags.0);
             let flags: Vec<_> = flags.chain(&case.output_validator_args).cloned().collect();
@@ -155,23 +165,6 @@ fn add_validators(
             }),
         }
     }
-}
-
-fn own_validator_args(
-    case: &Case,
-    validators: &[Validator],
-    folder: &Folder,
-) -> Result<Vec<String>> {
-    if matches!(case.input_validator_args, Some(Either::Table(_))) && validators.len() > 1 {
-        return Err(lacks(
-            &folder.place,
-            "validator arguments that differ both by test case and by validator",
-        ));
-    }
-    Ok(validators
-        .first()
-        .map(|validator| validator.args(&case.input_validator_args))
-        .unwrap_or_default())
 }
 
 /// 100 points if every test passes, the samples too.

@@ -64,6 +64,7 @@ impl Writer<'_> {
         self.lines.unless("rounding", problem.rounding, None);
         self.lines.unless("slow_runs_earn_less", problem.slow_runs_earn_less, false);
         self.lines.unless("unbounded", problem.unbounded, false);
+        self.lines.unless("open_ended", problem.open_ended, false);
         match &problem.builtin {
             Some(name) => self.lines.unless("builtin", name, &problem.name),
             None => self.lines.unless("builtin", builtin::find(&problem.name).is_none(), true),

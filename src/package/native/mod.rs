@@ -152,7 +152,8 @@ fn apply_keys(document: &Document, entry: &ProblemEntry, problem: &mut Problem) 
     problem.verbatim = entry.verbatim.unwrap_or(problem.verbatim);
     problem.rounding = entry.rounding.or(problem.rounding);
     problem.slow_runs_earn_less = entry.slow_runs_earn_less.unwrap_or(problem.slow_runs_earn_less);
-    problem.unbounded = entry.unbounded.unwrap_or(problem.unbounded);
+    problem.open_ended = entry.open_ended.unwrap_or(problem.open_ended);
+    problem.unbounded = entry.unbounded.unwrap_or(problem.unbounded) || problem.open_ended;
     if let Some(objective) = entry.objective {
         problem.minimised = objective == Objective::Min;
         // A cost has no maximum.

@@ -46,6 +46,7 @@ pub(super) struct ProblemEntry {
     pub files_in_any_case: Option<bool>,
     pub verbatim: Option<bool>,
     pub unbounded: Option<bool>,
+    pub open_ended: Option<bool>,
     pub rounding: Option<Rounding>,
     pub slow_runs_earn_less: Option<bool>,
     pub grader: Option<Paths>,

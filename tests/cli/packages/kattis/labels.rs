@@ -43,3 +43,30 @@ fn a_solution_that_prints_without_end_is_too_slow() {
     desk.write("p/submissions/time_limit_exceeded/a.c", echo("for (;;) printf(\"%d \", n)"));
     check(&desk, 0);
 }
+
+#[test]
+fn braces_in_a_pattern_may_hold_spaces_and_empty_choices() {
+    let desk = package("problem_format_version: 2025-09");
+    let rules = "other/a{ ,x}.c:\n  'secret/{ b, c }/{,1}4': {required: [WA]}";
+    desk.write("p/submissions/submissions.yaml", rules)
+        .write("p/submissions/other/a.c", wrong_on(&[4]));
+    check(&desk, 0);
+    desk.write("p/submissions/other/a.c", wrong_on(&[5]));
+    check(&desk, 1);
+}
+
+#[test]
+fn a_score_with_no_maximum_is_accepted_however_small() {
+    for yaml in [
+        "type: scoring\nvalidation: custom score",
+        "type: scoring\nproblem_format_version: 2025-09",
+    ] {
+        let desk = package(yaml);
+        desk.write("p/output_validators/v.c", SCORER).remove("p/data/sample");
+        if yaml.contains("2025") {
+            desk.write("p/data/secret/test_group.yaml", "max_score: unbounded");
+        }
+        assert!(desk.scores(&echo("if (n == 2) n = 0")).starts_with("AC 12/"), "{yaml}");
+        assert!(desk.scores(&wrong_on(&[5])).starts_with("WA "), "{yaml}");
+    }
+}

@@ -74,3 +74,20 @@ fn a_plain_folder_is_recoded_only_with_a_note() {
     assert!(desk.scores(COUNT_BYTES).starts_with("AC"));
     desk.gavel("-d p list").complains("CRLF or a byte-order mark");
 }
+
+#[test]
+fn samples_alone_are_graded_for_no_points_unless_something_should_have_made_more() {
+    let desk = package("");
+    desk.remove("p/data/secret").write("p/data/secret/.gitkeep", "");
+    desk.gavel("-d p list").exits(0).complains("no secret tests");
+    assert_eq!(desk.scores(&echo("")), "AC 0/0: sample 0");
+    desk.write("p/generators/random.py", "").refuses(&["never generated"]);
+}
+
+#[test]
+fn inputs_whose_arguments_cannot_be_passed_are_named_and_still_graded() {
+    let desk = package("");
+    desk.write("p/input_validators/a.ctd", "").write("p/input_validators/b.ctd", "");
+    desk.write("p/data/secret/a/testdata.yaml", "input_validator_args: {a: [--small]}");
+    desk.gavel("-d p list").exits(0).complains("inputs of secret are not validated");
+}
