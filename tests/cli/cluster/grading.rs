@@ -49,6 +49,21 @@ fn the_included_files_travel_to_the_workers() {
 }
 
 #[test]
+fn outputs_travel_as_files_and_count_beside_a_program() {
+    let Some(nats) = Nats::with("max_payload: 4096") else { return };
+    let desk = Desk::with_sum("");
+    desk.write("subtasks.toml", desk.read("subtasks.toml") + "outputs = 'only'");
+    let output = format!("4000000000{}", " ".repeat(2 << 20));
+    desk.write("sent/ann/sum/1.out", &output).write("sent/ann/sum/a.c", SUM_32_BIT);
+    desk.write("sent/bob/sum.c", SUM_RIGHT);
+    let _worker = nats.worker("one");
+    assert_eq!(
+        crate::contest::totals(nats.contest(&desk, "").ends().exits(0)),
+        "1 ann 100, 2 bob 40"
+    );
+}
+
+#[test]
 fn a_worker_fetches_each_file_once_and_reuses_its_results() {
     let Some(nats) = Nats::new() else { return };
     let (desk, worker) = (one_right_submission(), nats.worker("one"));
