@@ -54,16 +54,18 @@ struct Label {
 struct Package {
     folder: Place,
     info_file: Place,
-    /// `params.h`, and the repository's common headers. Each program gets them.
+    /// The repository's common headers, which each program gets.
     headers: Vec<SourceFile>,
+    /// Only a program that includes it does, so that problems with one checker share its build.
+    params: SourceFile,
 }
 
 pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Problem> {
     let info_file = folder.child("info.toml");
     let info: Info = description::toml(&info_file)?;
-    let mut headers = common_headers(folder)?;
-    headers.push(SourceFile::of_text(PARAMS, params(&info_file, &info.params)?));
-    let package = Package { folder: folder.clone(), info_file, headers };
+    let headers = common_headers(folder)?;
+    let params = SourceFile::of_text(PARAMS, params(&info_file, &info.params)?);
+    let package = Package { folder: folder.clone(), info_file, headers, params };
 
     let mut problem = Problem::new(name, Limits::new(info.timelimit.0, MEMORY));
     problem.title = info.title.clone();
@@ -145,7 +147,12 @@ impl Package {
         let mut files = vec![SourceFile::of_text(main.name(), text)];
         while let Some(header) = waiting.pop() {
             let name = header.below(&self.folder);
-            if name != PARAMS && files.iter().all(|file| file.name != name) {
+            if files.iter().any(|file| file.name == name) {
+                continue;
+            }
+            if name == PARAMS {
+                files.push(self.params.clone());
+            } else {
                 waiting
                     .extend(header.text()?.lines().filter_map(|line| self.included(&header, line)));
                 files.push(SourceFile { name, blob: header.blob()? });

@@ -99,10 +99,12 @@ pub(super) fn read_expectations(
             let claim = claim(status).ok_or_else(|| {
                 package.config_file.error(format!("`{status}` is not one of OK, WA, TL, ML and RE"))
             })?;
-            if let Some(tests) = groups.get(group) {
+            let subtask = problem.subtasks.iter().position(|it| it.name == group.to_string());
+            // A status speaks of the groups that this one depends on too.
+            let tests = subtask.map(|it| &problem.subtasks[it].tests).or(groups.get(group));
+            if let Some(tests) = tests {
                 expectations.push(Expectation { scope: Scope::Tests(tests.clone()), claim });
             }
-            let subtask = problem.subtasks.iter().position(|it| it.name == group.to_string());
             if let Some((subtask, points)) = subtask.zip(points) {
                 expectations
                     .push(Expectation { scope: Scope::Subtask(subtask), claim: score(points.0) });
