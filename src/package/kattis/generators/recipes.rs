@@ -17,10 +17,15 @@ use crate::text::{decode, escape};
 
 const MOST_ATTEMPTS: u32 = 100;
 
+/// With this and a seed, a validator on BAPCtools' `validation.h` writes an input.
+const GENERATE: &str = "--generate";
+
 pub(super) struct Recipes<'a, 'b> {
     package: &'a Package<'a>,
     root: &'a Table,
     file: Place,
+    /// The generators that need [`GENERATE`].
+    validators: BTreeSet<String>,
     problem: &'a mut Problem,
     loader: &'a mut Loader<'b>,
 }
@@ -32,7 +37,8 @@ impl<'a, 'b> Recipes<'a, 'b> {
         problem: &'a mut Problem,
         loader: &'a mut Loader<'b>,
     ) -> Self {
-        Self { package, root, file: package.generators_file(), problem, loader }
+        let file = package.generators_file();
+        Self { package, root, file, validators: BTreeSet::new(), problem, loader }
     }
 
     /// There is none if the test `name` is stored in full.
@@ -133,15 +139,23 @@ impl<'a, 'b> Recipes<'a, 'b> {
 
     fn call(&mut self, command: &Command, attempts: u32) -> Result<Call> {
         let words = command.words(0).unwrap_or_default();
-        let Some((name, args)) = words.split_first() else {
+        let Some(name) = words.first() else {
             return Err(Error::new("this command is empty or has an open quote"));
         };
         let is_known = self.problem.generators.iter().any(|generator| generator.name == *name);
         let source = if is_known { None } else { Some(self.generator(name)?) };
+        let is_validator = self.validators.contains(name);
+        let arguments = |words: &[String]| {
+            let mut args = words[1..].to_vec();
+            if is_validator && !args.is_empty() && !args.iter().any(|arg| arg == GENERATE) {
+                args.extend([GENERATE.to_owned(), words[1].clone()]);
+            }
+            args
+        };
         let read = || Ok(source.expect("only a new generator is read"));
-        let call = recipes::call(self.problem, name, args.to_vec(), &self.file.parent(), read)?;
+        let call = recipes::call(self.problem, name, arguments(&words), &self.file.parent(), read)?;
         let retries = (1..attempts.min(MOST_ATTEMPTS)).filter_map(|retry| command.words(retry));
-        Ok(Call { retries: retries.map(|words| words[1..].to_vec()).collect(), ..call })
+        Ok(Call { retries: retries.map(|words| arguments(&words)).collect(), ..call })
     }
 
     fn program_place(&self, path: &str) -> Place {
@@ -165,7 +179,11 @@ impl<'a, 'b> Recipes<'a, 'b> {
                 return Err(error.remedy("put it into generators/"));
             }
         };
-        if decode(&source.files[0].blob.read()?).contains(".yaml") {
+        let main = decode(&source.files[0].blob.read()?);
+        if main.contains("InputValidator") && generates_by_its_path(&source)? {
+            self.validators.insert(name.to_owned());
+        }
+        if main.contains(".yaml") {
             self.loader.note(format!(
                 "{}: if the generator {name} writes a test's .yaml, that is not used; move its \
                  settings to `yaml` in generators.yaml",
@@ -174,6 +192,15 @@ impl<'a, 'b> Recipes<'a, 'b> {
         }
         programs::as_started(self.package, source)
     }
+}
+
+/// Older versions of `validation.h` generate, with the first argument as the seed, if the path of
+/// the executable has `generat` in it. In gavel's cache it does not.
+fn generates_by_its_path(source: &Source) -> Result<bool> {
+    let Some(header) = source.files.iter().find(|file| file.name == "validation.h") else {
+        return Ok(false);
+    };
+    Ok(decode(&header.blob.read()?).contains("\"generat\""))
 }
 
 /// Sees to it that `problem`, which has its submissions, has each solution that a recipe names.

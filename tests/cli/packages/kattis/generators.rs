@@ -151,3 +151,19 @@ fn tests_that_a_shell_script_makes_are_refused_with_the_command() {
     desk.refuses(&["generator.sh", "data && bash generator.sh"]);
     desk.link("p/data/secret/b/1.in", "../a/1.in").refuses(&["data && bash generator.sh"]);
 }
+
+#[test]
+fn a_validator_that_generates_where_bapctools_builds_it_is_told_to() {
+    let desk = package("data:\n  a: generator 4 -n 1");
+    let validator = r#"#include <stdio.h>
+#include <string.h>
+#include "validation.h"
+int main(int count, char **args) { // InputValidator
+    if (strcmp(args[count - 2], "--generate")) return 43;
+    puts(args[count - 1]);
+}"#;
+    desk.write("p/input_validators/v/v.c", validator)
+        .write("p/input_validators/v/validation.h", r#"char mark[] = "generat";"#)
+        .link("p/generators/generator", "../input_validators/v");
+    assert_eq!(secret_tests(&desk), ["secret/a 4 4"]);
+}
