@@ -10,7 +10,7 @@ use super::checking::{Assessment, Method};
 use super::{ending, jury};
 use crate::error::{Context, Error, Result};
 use crate::problem::{NamedFiles, Verdict};
-use crate::sandbox::{self, Finished, Run, Stdout};
+use crate::sandbox::{self, Exit, Finished, Run, Stdout};
 use crate::text::escape;
 use crate::toolchain::{Rights, Worker};
 
@@ -62,27 +62,54 @@ fn conclude(
     mut assessment: Assessment,
 ) -> Result<Judged> {
     let Attempt { program, bounds, .. } = attempt;
-    let fault = ending::fault(finished, program, bounds)?;
-    let ruling = &mut assessment.ruling;
-    if fault.is_none() && ruling.verdict == Verdict::WrongAnswer {
-        let explanation = ending::explain_wrong_output(finished, program, bounds)?;
-        ruling.add_line(explanation.or_else(|| misplaced_output(files, finished)));
+    let mut fault = ending::fault(finished, program, bounds)?;
+    let is_silent = finished.output_start.is_empty();
+    match &mut fault {
+        // As when `fopen` has returned null.
+        Some((Verdict::RuntimeError, message))
+            if is_silent
+                && program.opens_files
+                && finished.usage.exit == Exit::Signal(libc::SIGSEGV) =>
+        {
+            *message += &format!("\n{}", about_files(files));
+        }
+        None if assessment.ruling.verdict == Verdict::WrongAnswer => {
+            let explanation = ending::explain_wrong_output(finished, program, bounds)?
+                .or_else(|| misplaced_output(attempt, files, finished, &assessment));
+            assessment.ruling.add_line(explanation);
+        }
+        _ => {}
     }
     Ok(Judged { usage: finished.usage, fault, assessment, dialogue: Vec::new() })
 }
 
 /// Where the answer seems to have gone instead of where it is expected.
-fn misplaced_output(files: &NamedFiles, finished: &Finished) -> Option<String> {
-    let is_silent = finished.output_start.is_empty();
-    match &files.output {
-        Some(name) if !is_silent => {
-            Some(format!("it wrote to standard output, but only {} is judged", escape(name)))
-        }
-        None if is_silent && !finished.stderr.tail().trim_ascii().is_empty() => {
-            Some(ending::with_stderr("it wrote only to standard error:".into(), &finished.stderr))
-        }
-        _ => None,
+fn misplaced_output(
+    attempt: &Attempt,
+    files: &NamedFiles,
+    finished: &Finished,
+    assessment: &Assessment,
+) -> Option<String> {
+    if !finished.output_start.is_empty() {
+        let name = escape(files.output.as_ref()?);
+        return Some(format!("it wrote to standard output, but only {name} is judged"));
     }
+    let is_file_empty = assessment.difference.as_ref().is_some_and(|it| it.got.is_empty());
+    if files.output.is_some() && !is_file_empty {
+        None
+    } else if !finished.stderr.tail().trim_ascii().is_empty() {
+        Some(ending::with_stderr("it wrote only to standard error:".into(), &finished.stderr))
+    } else {
+        attempt.program.opens_files.then(|| about_files(files))
+    }
+}
+
+fn about_files(files: &NamedFiles) -> String {
+    let input = files.input.as_ref().map_or("standard input".into(), escape);
+    let output = files.output.as_ref().map_or("standard output".into(), escape);
+    format!(
+        "if it opens a file: a submission cannot make files; it reads {input} and writes {output}"
+    )
 }
 
 fn execute_to(
@@ -157,7 +184,7 @@ fn execute_once<T>(
     let ruleset = worker.ruleset(program, &folder, rights)?;
     let mut run = Run::start_with(
         stdout,
-        worker.launchers.solo(ruleset.is_some())?,
+        worker.launchers.get(program.confinement(ruleset.is_some()))?,
         &process,
         stdin.as_fd(),
         ruleset.as_deref(),

@@ -22,8 +22,8 @@ use super::protocol::Ruling;
 use crate::error::{Context, Error, Result};
 use crate::problem::{Speaker, Verdict};
 use crate::sandbox::{
-    self, Excerpt, Exit, Finished, Launcher, PATROL, Process, Report, Ruleset, Stop, Usage,
-    pipe_from_child, pipe_to_child,
+    self, CANCEL_INTERVAL, Excerpt, Exit, Finished, Launcher, Process, Report, Ruleset, Stop,
+    Usage, pipe_from_child, pipe_to_child,
 };
 use crate::text::escape_lines;
 use crate::toolchain::{Rights, Worker};
@@ -223,7 +223,7 @@ impl<'a> Dialogue<'a> {
                 awaiting_idle = true;
                 launcher.await_idle()?;
             }
-            if checked_at.elapsed() >= PATROL {
+            if checked_at.elapsed() >= CANCEL_INTERVAL {
                 checked_at = Instant::now();
                 if !(self.attempt.check.wanted)() {
                     // The launcher is dropped as unfinished, and takes the processes with it.
@@ -247,9 +247,11 @@ impl<'a> Dialogue<'a> {
             .chain([report])
             .chain(links().map(Link::outlet))
             .collect();
-        let mut answers =
-            sandbox::wait_for(&watched.iter().flatten().copied().collect::<Vec<_>>(), PATROL)?
-                .into_iter();
+        let mut answers = sandbox::wait_for(
+            &watched.iter().flatten().copied().collect::<Vec<_>>(),
+            CANCEL_INTERVAL,
+        )?
+        .into_iter();
         let ready: Vec<_> =
             watched.iter().map(|fd| fd.is_some() && answers.next() == Some(true)).collect();
         let mut ready = ready.into_iter();

@@ -13,7 +13,7 @@ use super::files::copy_into;
 use super::jury::JuryProgram;
 use crate::error::{Context, Result};
 use crate::problem::{Call, Output};
-use crate::sandbox::{self, Excerpt, Finished, Launcher, PATROL, Report, Stop, Usage};
+use crate::sandbox::{self, CANCEL_INTERVAL, Excerpt, Finished, Launcher, Report, Stop, Usage};
 use crate::toolchain::{Rights, Worker};
 
 /// The streams are files in the working folder, where the generator may open them again as
@@ -82,7 +82,7 @@ impl JuryProgram {
 /// Waits for the launcher's one process, which is killed once `wanted` turns false.
 fn wait(launcher: &mut Launcher, wanted: &dyn Fn() -> bool) -> Result<Usage> {
     loop {
-        let ready = sandbox::wait_for(&[(launcher.fd(), PollFlags::IN)], PATROL);
+        let ready = sandbox::wait_for(&[(launcher.fd(), PollFlags::IN)], CANCEL_INTERVAL);
         if ready.cannot("wait for a generator")?[0] {
             if let Report::Ended { usage, .. } = launcher.report()? {
                 return Ok(usage);

@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::RULES_VERSION;
 use super::ending::{self, Bounds};
 use super::files::{Case, copy_into};
-use super::protocol::{self, FEEDBACK, Ruling, Said, Scale, testlib};
+use super::protocol::{self, FEEDBACK, Ruling, Scale, ToolOutput, testlib};
 use crate::cache::{Digest, remove_tree};
 use crate::checktestdata;
 use crate::error::{Context, Error, Result};
@@ -357,7 +357,7 @@ impl JuryTool {
         if !self.gives_ruling && code == 0 {
             return Ok(Ruling::new(1.0, String::new()));
         }
-        let said = Said {
+        let said = ToolOutput {
             code,
             stderr_end: finished.stderr.tail(),
             stdout: stdout.head(),

@@ -62,7 +62,7 @@ impl Spawner {
 
     pub(super) fn prepare(&self, process: Process) -> io::Result<Launch> {
         let confinement = match self.confinement {
-            Confinement::Family if !process.starts_processes => Confinement::Solo,
+            Confinement::ManyProcesses if !process.starts_processes => Confinement::OneProcess,
             shared => shared,
         };
         let mut filters = Vec::from_iter(self.signal_filter.clone());

@@ -129,7 +129,7 @@ pub(super) fn for_launcher(confinement: Confinement, key: u64) -> Result<BpfProg
         );
     }
     let mut ignored = ignored_calls(key)?;
-    if confinement == Confinement::Family {
+    if confinement == Confinement::ManyProcesses {
         // Linkers give up if they cannot mark their output executable, so they are told that they did.
         ignored.extend(always(METADATA.iter().chain(legacy::METADATA)));
         allowed.extend(always(legacy::FORKS.iter().chain(&[SYS_flock])));

@@ -16,11 +16,6 @@ use crate::error::{Context, Error, Result};
 pub(crate) struct Launchers([Option<Launcher>; 3]);
 
 impl Launchers {
-    /// The launcher for single processes that have a ruleset, or for those that have none.
-    pub(crate) fn solo(&mut self, confined: bool) -> Result<&mut Launcher> {
-        self.get(if confined { Confinement::Solo } else { Confinement::None })
-    }
-
     pub(crate) fn get(&mut self, confinement: Confinement) -> Result<&mut Launcher> {
         let place = &mut self.0[confinement as usize];
         // After an error, a launcher may be dead or still running something. Dropping it ends both.

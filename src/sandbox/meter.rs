@@ -99,7 +99,7 @@ impl Meter {
 
     /// Looks for the processes that the child has started, if it can start any.
     fn find_members(&mut self) -> bool {
-        if self.confinement == Confinement::Solo {
+        if self.confinement == Confinement::OneProcess {
             return false;
         }
         let leader = self.child.pid.as_raw_pid();
@@ -133,7 +133,7 @@ impl Meter {
     /// Collects a process that has exited.
     pub(super) fn finish(mut self, launcher_peak: &mut LauncherPeak) -> io::Result<Usage> {
         let wall = self.started.elapsed();
-        if self.confinement != Confinement::Solo {
+        if self.confinement != Confinement::OneProcess {
             self.child.kill();
         }
         let Reaped { exit, cpu, peak_bytes, faulted_bytes } = self.child.reap()?;

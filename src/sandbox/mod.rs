@@ -39,7 +39,7 @@ pub(crate) use launcher::{Launcher, Launchers};
 pub(crate) use mapping::Mapping;
 pub(crate) use message::Report;
 pub(crate) use rlimits::{lift_own_limits, machine_bytes, stack_ceiling, stack_for};
-pub(crate) use run::{Finished, OUTPUT_START_BYTES, PATROL, Run, Stdout};
+pub(crate) use run::{CANCEL_INTERVAL, Finished, OUTPUT_START_BYTES, Run, Stdout};
 pub(crate) use sanitizer::{SANITIZER_OPTIONS, is_sanitized};
 use serde::{Deserialize, Serialize};
 pub(crate) use server::serve;
@@ -75,9 +75,9 @@ pub(crate) const LAUNCHER: &str = "launcher";
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Confinement {
     /// One process, with threads.
-    Solo,
+    OneProcess,
     /// A process that may start others, as a compiler does.
-    Family,
+    ManyProcesses,
     /// Limits only.
     None,
 }

@@ -84,7 +84,7 @@ pub(super) fn of_child(
         limit(Resource::Cpu, seconds, u64::MAX),
         limit(Resource::Fsize, file_bytes, file_bytes),
     ];
-    if confinement == Confinement::Solo {
+    if confinement == Confinement::OneProcess {
         // Pipes and timers hold memory that is not resident. A manager's arguments are FIFOs.
         let descriptors = DESCRIPTORS + process.args.len() as u64;
         limits.push(limit(Resource::Nofile, descriptors, descriptors));

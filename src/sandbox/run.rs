@@ -24,7 +24,7 @@ const PAUSE: Duration = Duration::from_micros(500);
 const LARGE_PIECE: u64 = 32 << 10;
 
 /// How soon a run that is no longer wanted gets killed.
-pub(crate) const PATROL: Duration = Duration::from_millis(25);
+pub(crate) const CANCEL_INTERVAL: Duration = Duration::from_millis(25);
 
 /// How much of standard output is kept for [`Finished::output_start`].
 pub(crate) const OUTPUT_START_BYTES: usize = 512;
@@ -229,7 +229,7 @@ impl<'a> Run<'a> {
             3
         };
         let timeout = match (pauses, self.grown) {
-            (false, _) => PATROL,
+            (false, _) => CANCEL_INTERVAL,
             (true, false) => FIRST_PAUSE,
             (true, true) => PAUSE,
         };
@@ -258,7 +258,7 @@ impl<'a> Run<'a> {
     }
 
     fn cancel_if_unwanted(&mut self) -> Result<()> {
-        if self.checked_at.elapsed() >= PATROL {
+        if self.checked_at.elapsed() >= CANCEL_INTERVAL {
             self.checked_at = Instant::now();
             if !(self.wanted)() {
                 self.launcher.kill(0, Stop::Cancelled)?;

@@ -135,7 +135,7 @@ impl Server {
     fn collect(&mut self, slot: usize) -> io::Result<()> {
         let Some(meter) = self.running.remove(&slot) else { return Ok(()) };
         let usage = meter.finish(&mut self.own_peak)?;
-        if self.running.is_empty() && self.confinement != Confinement::Solo {
+        if self.running.is_empty() && self.confinement != Confinement::OneProcess {
             kill_orphans();
         }
         message::send(self.socket, &Report::Ended { slot, usage }, &[])

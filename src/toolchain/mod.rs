@@ -193,7 +193,7 @@ impl Toolbox {
                     languages.of_source(source)?.map_or("", |language| &language.missing_file);
                 Err(Failure::Source(included::with_advice(message, sign)))
             }
-            built => built,
+            built => Ok(Program { opens_files: program::opens_files(source), ..built? }),
         }
     }
 

@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 
 use super::included;
 use crate::cache::Digest;
-use crate::problem::MIB;
+use crate::problem::{MIB, Source};
 use crate::sandbox::{self, Budget, Confinement, OWN_MAPS, Process};
 
 /// A built program, with all that it takes to start it and to read its failures.
@@ -40,6 +40,8 @@ pub(crate) struct Program {
     pub stands_alone: bool,
     /// It may start other programs, as a package's `run` script does.
     pub starts_processes: bool,
+    /// Its source seems to open files, in a way that fails without a word.
+    pub opens_files: bool,
     /// See [`Program::is_sanitized`].
     pub(super) sanitized: OnceLock<bool>,
 }
@@ -62,6 +64,7 @@ impl Program {
             makes_own_stack: false,
             stands_alone: false,
             starts_processes: false,
+            opens_files: false,
             sanitized: OnceLock::new(),
         }
     }
@@ -85,8 +88,8 @@ impl Program {
     pub(crate) fn confinement(&self, has_ruleset: bool) -> Confinement {
         match (has_ruleset, self.starts_processes) {
             (false, _) => Confinement::None,
-            (true, false) => Confinement::Solo,
-            (true, true) => Confinement::Family,
+            (true, false) => Confinement::OneProcess,
+            (true, true) => Confinement::ManyProcesses,
         }
     }
 
@@ -129,6 +132,14 @@ impl Program {
     pub(crate) fn with_advice(&self, message: String) -> String {
         included::with_advice(message, &self.missing_file)
     }
+}
+
+/// See [`Program::opens_files`].
+pub(super) fn opens_files(source: &Source) -> bool {
+    let calls = ["fopen(", "freopen(", "ofstream ", "ifstream ", "os.Create("];
+    let mut texts = source.files.iter().filter_map(|file| file.blob.read().ok());
+    texts
+        .any(|text| calls.iter().any(|call| memchr::memmem::find(&text, call.as_bytes()).is_some()))
 }
 
 /// `word`, with each mention of the path `target` turned into the way there from `folder`.

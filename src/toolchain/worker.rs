@@ -122,7 +122,8 @@ impl Worker {
         access: &Access,
     ) -> Result<(&mut Launcher, Option<Ruleset>)> {
         let ruleset = self.confined.then(|| Ruleset::new(access)).transpose()?;
-        let confinement = if self.confined { Confinement::Family } else { Confinement::None };
+        let confinement =
+            if self.confined { Confinement::ManyProcesses } else { Confinement::None };
         Ok((self.launchers.get(confinement)?, ruleset))
     }
 }

@@ -36,4 +36,10 @@ fn writing_to_the_wrong_place_is_pointed_out() {
     grade("output_file = 'sum.out'", "a.c", SUM_RIGHT).gets("WA", "wrote to standard output");
     grade("", "a.c", &SUM_RIGHT.replace("printf(", "fprintf(stderr, "))
         .gets("WA", "wrote only to standard error:\n3");
+    let first = |work: &str| SUM_RIGHT.replace("scanf", &format!("{work} scanf"));
+    let redirected = first(r#"freopen("out.txt", "w", stdout);"#);
+    grade("", "a.c", &redirected).gets("WA", "reads standard input and writes standard output");
+    grade("output_file = 'sum.out'", "a.c", &redirected).gets("WA", "and writes sum.out");
+    grade("", "a.c", &first(r#"fprintf(fopen("log", "w"), "%d", 1);"#))
+        .gets("RE", "cannot make files");
 }

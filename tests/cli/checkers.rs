@@ -71,8 +71,8 @@ fn a_testlib_checker_speaks_through_its_exit_code() {
     );
 }
 
-/// C for what testlib does when it is asked for a report: `attributes` go in the file, and `words`
-/// to standard error.
+/// C for what testlib does when it is asked for a report: `attributes` go in the file, and the
+/// debug `words` to standard error.
 fn reporting(attributes: &str, words: &str, code: i32) -> String {
     let xml = format!(r#"<?xml version="1.0"?><result outcome = {attributes}>a &lt; b</result>"#);
     format!(
@@ -92,11 +92,11 @@ fn testlibs_report_outweighs_whatever_is_on_standard_error() {
     try_endings(
         "testlib",
         &[
-            (&nothing, "WA", 40, "nothing"),
+            (&nothing, "WA", 40, "partially correct (0) a < b\nread 4"),
             (&half, "PA", 70, "half"),
             (&quarter, "PA", 55, "coincide"),
-            (&wrong, "WA", 40, "a < b"),
-            (&reporting(r#""fail""#, "bad answer", 3), "JE", 40, "bad answer"),
+            (&wrong, "WA", 40, "wrong answer a < b"),
+            (&reporting(r#""fail""#, "bad answer", 3), "JE", 40, "FAIL a < b\nbad answer"),
             // One that knows of no report is not asked for one.
             ("return argc == 4 ? 1 : 3;", "WA", 40, ""),
         ],

@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 
 use regex_lite::Regex;
 
+use crate::judge::protocol::testlib::SEE_REPORT;
 use crate::sandbox::Excerpt;
 use crate::text::{escape_lines, shorten};
 
@@ -47,7 +48,8 @@ pub(crate) fn with_stderr(cause: String, stderr: &Excerpt) -> String {
 }
 
 fn last_lines(text: &[u8]) -> Vec<&[u8]> {
-    let lines = text.trim_ascii().rsplit(|&byte| byte == b'\n');
+    let text = text.trim_ascii();
+    let lines = text.strip_suffix(SEE_REPORT).unwrap_or(text).rsplit(|&byte| byte == b'\n');
     let mut last: Vec<_> = lines.filter(|line| !line.is_empty()).take(LAST_LINES).collect();
     last.reverse();
     last

@@ -1,7 +1,7 @@
 //! DMOJ's four kinds of checker and interactor: its own, testlib's as it reads them, COCI's and PEG's.
 
 use super::{
-    ANSWER_FILE, INPUT_FILE, OUTPUT_FILE, Ruling, Said, Scale, fraction, message, quotient,
+    ANSWER_FILE, INPUT_FILE, OUTPUT_FILE, Ruling, Scale, ToolOutput, fraction, message, quotient,
 };
 use crate::problem::{Protocol, Tool, Verdict};
 
@@ -15,9 +15,13 @@ pub(super) fn arguments(tool: &Tool, is_interactor: bool) -> Vec<&str> {
     }
 }
 
-pub(super) fn read(protocol: Protocol, said: &Said, worth: Scale) -> Result<Ruling, String> {
-    let stdout = String::from_utf8_lossy(said.stdout);
-    let stderr = [said.stderr, said.stderr_end].map(String::from_utf8_lossy);
+pub(super) fn read(
+    protocol: Protocol,
+    output: &ToolOutput,
+    worth: Scale,
+) -> Result<Ruling, String> {
+    let stdout = String::from_utf8_lossy(output.stdout);
+    let stderr = [output.stderr, output.stderr_end].map(String::from_utf8_lossy);
     let word_after = |start: &str| {
         let mut lines = stderr.iter().flat_map(|text| text.lines());
         lines
@@ -27,7 +31,7 @@ pub(super) fn read(protocol: Protocol, said: &Said, worth: Scale) -> Result<Ruli
     // As in testlib, a score for a test that is worth nothing is ignored.
     let share = |share: f64| fraction(&(share * worth.full).to_string(), worth);
     let is_like_testlib = matches!(protocol, Protocol::DmojTestlib | Protocol::Coci);
-    let outcome = match (protocol, said.code, peg_share(&stdout)) {
+    let outcome = match (protocol, output.code, peg_share(&stdout)) {
         (Protocol::Peg, 0 | 1, Some(part)) => share(part)?,
         (_, 0, _) => 1.0,
         (_, 1, _) => 0.0,
@@ -43,10 +47,10 @@ pub(super) fn read(protocol: Protocol, said: &Said, worth: Scale) -> Result<Ruli
             return Err(format!("exited with code {code}, which means nothing in its protocol"));
         }
     };
-    let text = if said.stdout.trim_ascii().is_empty() { said.stderr } else { said.stdout };
+    let text = if output.stdout.trim_ascii().is_empty() { output.stderr } else { output.stdout };
     let ruling = Ruling::new(outcome, message(text));
     // An output that is accepted for no points is still not a wrong one.
-    Ok(if said.code == 7 && outcome == 0.0 {
+    Ok(if output.code == 7 && outcome == 0.0 {
         Ruling { verdict: Verdict::Partial, ..ruling }
     } else {
         ruling

@@ -9,7 +9,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use testlib::Decision;
+use testlib::{Decision, Report};
 
 use crate::problem::{Protocol, Tool, Verdict};
 use crate::text::{escape, escape_lines, shorten};
@@ -53,7 +53,7 @@ impl Ruling {
 }
 
 /// What a checker left behind when it exited by itself.
-pub(super) struct Said<'a> {
+pub(super) struct ToolOutput<'a> {
     pub code: i32,
     pub stdout: &'a [u8],
     pub stderr: &'a [u8],
@@ -100,28 +100,30 @@ pub(super) fn arguments(tool: &Tool, is_interactor: bool) -> (Vec<&str>, &[Strin
 }
 
 /// The ruling, or else how the checker broke its protocol. Absolute scores are fractions of `worth`.
-pub(super) fn read(protocol: Protocol, said: &Said, worth: Scale) -> Result<Ruling, String> {
+pub(super) fn read(
+    protocol: Protocol,
+    output: &ToolOutput,
+    worth: Scale,
+) -> Result<Ruling, String> {
     match protocol {
-        Protocol::Testlib => read_testlib(said, worth),
-        Protocol::Cms => read_cms(said, Scale { full: 1.0, ..worth }),
-        Protocol::Kattis => read_kattis(said, worth),
-        Protocol::Sio2 => sio2::read(said),
-        Protocol::Lemon => lemon::read(said, worth),
+        Protocol::Testlib => read_testlib(output, worth),
+        Protocol::Cms => read_cms(output, Scale { full: 1.0, ..worth }),
+        Protocol::Kattis => read_kattis(output, worth),
+        Protocol::Sio2 => sio2::read(output),
+        Protocol::Lemon => lemon::read(output, worth),
         Protocol::Dmoj | Protocol::DmojTestlib | Protocol::Coci | Protocol::Peg => {
-            dmoj::read(protocol, said, worth)
+            dmoj::read(protocol, output, worth)
         }
     }
 }
 
-fn read_testlib(said: &Said, worth: Scale) -> Result<Ruling, String> {
-    let (decision, text) = match testlib::take_report(said.folder) {
-        Some(report) => {
-            (testlib::from_report(&report)?, testlib::message(&report, said.stderr, MESSAGE_LINES))
-        }
+fn read_testlib(output: &ToolOutput, worth: Scale) -> Result<Ruling, String> {
+    let (decision, text) = match Report::take(output.folder) {
+        Some(report) => (report.decision()?, report.message(output.stderr)),
         None => {
-            let texts = [said.stderr_end, said.stderr].map(String::from_utf8_lossy);
+            let texts = [output.stderr_end, output.stderr].map(String::from_utf8_lossy);
             let lines: Vec<_> = texts.iter().flat_map(|text| text.lines().rev()).collect();
-            (testlib::from_exit(said.code, &lines)?, said.stderr.to_vec())
+            (testlib::from_exit(output.code, &lines)?, output.stderr.to_vec())
         }
     };
     let outcome = match decision {
@@ -133,20 +135,20 @@ fn read_testlib(said: &Said, worth: Scale) -> Result<Ruling, String> {
     Ok(Ruling::new(outcome, message(&text)))
 }
 
-fn read_cms(said: &Said, scale: Scale) -> Result<Ruling, String> {
-    if said.code != 0 {
-        return Err(format!("exited with code {}, and the CMS protocol needs 0", said.code));
+fn read_cms(output: &ToolOutput, scale: Scale) -> Result<Ruling, String> {
+    if output.code != 0 {
+        return Err(format!("exited with code {}, and the CMS protocol needs 0", output.code));
     }
     let first_line = |text: &[u8]| {
         text.split(|&byte| byte == b'\n').next().unwrap_or_default().trim_ascii().to_vec()
     };
-    let outcome = fraction(&String::from_utf8_lossy(&first_line(said.stdout)), scale)?;
-    let message = match &*first_line(said.stderr) {
+    let outcome = fraction(&String::from_utf8_lossy(&first_line(output.stdout)), scale)?;
+    let message = match &*first_line(output.stderr) {
         // The IOI's version of testlib has only these words to say that the fault is the jury's.
         words if words.to_ascii_lowercase().starts_with(b"judge failure") => {
             let message = format!(
                 "the jury's program reports a failure of its own\n{}",
-                message(said.stderr)
+                message(output.stderr)
             );
             return Ok(Ruling { verdict: Verdict::JudgeError, outcome: 0.0, message });
         }
@@ -158,11 +160,11 @@ fn read_cms(said: &Said, scale: Scale) -> Result<Ruling, String> {
     Ok(Ruling::new(outcome, message))
 }
 
-fn read_kattis(said: &Said, worth: Scale) -> Result<Ruling, String> {
-    let file = |name: &str| feedback_file(said, name);
+fn read_kattis(output: &ToolOutput, worth: Scale) -> Result<Ruling, String> {
+    let file = |name: &str| feedback_file(output, name);
     let score =
         |name| file(name).map(|text| String::from_utf8_lossy(text.trim_ascii()).into_owned());
-    let outcome = match (said.code, score("score.txt"), score("score_multiplier.txt")) {
+    let outcome = match (output.code, score("score.txt"), score("score_multiplier.txt")) {
         // Validators in the wild write a score of 0, or one that they then think better of.
         (43, ..) => 0.0,
         (42, None, None) => 1.0,
@@ -173,12 +175,12 @@ fn read_kattis(said: &Said, worth: Scale) -> Result<Ruling, String> {
             return Err(format!("exited with code {code}, and the Kattis protocol needs 42 or 43"));
         }
     };
-    let texts = [file("judgemessage.txt"), file("teammessage.txt"), Some(said.stderr.to_vec())];
+    let texts = [file("judgemessage.txt"), file("teammessage.txt"), Some(output.stderr.to_vec())];
     let text =
         texts.into_iter().flatten().find(|text| !text.trim_ascii().is_empty()).unwrap_or_default();
     let ruling = Ruling::new(outcome, message(&text));
     // An output that is accepted for no points is still not a wrong one.
-    Ok(if said.code == 42 && outcome == 0.0 {
+    Ok(if output.code == 42 && outcome == 0.0 {
         Ruling { verdict: Verdict::Partial, ..ruling }
     } else {
         ruling
@@ -186,9 +188,9 @@ fn read_kattis(said: &Said, worth: Scale) -> Result<Ruling, String> {
 }
 
 /// The start of a file that the tool left in its [`FEEDBACK`] folder.
-fn feedback_file(said: &Said, name: &str) -> Option<Vec<u8>> {
+fn feedback_file(output: &ToolOutput, name: &str) -> Option<Vec<u8>> {
     let mut start = Vec::new();
-    let file = File::open(said.folder.join(FEEDBACK).join(name)).ok()?;
+    let file = File::open(output.folder.join(FEEDBACK).join(name)).ok()?;
     file.take(8 << 10).read_to_end(&mut start).ok()?;
     Some(start)
 }
@@ -229,14 +231,14 @@ mod tests {
     use super::*;
 
     fn outcome(protocol: Protocol, code: i32, stdout: &str, stderr: &str) -> Option<f64> {
-        let said = Said {
+        let output = ToolOutput {
             code,
             stdout: stdout.as_bytes(),
             stderr: stderr.as_bytes(),
             stderr_end: stderr.as_bytes(),
             folder: Path::new("/nowhere"),
         };
-        read(protocol, &said, Scale::up_to(10.0)).ok().map(|ruling| ruling.outcome)
+        read(protocol, &output, Scale::up_to(10.0)).ok().map(|ruling| ruling.outcome)
     }
 
     #[test]

@@ -1,16 +1,16 @@
 //! SIO2's checkers and interactors, which print `OK`, a comment and a percentage.
 
-use super::{Ruling, Said, Scale, fraction, message, quotient};
+use super::{Ruling, Scale, ToolOutput, fraction, message, quotient};
 use crate::problem::{Source, SourceFile};
 
 /// What SIO2's interactors exit with when the solution has gone: 128 and SIGPIPE's number.
 const SOLUTION_GONE: i32 = 141;
 
-pub(super) fn read(said: &Said) -> Result<Ruling, String> {
-    let text = String::from_utf8_lossy(said.stdout);
+pub(super) fn read(output: &ToolOutput) -> Result<Ruling, String> {
+    let text = String::from_utf8_lossy(output.stdout);
     let mut lines = text.lines().map(str::trim);
     let [status, comment, percent] = [(); 3].map(|()| lines.next().unwrap_or_default());
-    let outcome = match (said.code, status) {
+    let outcome = match (output.code, status) {
         (SOLUTION_GONE, "") => return Ok(Ruling::new(0.0, "the solution ended too early".into())),
         (code @ 3.., _) => {
             return Err(format!("exited with code {code}, and SIO2's protocol allows 0 to 2"));

@@ -14,8 +14,8 @@ const REPORT: &str = "report.xml";
 /// The flag that asks for XML.
 const AS_XML: &str = "-appes";
 
-/// What testlib adds to standard error when it has written a report.
-const SEE_REPORT: &[u8] = b"See file to check exit message";
+/// What testlib prints in place of its message when it has written a report.
+pub(crate) const SEE_REPORT: &[u8] = b"See file to check exit message";
 
 /// Whether the `program` built from `source` can write a report. One that only imitates testlib's
 /// exit codes may refuse further arguments, or give them a meaning of its own.
@@ -60,34 +60,76 @@ pub(super) enum Decision {
     Points(String),
 }
 
-/// The report in `folder`, which is removed so that the next tool there cannot be taken to have
-/// written it.
-pub(super) fn take_report(folder: &Path) -> Option<String> {
-    let path = folder.join(REPORT);
-    let report = fs::read(&path).ok()?;
-    fs::remove_file(path).ok()?;
-    // It claims to be in Windows-1251, but holds the message's bytes as they came.
-    Some(String::from_utf8_lossy(&report).into_owned())
-}
+/// A report file. Old versions do not escape the message, so the whole is not always XML.
+pub(super) struct Report(String);
 
-/// The ruling in a `report`, or else how the tool failed.
-pub(super) fn from_report(report: &str) -> Result<Decision, String> {
-    // Old versions do not escape the message, so the whole is not always XML.
-    let tag = report.split_once("<result").and_then(|(_, rest)| rest.split('>').next());
-    let attribute = |name: &str| {
-        let (_, rest) = tag?.split_once(&format!(" {name}"))?;
-        rest.split('"').nth(1).map(str::to_owned)
-    };
-    match (attribute("outcome").as_deref(), attribute("pctype"), attribute("points")) {
-        (Some("accepted"), ..) => Ok(Decision::Right),
-        (Some("wrong-answer" | "presentation-error" | "unexpected-eof"), ..) => Ok(Decision::Wrong),
-        (Some("fail"), ..) if report.contains("Expected points, but infinity found") => {
-            Err("gave no number of points, as `quitpi` does; use `quitp`".into())
+impl Report {
+    /// The one in `folder`, which is removed so that the next tool there cannot be taken to have
+    /// written it.
+    pub(super) fn take(folder: &Path) -> Option<Self> {
+        let path = folder.join(REPORT);
+        let report = fs::read(&path).ok()?;
+        fs::remove_file(path).ok()?;
+        // It claims to be in Windows-1251, but holds the message's bytes as they came.
+        Some(Self(String::from_utf8_lossy(&report).into_owned()))
+    }
+
+    /// The ruling, or else how the tool failed.
+    pub(super) fn decision(&self) -> Result<Decision, String> {
+        match (self.attribute("outcome"), self.attribute("pctype"), self.attribute("points")) {
+            (Some("accepted"), ..) => Ok(Decision::Right),
+            (Some("wrong-answer" | "presentation-error" | "unexpected-eof"), ..) => {
+                Ok(Decision::Wrong)
+            }
+            (Some("fail"), ..) if self.text().starts_with("Expected points") => {
+                Err("gave no number of points, as `quitpi` does; use `quitp`".into())
+            }
+            (Some("fail"), ..) => {
+                Err(format!("{OWN_FAILURE}\n{}", super::message(self.line().as_bytes())))
+            }
+            (Some(_), Some(percent), _) => Ok(Decision::Percent(percent.into())),
+            (Some(_), _, Some(points)) => Ok(Decision::Points(points.into())),
+            _ => Err("wrote a report that holds no ruling".into()),
         }
-        (Some("fail"), ..) => Err(OWN_FAILURE.into()),
-        (Some(_), Some(percent), _) => Ok(Decision::Percent(percent)),
-        (Some(_), _, Some(points)) => Ok(Decision::Points(points)),
-        _ => Err("wrote a report that holds no ruling".into()),
+    }
+
+    /// The line that testlib prints when it writes no report, and then the debug output in `stderr`.
+    pub(super) fn message(&self, stderr: &[u8]) -> Vec<u8> {
+        let stderr = stderr.trim_ascii();
+        let debug = stderr.strip_suffix(SEE_REPORT).unwrap_or(stderr);
+        [self.line().as_bytes(), b"\n", debug].concat()
+    }
+
+    fn line(&self) -> String {
+        let words = match (self.attribute("outcome").unwrap_or_default(), self.attribute("pctype"))
+        {
+            (_, Some(percent)) => format!("partially correct ({percent})"),
+            ("accepted", _) => "ok".into(),
+            ("presentation-error", _) => "wrong output format".into(),
+            ("fail", _) => "FAIL".into(),
+            (other, _) => other.replace('-', " "),
+        };
+        format!("{words} {}", self.text())
+    }
+
+    /// The attributes of the one element, and all that follows them.
+    fn parts(&self) -> Option<(&str, &str)> {
+        self.0.split_once("<result")?.1.split_once('>')
+    }
+
+    fn attribute(&self, name: &str) -> Option<&str> {
+        let (attributes, _) = self.parts()?;
+        attributes.split_once(&format!(" {name}"))?.1.split('"').nth(1)
+    }
+
+    fn text(&self) -> String {
+        let text = self.parts().map_or("", |(_, rest)| rest.trim_end());
+        let mut text = text.strip_suffix("</result>").unwrap_or(text).to_owned();
+        for (entity, character) in [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&amp;", "&")]
+        {
+            text = text.replace(entity, character);
+        }
+        text
     }
 }
 
@@ -126,21 +168,4 @@ fn points<'a>(lines: &[&'a str]) -> Result<&'a str, String> {
         Some(_) => Err("printed several lines that start with `points` and a number".into()),
         None => Ok(words.first().copied().unwrap_or_default()),
     }
-}
-
-/// The message, for a tool that has written `report` and `stderr`. Only the second keeps line breaks
-/// and debug output, but after more than `lines` of that the ruling would not be seen.
-pub(super) fn message(report: &str, stderr: &[u8], lines: usize) -> Vec<u8> {
-    let stderr = stderr.trim_ascii();
-    if let Some(whole) = stderr.strip_suffix(SEE_REPORT)
-        && bytecount::count(whole, b'\n') <= lines
-    {
-        return whole.to_vec();
-    }
-    let text = report.split_once("\">").map_or("", |(_, rest)| rest.trim_end());
-    let mut text = text.strip_suffix("</result>").unwrap_or(text).to_owned();
-    for (entity, character) in [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&amp;", "&")] {
-        text = text.replace(entity, character);
-    }
-    text.into_bytes()
 }
