@@ -50,6 +50,19 @@ pub(crate) struct Comparison {
     /// ASCII letters only.
     pub ignore_case: bool,
     pub tolerance: Option<Tolerance>,
+    pub dialect: Dialect,
+}
+
+/// Whose program a comparison follows where they differ, as at the very edge of a tolerance.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Dialect {
+    #[default]
+    Gavel,
+    /// Testlib's standard checkers.
+    Testlib,
+    /// Kattis's default output validator.
+    Kattis,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

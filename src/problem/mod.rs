@@ -20,7 +20,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use group::{Acceptance, Aggregate, GraderCall, Group, Mark, Member};
 pub(crate) use judging::{
-    Checking, CompareMode, Comparison, INPUT_ARGUMENT, Protocol, Tolerance, Tool,
+    Checking, CompareMode, Comparison, Dialect, INPUT_ARGUMENT, Protocol, Tolerance, Tool,
 };
 pub(crate) use language::{Encoding, Family, LanguageRule};
 pub use limits::Limits;

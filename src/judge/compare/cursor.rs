@@ -2,12 +2,11 @@
 
 use std::io::{self, Read};
 
-use super::is_space;
-use super::skim::token_length;
+use super::token::{LONG_TOKEN, is_space, token_length};
 use crate::text::escape;
 
-/// Bytes ahead that are always at hand, unless the stream ends first. Longer tokens are streamed.
-pub(super) const LOOKAHEAD: usize = 2048;
+/// Bytes ahead that are always at hand, unless the stream ends first.
+pub(super) const LOOKAHEAD: usize = LONG_TOKEN;
 
 /// Bytes behind that are kept, for the window.
 pub(super) const HISTORY: usize = 512;
@@ -28,18 +27,18 @@ pub(super) struct Cursor<'a> {
     filled: usize,
     exhausted: bool,
     /// Where the buffer starts, if anybody will ask. Counting lines takes as long as comparing.
-    start: Option<Place>,
+    start: Option<Position>,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct Position {
     line_breaks: u64,
     /// The tokens that have begun on this line.
     tokens: u64,
     in_token: bool,
 }
 
-impl Place {
+impl Position {
     fn after(mut self, mut bytes: &[u8]) -> Self {
         if let Some(last) = memchr::memrchr(b'\n', bytes) {
             let line_breaks = self.line_breaks + bytecount::count(bytes, b'\n') as u64;
@@ -65,7 +64,7 @@ impl<'a> Cursor<'a> {
 
     /// The same, keeping track of its [`Cursor::place`].
     pub(super) fn counting(self) -> Self {
-        Self { start: Some(Place::default()), ..self }
+        Self { start: Some(Position::default()), ..self }
     }
 
     /// What comes next: [`LOOKAHEAD`] bytes or more, or else all that is left.
@@ -102,7 +101,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Whether the stream has had no bytes at all.
-    pub(super) fn is_blank(&self) -> bool {
+    pub(super) fn is_empty(&self) -> bool {
         self.filled == 0
     }
 
@@ -138,7 +137,7 @@ impl<'a> Cursor<'a> {
     /// The line, and the number in it of the token that is here or comes next, both from 1. The stream
     /// is the continuation of `passed`, which ends between tokens.
     pub(super) fn place(&self, passed: &mut dyn Read) -> io::Result<(u64, u64)> {
-        let (mut before, mut buffer) = (Place::default(), vec![0; 1 << 16]);
+        let (mut before, mut buffer) = (Position::default(), vec![0; 1 << 16]);
         while let length @ 1.. = passed.read(&mut buffer)? {
             before = before.after(&buffer[..length]);
         }

@@ -5,14 +5,14 @@ use std::io::{self, Read};
 use std::os::unix::fs::FileExt;
 
 use super::cursor::{HISTORY, LOOKAHEAD};
-use super::is_space;
+use super::token::is_space;
 use crate::sandbox::Mapping;
 
 /// The two streams, divided where the comparer is to take over.
-pub(super) struct Handover<'a, R> {
+pub(super) struct Split<'a, R> {
     /// The start that they share, which ends between tokens.
-    pub passed: Part<'a>,
-    pub answer: Part<'a>,
+    pub passed: FileRange<'a>,
+    pub answer: FileRange<'a>,
     pub output: R,
 }
 
@@ -21,7 +21,7 @@ pub(super) fn pass<'a>(
     answer: &'a File,
     output: &'a mut dyn Read,
     buffer: &mut [u8],
-) -> io::Result<Handover<'a, impl Read + use<'a>>> {
+) -> io::Result<Split<'a, impl Read + use<'a>>> {
     let (mut same, mut unmatched) = (0, Vec::new());
     if let Some(mut mapping) = Mapping::new(answer) {
         loop {
@@ -34,9 +34,9 @@ pub(super) fn pass<'a>(
         }
     }
     let from = earlier_gap(answer, same)?;
-    let part = |at, end| Part { file: answer, at, end };
-    let output = part(from, Some(same)).chain(io::Cursor::new(unmatched)).chain(output);
-    Ok(Handover { passed: part(0, Some(from)), answer: part(from, None), output })
+    let range = |at, end| FileRange { file: answer, at, end };
+    let output = range(from, Some(same)).chain(io::Cursor::new(unmatched)).chain(output);
+    Ok(Split { passed: range(0, Some(from)), answer: range(from, None), output })
 }
 
 /// A place between tokens, far enough before `offset` to give a mismatch there its context.
@@ -56,13 +56,13 @@ fn reread(answer: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
 }
 
 /// A stretch of a file. With an `end`, it is an error if the file no longer reaches it.
-pub(super) struct Part<'a> {
+pub(super) struct FileRange<'a> {
     file: &'a File,
     at: u64,
     end: Option<u64>,
 }
 
-impl Read for Part<'_> {
+impl Read for FileRange<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = match self.end {
             None => self.file.read_at(buffer, self.at)?,
@@ -100,7 +100,7 @@ mod tests {
             answer.write_all(text.as_bytes()).unwrap();
             let mut output = text.as_bytes().chain(Emptying(&answer));
             let read = pass(&answer, &mut output, &mut [0; 64])
-                .and_then(|mut handover| handover.output.read_to_end(&mut Vec::new()));
+                .and_then(|mut split| split.output.read_to_end(&mut Vec::new()));
             assert_eq!(read.unwrap_err().to_string(), "it was cut short while the test ran");
         }
     }

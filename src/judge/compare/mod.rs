@@ -10,28 +10,28 @@ mod number;
 mod skim;
 #[cfg(test)]
 mod tests;
+mod token;
 pub(super) mod whole;
 
 use std::fs::File;
 use std::io::{self, Read};
 
 use cursor::Cursor;
-use identical::Handover;
+use identical::Split;
 use number::LongNumber;
+use token::{common_prefix, is_separator, is_space, same_text, same_token, token_length};
 
-use crate::problem::{CompareMode, Comparison, Difference};
+use crate::problem::{CompareMode, Comparison, Dialect, Difference};
 use crate::text;
+
+/// testlib passes over this at the start of an output.
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// Where an output first goes wrong.
 #[derive(Debug, PartialEq)]
 pub(super) struct Mismatch {
     pub message: String,
     pub difference: Difference,
-}
-
-/// Space, and the five from tab to carriage return.
-fn is_space(byte: u8) -> bool {
-    byte == b' ' || byte.wrapping_sub(b'\t') < 5
 }
 
 /// What an output should be.
@@ -50,6 +50,11 @@ pub(super) fn compare(
     verbatim: bool,
     [first, second]: &mut [Vec<u8>; 2],
 ) -> io::Result<Option<Mismatch>> {
+    let mut start = Vec::new();
+    if rules.dialect == Dialect::Testlib {
+        output.take(BYTE_ORDER_MARK.len() as u64).read_to_end(&mut start)?;
+    }
+    let output = &mut start.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&start).chain(output);
     match answer {
         Answer::Stream(mut answer) => {
             let (answer, output) =
@@ -57,7 +62,7 @@ pub(super) fn compare(
             Comparer { answer, output, passed: &mut io::empty(), rules, verbatim }.run(true)
         }
         Answer::Large(file) => {
-            let Handover { mut passed, mut answer, mut output } =
+            let Split { mut passed, mut answer, mut output } =
                 identical::pass(&file, output, second)?;
             let (answer, output) =
                 (Cursor::new(&mut answer, first), Cursor::new(&mut output, second).counting());
@@ -89,7 +94,7 @@ impl Comparer<'_> {
             }
             let fault = match (self.answer.ahead()?.is_empty(), self.output.ahead()?.is_empty()) {
                 (true, true) => return Ok(None),
-                (false, true) if self.output.is_blank() => {
+                (false, true) if self.output.is_empty() => {
                     Some(format!("expected {}, but there is no output", self.answer.quote_token()?))
                 }
                 (false, true) => {
@@ -108,12 +113,26 @@ impl Comparer<'_> {
     fn gap(&mut self) -> io::Result<Option<String>> {
         match self.rules.mode {
             CompareMode::Lines => self.gap_by_lines(),
+            CompareMode::Exact if self.rules.dialect == Dialect::Testlib => self.gap_as_fcmp(),
             CompareMode::Exact => self.gap_exactly(),
             // Tokens, since the modes of `whole` do not come here.
-            _ => {
-                self.answer.skip_while(is_space)?;
-                self.output.skip_while(is_space)?;
-                Ok(None)
+            _ => self.gap_by_tokens(),
+        }
+    }
+
+    fn gap_by_tokens(&mut self) -> io::Result<Option<String>> {
+        let dialect = self.rules.dialect;
+        loop {
+            self.answer.skip_while(|byte| is_separator(byte, dialect))?;
+            self.output.skip_while(|byte| is_separator(byte, dialect))?;
+            match (self.answer.peek()?, self.output.peek()?) {
+                (Some(expected), Some(got)) if expected == got && is_space(got) => {
+                    self.advance(1, 1)
+                }
+                (Some(byte), _) | (_, Some(byte)) if is_space(byte) => {
+                    return self.unexpected().map(Some);
+                }
+                _ => return Ok(None),
             }
         }
     }
@@ -151,6 +170,30 @@ impl Comparer<'_> {
         }
     }
 
+    /// A line may end in LF, CRLF or nothing, and any whitespace may follow the answer's last.
+    fn gap_as_fcmp(&mut self) -> io::Result<Option<String>> {
+        loop {
+            let previous = self.answer.previous();
+            let expected = self.answer.ahead()?;
+            let got = self.output.ahead()?;
+            // One empty line at the end of the answer does not count as a line.
+            let is_past_last_line = previous.is_none_or(|byte| byte == b'\n')
+                && line_end(expected) == Some(expected.len());
+            if is_past_last_line {
+                return self.gap_by_tokens();
+            }
+            match (expected, got, line_end(expected).zip(line_end(got))) {
+                ([a, ..], [b, ..], _) if a == b && is_space(*a) => self.advance(1, 1),
+                ([], _, Some(_)) => return self.gap_by_tokens(),
+                (.., Some((a, b))) if previous != Some(b'\r') => self.advance(a, b),
+                ([byte, ..], ..) | (_, [byte, ..], _) if is_space(*byte) => {
+                    return self.unexpected().map(Some);
+                }
+                _ => return Ok(None),
+            }
+        }
+    }
+
     /// Passes the next tokens, or says how they differ.
     fn token(&mut self) -> io::Result<Option<String>> {
         let (Some(expected), Some(got)) = (self.answer.short_token()?, self.output.short_token()?)
@@ -165,7 +208,7 @@ impl Comparer<'_> {
             return Ok(None);
         }
         // Of two long tokens, the part that differs is the one to show.
-        let common = skim::common_prefix(expected, got);
+        let common = common_prefix(expected, got);
         self.advance(common, common);
         self.wrong_token().map(Some)
     }
@@ -179,9 +222,9 @@ impl Comparer<'_> {
                 true => {
                     expected.iter().zip(got).take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count()
                 }
-                false => skim::common_prefix(expected, got),
+                false => common_prefix(expected, got),
             };
-            let common = skim::token_length(&got[..common]);
+            let common = token_length(&got[..common]);
             if common == 0 {
                 break;
             }
@@ -196,7 +239,7 @@ impl Comparer<'_> {
             let mut got = expected.clone();
             self.answer.pass_token(|piece| expected.push(piece))?;
             self.output.pass_token(|piece| got.push(piece))?;
-            if expected.is_close_to(&got, tolerance) {
+            if expected.is_close_to(&got, tolerance, self.rules.dialect) {
                 return Ok(None);
             }
         }
@@ -229,11 +272,12 @@ impl Comparer<'_> {
     }
 }
 
-fn same_text(expected: &[u8], got: &[u8], rules: &Comparison) -> bool {
-    if rules.ignore_case { expected.eq_ignore_ascii_case(got) } else { expected == got }
-}
-
-fn same_token(expected: &[u8], got: &[u8], rules: &Comparison) -> bool {
-    rules.tolerance.is_some_and(|tolerance| number::are_close(expected, got, tolerance))
-        || same_text(expected, got, rules)
+/// The length of the end of a line, if `text` starts with one. The end of the text is one too.
+fn line_end(text: &[u8]) -> Option<usize> {
+    match text {
+        [] => Some(0),
+        [b'\n', ..] => Some(1),
+        [b'\r', b'\n', ..] => Some(2),
+        _ => None,
+    }
 }

@@ -1,16 +1,14 @@
 //! The fast path: over bytes that are in memory and clearly match.
 
-use super::{cursor, is_space, same_token};
-use crate::problem::{CompareMode, Comparison};
-
-/// A 1 in every byte.
-const ONES: u64 = u64::MAX / 255;
+use super::token::{
+    LONG_TOKEN, ONES, common_prefix, is_separator, is_space, low_bytes, same_token, token_length,
+};
+use crate::problem::{CompareMode, Comparison, Dialect, Tolerance};
 
 /// How far `expected` and `got` can be passed without the plain comparer. Both start between tokens,
 /// and so do the places returned.
 pub(super) fn skim(expected: &[u8], got: &[u8], rules: &Comparison) -> (usize, usize) {
-    let decimals =
-        rules.tolerance.map_or(usize::MAX, |tolerance| decisive_decimals(tolerance.absolute));
+    let decimals = decisive_decimals(rules).unwrap_or(usize::MAX);
     let (mut e, mut g) = (0, 0);
     loop {
         let common = common_prefix(&expected[e..], &got[g..]);
@@ -23,7 +21,7 @@ pub(super) fn skim(expected: &[u8], got: &[u8], rules: &Comparison) -> (usize, u
         (e, g) = (e + whole, g + whole);
         let Some((&a, &b)) = expected.get(e).zip(got.get(g)) else { return (e, g) };
         let lengths = match is_space(a) || is_space(b) {
-            true => gaps(&expected[e..], &got[g..], rules.mode),
+            true => gaps(&expected[e..], &got[g..], rules),
             false => same_leading_digits(&expected[e..], &got[g..], common - whole, decimals)
                 .or_else(|| tokens(&expected[e..], &got[g..], rules)),
         };
@@ -77,11 +75,14 @@ fn whole_tokens(mut bytes: &[u8]) -> usize {
     bytes.iter().rposition(|&byte| is_space(byte)).map_or(0, |space| space + 1)
 }
 
-/// Two numbers that agree on this many decimals are well within `absolute` of each other.
-fn decisive_decimals(absolute: f64) -> usize {
-    (0..40)
-        .find(|&decimals| 0.1f64.powi(decimals) < absolute * 0.999)
-        .map_or(usize::MAX, |decimals| decimals as usize)
+/// Two numbers that agree on this many decimals are well within the tolerance of each other.
+fn decisive_decimals(rules: &Comparison) -> Option<usize> {
+    let Tolerance { absolute, relative } = rules.tolerance?;
+    // Other judges round to doubles first, which can move large numbers apart.
+    if rules.dialect != Dialect::Gavel && relative < absolute.max(1e-12) {
+        return None;
+    }
+    (0..40).position(|decimals| 0.1f64.powi(decimals) < absolute * 0.999)
 }
 
 /// The lengths of two plain decimal numbers whose first `common` bytes agree on `decimals` decimals.
@@ -99,11 +100,8 @@ fn same_leading_digits(
     }
     let g = point + 1 + digit_count(&got[point + 1..]);
     let e = common + digit_count(&expected[common..]);
-    (g >= common
-        && e.max(g) < cursor::LOOKAHEAD
-        && is_space(*expected.get(e)?)
-        && is_space(*got.get(g)?))
-    .then_some((e, g))
+    (g >= common && e.max(g) < LONG_TOKEN && is_space(*expected.get(e)?) && is_space(*got.get(g)?))
+        .then_some((e, g))
 }
 
 /// The number of digits that `bytes` start with, eight at a time.
@@ -121,63 +119,22 @@ fn digit_count(bytes: &[u8]) -> usize {
     at + bytes[at..].iter().take_while(|byte| byte.is_ascii_digit()).count()
 }
 
-/// Zero if no byte is a space or lower. Otherwise its lowest set bit marks the first that is.
-fn low_bytes(word: &[u8; 8]) -> u64 {
-    let word = u64::from_le_bytes(*word);
-    word.wrapping_sub(ONES * 0x21) & !word & (ONES * 0x80)
-}
-
 /// The lengths of two gaps that differ in a way that does not matter.
-fn gaps(expected: &[u8], got: &[u8], mode: CompareMode) -> Option<(usize, usize)> {
-    let gap = |bytes: &[u8]| bytes.iter().position(|&byte| !is_space(byte));
+fn gaps(expected: &[u8], got: &[u8], rules: &Comparison) -> Option<(usize, usize)> {
+    let gap = |bytes: &[u8]| bytes.iter().position(|&byte| !is_separator(byte, rules.dialect));
     let (e, g) = (gap(expected)?, gap(got)?);
     let breaks = |gap: &[u8]| gap.iter().filter(|&&byte| byte == b'\n').count();
-    let harmless = match mode {
+    let harmless = match rules.mode {
         CompareMode::Tokens => true,
         CompareMode::Lines => breaks(&expected[..e]) == breaks(&got[..g]),
         _ => false,
     };
-    harmless.then_some((e, g))
+    (harmless && e + g > 0).then_some((e, g))
 }
 
 /// The lengths of two tokens that are equal, or differ in a way that does not matter.
 fn tokens(expected: &[u8], got: &[u8], rules: &Comparison) -> Option<(usize, usize)> {
     let (e, g) = (token_length(expected), token_length(got));
-    let whole = e < expected.len().min(cursor::LOOKAHEAD) && g < got.len().min(cursor::LOOKAHEAD);
+    let whole = e < expected.len().min(LONG_TOKEN) && g < got.len().min(LONG_TOKEN);
     (whole && same_token(&expected[..e], &got[..g], rules)).then_some((e, g))
-}
-
-/// The number of bytes before the first whitespace, eight at a time.
-pub(super) fn token_length(bytes: &[u8]) -> usize {
-    let mut at = 0;
-    while let Some(word) = bytes[at..].first_chunk() {
-        let low = low_bytes(word);
-        at += low.trailing_zeros() as usize / 8;
-        if low != 0 {
-            if is_space(bytes[at]) {
-                return at;
-            }
-            at += 1;
-        }
-    }
-    at + bytes[at..].iter().take_while(|&&byte| !is_space(byte)).count()
-}
-
-/// The length of the longest start that `a` and `b` share.
-pub(super) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
-    const BLOCK: usize = 1024;
-    let mut at = 0;
-    while let (Some(x), Some(y)) = (a[at..].first_chunk(), b[at..].first_chunk()) {
-        let difference = u128::from_le_bytes(*x) ^ u128::from_le_bytes(*y);
-        if difference != 0 {
-            return at + difference.trailing_zeros() as usize / 8;
-        }
-        at += 16;
-        // A match this long is likely to go on, and the C library compares blocks with vectors.
-        if at == 128 {
-            let blocks = a[at..].chunks_exact(BLOCK).zip(b[at..].chunks_exact(BLOCK));
-            at += BLOCK * blocks.take_while(|(x, y)| x == y).count();
-        }
-    }
-    at + a[at..].iter().zip(&b[at..]).take_while(|(x, y)| x == y).count()
 }

@@ -5,8 +5,12 @@ use super::*;
 use crate::problem::Tolerance;
 use crate::testing::seeded;
 
-const TOKENS: Comparison =
-    Comparison { mode: CompareMode::Tokens, ignore_case: false, tolerance: None };
+const TOKENS: Comparison = Comparison {
+    mode: CompareMode::Tokens,
+    ignore_case: false,
+    tolerance: None,
+    dialect: Dialect::Gavel,
+};
 const LINES: Comparison = Comparison { mode: CompareMode::Lines, ..TOKENS };
 const EXACT: Comparison = Comparison { mode: CompareMode::Exact, ..TOKENS };
 
@@ -169,6 +173,80 @@ fn very_long_numbers_keep_their_value() {
     assert_ne!(fault(format!("1{zeros}1"), format!("1{zeros}7"), within(1.0, 0.0)), "");
 }
 
+/// Each ruling is that of the real program, built from testlib's or problemtools' source.
+#[test]
+fn the_dialects_rule_as_testlib_and_kattis_do() {
+    let [wcmp, lcmp, fcmp, rcmp6, rncmp] =
+        [TOKENS, LINES, EXACT, within(1e-6, 1e-6), within(1.5e-5, 0.0)]
+            .map(|rules| Comparison { dialect: Dialect::Testlib, ..rules });
+    let [kattis, spaces, floats] = [TOKENS, EXACT, within(1e-6, 1e-6)].map(|rules| Comparison {
+        dialect: Dialect::Kattis,
+        ignore_case: true,
+        ..rules
+    });
+    let cases = [
+        (wcmp, "3\n", "\u{feff}3\n", true),
+        (wcmp, "3\n", " \u{feff}3", false),
+        (wcmp, "3\n", "\u{feff}\u{feff}3", false),
+        (wcmp, "", "\u{feff}", true),
+        (wcmp, "\u{feff}3", "\u{feff}3", false),
+        (wcmp, "1 2", "1\x0b2", false),
+        (wcmp, "1", "1\x0c", false),
+        (wcmp, "1 2", "1\r2\t", true),
+        (wcmp, "a", "a\0", false),
+        (fcmp, "a\r\nb\r\n", "a\nb", true),
+        (fcmp, "a\nb", "a\r\nb\r\n", true),
+        (fcmp, "a\n", "a\n \n\t", true),
+        (fcmp, "a\n", "a \n", false),
+        (fcmp, "a", "a ", false),
+        (fcmp, "a\n\n\n", "a", true),
+        (fcmp, "a\n\n", "a\n ", true),
+        (fcmp, "a\n\n\n", "a\n \n", false),
+        (fcmp, "a\n", "a\n\nb", false),
+        (fcmp, "a\nb\n", "a\n\nb\n", false),
+        (fcmp, "", "\n ", true),
+        (fcmp, "a\n", "\u{feff}a", true),
+        (lcmp, "a b\n", "\u{feff}a  b \r\n\n", true),
+        (lcmp, "a b\n", "a\nb\n", false),
+        (rcmp6, "1", "1.000001", true),
+        (rcmp6, "1", "1.0000010000000005", true),
+        (rcmp6, "1", "1.000001000000002", false),
+        (rcmp6, "2000", "2000.002", true),
+        (rcmp6, "2000", "2000.002000000001", true),
+        (rcmp6, "2000", "2000.00200000001", false),
+        (rcmp6, "1", "1e", true),
+        (rcmp6, "1", "0x1", false),
+        (rcmp6, "1", "nan", false),
+        (rcmp6, "1e301", "1e302", true),
+        (rncmp, "1", "1.000015", true),
+        (rncmp, "1000000", "1000000.000015", true),
+        (rncmp, "2000", "2000.000015", false),
+        (rncmp, "1e9", "1000000000.000015", false),
+        (kattis, "3\n", "\u{feff}3\n", false),
+        (kattis, "yes", "YES\0", true),
+        (kattis, "yes", "yes\n\0", false),
+        (kattis, "1 2", "1\x0b2\x0c", true),
+        (spaces, "a\r\n", "a\n", false),
+        (spaces, "a", "a\n", false),
+        (spaces, "a\n", "a", false),
+        (spaces, "a \n", "A \n", true),
+        (floats, "1", "1.000001", true),
+        (floats, "1", "0.999999", false),
+        (floats, "2000", "2000.002", true),
+        (floats, "2000", "1999.998", true),
+        (floats, "0.5", "0x1p-1", true),
+        (floats, "0x10", "16", true),
+        (floats, "1", "1e+", true),
+        (floats, "1e400", "10e399", false),
+        (floats, "inf", "INF", true),
+        (floats, "1", "1f", false),
+    ];
+    for (rules, answer, output, is_right) in cases {
+        let mismatch = run_mapped(answer.as_bytes(), output.as_bytes(), rules, true);
+        assert_eq!(mismatch.is_none(), is_right, "{answer:?} {output:?} {rules:?}");
+    }
+}
+
 /// The rules as the manual gives them, on whole files.
 fn by_definition(answer: &[u8], output: &[u8], rules: Comparison) -> bool {
     let tokens = |text: &[u8]| -> Vec<Vec<u8>> {
@@ -244,11 +322,22 @@ proptest! {
         ignore_case: bool,
         tolerant: bool,
     ) {
-        let rules = Comparison { mode, ignore_case, tolerance: within(0.01, 0.0).tolerance.filter(|_| tolerant) };
+        let rules = Comparison { mode, ignore_case, tolerance: within(0.01, 0.0).tolerance.filter(|_| tolerant), ..TOKENS };
         let (answer, output) = (answer.as_bytes(), output.as_bytes());
         let plain = run(answer, output, rules, true, false);
         prop_assert_eq!(plain.is_none(), by_definition(answer, output, rules));
         prop_assert_eq!(run(answer, output, rules, true, true), plain);
+    }
+
+    #[test]
+    fn the_fast_path_changes_nothing_in_another_judges_dialect(
+        (answer, output) in nearly_equal(),
+        rules in prop::sample::select(vec![TOKENS, LINES, EXACT, within(0.01, 0.01)]),
+        dialect in prop::sample::select(vec![Dialect::Testlib, Dialect::Kattis]),
+    ) {
+        let rules = Comparison { dialect, ..rules };
+        let [fast, plain] = [true, false].map(|skimming| run(answer.as_bytes(), output.as_bytes(), rules, true, skimming));
+        prop_assert_eq!(fast, plain);
     }
 
     #[test]

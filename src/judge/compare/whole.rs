@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::io::{self, Read};
 
-use super::{Answer, is_space, same_token};
+use super::Answer;
+use super::token::{is_space, same_token};
 use crate::problem::{CompareMode, Comparison, Difference};
 use crate::text::{escape, shorten};
 

@@ -9,8 +9,8 @@ use crate::package::place::Place;
 use crate::package::shapes::Either;
 use crate::package::{Loader, sources};
 use crate::problem::{
-    Blob, Checking, CompareMode, Comparison, LanguageRule, MultiPass, Problem, Protocol, Source,
-    SourceFile, Task, Tolerance, Tool,
+    Blob, Checking, CompareMode, Comparison, Dialect, LanguageRule, MultiPass, Problem, Protocol,
+    Source, SourceFile, Task, Tolerance, Tool,
 };
 use crate::text::decode;
 
@@ -252,7 +252,8 @@ fn fill_constants(package: &Package, files: &mut [SourceFile]) -> Result<()> {
 
 /// What the default output validator does, given `flags`.
 pub(super) fn default_validator(flags: &[String]) -> Result<Comparison, String> {
-    let mut comparison = Comparison { ignore_case: true, ..Comparison::default() };
+    let mut comparison =
+        Comparison { ignore_case: true, dialect: Dialect::Kattis, ..Comparison::default() };
     let mut flags = flags.iter();
     while let Some(flag) = flags.next() {
         match &**flag {

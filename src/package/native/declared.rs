@@ -118,7 +118,8 @@ pub(super) fn apply_settings(
             }
         };
         // `compare` starts afresh, so that a test can do without the problem's tolerance.
-        let usual = if entry.compare.is_some() { Comparison::default() } else { usual };
+        let afresh = Comparison { dialect: usual.dialect, ..Comparison::default() };
+        let usual = if entry.compare.is_some() { afresh } else { usual };
         let comparison = super::comparison(
             document,
             entry.compare,

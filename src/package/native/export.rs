@@ -9,8 +9,9 @@ use crate::builtin;
 use crate::error::{Error, Result};
 use crate::package::{ContestInfo, is_file_name};
 use crate::problem::{
-    Blob, Channel, Checking, Claim, CompareMode, Comparison, Expectation, MIB, Outputs, OwnLimits,
-    Points, Problem, Scope, Scoring, Solution, Source, Subtask, Task, Test, TestData, Tool,
+    Blob, Channel, Checking, Claim, CompareMode, Comparison, Dialect, Expectation, MIB, Outputs,
+    OwnLimits, Points, Problem, Scope, Scoring, Solution, Source, Subtask, Task, Test, TestData,
+    Tool,
 };
 use crate::text::natural_order;
 
@@ -54,6 +55,7 @@ impl Writer<'_> {
         self.lines.limits(&problem.limits);
         if let Checking::Compare(comparison) = &problem.checking {
             self.lines.unless("compare", comparison.mode, CompareMode::Tokens);
+            self.lines.unless("compare_as", comparison.dialect, Dialect::Gavel);
             self.leniency(comparison);
         }
         self.task();

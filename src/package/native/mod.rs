@@ -24,7 +24,7 @@ use super::shapes::Either;
 use super::{Loader, ProblemSet};
 use crate::builtin;
 use crate::error::Result;
-use crate::problem::{Checking, CompareMode, Comparison, Limits, Problem, Tolerance};
+use crate::problem::{Checking, CompareMode, Comparison, Dialect, Limits, Problem, Tolerance};
 
 pub(crate) const MANIFEST: &str = "subtasks.toml";
 
@@ -171,6 +171,11 @@ fn apply_keys(document: &Document, entry: &ProblemEntry, problem: &mut Problem) 
         )?;
         problem.checking = Checking::Compare(compared);
     }
+    // A `compare` of the manifest's own means what the manual says, whatever the package's dialect.
+    if let Some(dialect) = entry.compare_as.or(entry.compare.map(|_| Dialect::Gavel)) {
+        let usual = problem.checking.comparison().unwrap_or_default();
+        problem.checking = Checking::Compare(Comparison { dialect, ..usual });
+    }
     Ok(())
 }
 
@@ -210,5 +215,6 @@ fn comparison(
         mode: mode.unwrap_or(usual.mode),
         ignore_case: ignore_case.unwrap_or(usual.ignore_case),
         tolerance: tolerance.transpose()?.or(usual.tolerance),
+        dialect: usual.dialect,
     })
 }

@@ -9,7 +9,8 @@ use crate::package::ContestInfo;
 use crate::package::shapes::{Either, OneOrMany};
 use crate::package::units::{Mebibytes, Scalar, Seconds};
 use crate::problem::{
-    Channel, CompareMode, Group, LanguageRule, Outputs, Protocol, Rounding, Scoring, Verdict,
+    Channel, CompareMode, Dialect, Group, LanguageRule, Outputs, Protocol, Rounding, Scoring,
+    Verdict,
 };
 
 pub(super) type Text = Spanned<String>;
@@ -39,6 +40,7 @@ pub(super) struct ProblemEntry {
     pub memory_limit: Option<Mebibytes>,
     pub output_limit: Option<Mebibytes>,
     pub compare: Option<CompareMode>,
+    pub compare_as: Option<Dialect>,
     pub ignore_case: Option<bool>,
     pub tolerance: Option<Spanned<Either<f64, Bounds>>>,
     pub input_file: Option<Text>,

@@ -6,7 +6,7 @@ use crate::package::place::Place;
 use crate::package::verdicts::{self, CRASH, FAILING, RIGHT, SLOW, WRONG};
 use crate::package::{Loader, lacks, recipes, sources, stream_file};
 use crate::problem::{
-    Checking, Claim, CompareMode, Comparison, Expectation, MultiPass, NamedFiles, Problem,
+    Checking, Claim, CompareMode, Comparison, Dialect, Expectation, MultiPass, NamedFiles, Problem,
     Protocol, Scope, Solution, Source, Task, Tolerance, Tool, Verdict,
 };
 
@@ -30,7 +30,7 @@ pub(super) fn read_judging(
             _ if has_source && root.first("assets/interactor").is_some() => {
                 Checking::Checker(tool(root, checker)?)
             }
-            // Its source lets more pass at the end of the output than `exact` does.
+            // What fcmp makes of a lone carriage return depends on the version of testlib.
             Some(comparison) if comparison.mode != CompareMode::Exact || !has_source => {
                 Checking::Compare(comparison)
             }
@@ -90,10 +90,9 @@ fn task(root: Element) -> Result<Task> {
 
 /// The comparison that accepts what one of testlib's own checkers does.
 fn standard_checker(name: &str) -> Option<Comparison> {
-    let tokens = Comparison::default();
-    // Testlib allows this much more for rounding.
+    let tokens = Comparison { dialect: Dialect::Testlib, ..Comparison::default() };
     let within = |absolute: f64, relative| Comparison {
-        tolerance: Some(Tolerance { absolute: absolute + 1e-15, relative }),
+        tolerance: Some(Tolerance { absolute, relative }),
         ..tokens
     };
     Some(match name.strip_prefix("std::")?.trim_end_matches(".cpp") {

@@ -26,6 +26,8 @@ fn standard_checkers_need_no_source() {
         ("rcmp4", "1.00001", "AC 100"),
         ("rcmp6", "1.00001", "WA 0"),
         ("lcmp", "\n1", "WA 0"),
+        ("fcmp", "1\r\n\r\n", "AC 100"),
+        ("fcmp", "1 \n", "WA 0"),
     ] {
         let desk = package("", &WCMP.replace("wcmp", name));
         assert!(
