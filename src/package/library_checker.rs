@@ -82,7 +82,7 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
 
     let mut files = folder.files()?;
     // A header that nothing includes bears on nothing.
-    files.retain(|file| sources::is_code(file));
+    files.retain(sources::is_code);
     unused::note(folder, files, &problem, loader);
     Ok(problem)
 }

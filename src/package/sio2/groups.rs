@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::limits;
-use super::package::{Groups, Package, find, label};
+use super::package::{Groups, Package, find, label, with_macro};
 use crate::error::Result;
 use crate::package::reading::{Loader, never_generated};
 use crate::package::recipes::{self, AnswerUse};
 use crate::package::units::check_points;
-use crate::package::{python, sources, unused};
+use crate::package::unused;
 use crate::problem::{Origin, Output, Problem, Recipe, Scoring, Subtask, Test, TestData};
 use crate::text::natural_order;
 
@@ -78,7 +78,7 @@ fn add_generated(
             .note(format!("{id}: {path} is not run; if in/ lacks its tests, run `sinol-make gen`"));
         return Ok(true);
     }
-    let source = || python::complete(sources::tool(&generator)?, &generator);
+    let source = || with_macro(&generator, "_INGEN");
     let call = recipes::call(problem, GENERATOR, Vec::new(), &generator.parent(), source)?;
     let Some(run_generator) = loader.run_generator else {
         loader.note(format!("{id}: {path} has not been run, so its tests are not listed"));

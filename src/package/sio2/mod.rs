@@ -11,7 +11,7 @@ use package::{Package, label};
 
 use super::place::Place;
 use super::reading::{Loader, lacks};
-use super::{description, unused};
+use super::{description, plain, unused};
 use crate::error::Result;
 use crate::problem::{Problem, Rounding};
 
@@ -20,9 +20,10 @@ pub(super) fn is_config(file: &Place) -> bool {
     let folder = file.parent();
     let text = file.text().unwrap_or_default();
     let has_keys = ["time_limit", "memory_limit", "scores"].iter().any(|key| text.contains(key));
+    let lacks_tests = || folder.join("prog").is_folder() && !plain::has_tests(&folder);
     text.contains("sinol_")
         || uses_id(&folder, &folder.title())
-        || has_keys && id_of_files(&folder).is_some()
+        || has_keys && (id_of_files(&folder).is_some() || lacks_tests())
 }
 
 /// Whether the folder around `inner` is a sinol package that has no `config.yml`.

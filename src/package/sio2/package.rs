@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use super::config::{Config, LimitKeys};
 use crate::error::Result;
 use crate::package::place::Place;
-use crate::package::sources;
+use crate::package::{python, sources};
+use crate::problem::{Blob, Source};
 
 pub(super) struct Package {
     pub folder: Place,
@@ -34,4 +35,22 @@ pub(super) fn find(package: &Package, role: &str) -> Result<Option<Place>> {
     let is_it = |file: &Place| file.stem() == stem && sources::is_code(file);
     let sources = package.folder.join("prog").children_that(is_it)?;
     Ok(sources.into_iter().min_by_key(|file| (file.extension() != "cpp", file.extension() == "sh")))
+}
+
+/// The program in `file`, built as sinol-make does, which in C and C++ defines `macro_name`.
+pub(super) fn with_macro(file: &Place, macro_name: &str) -> Result<Source> {
+    let mut source = python::complete(sources::tool(file)?, file)?;
+    if is_c(file) {
+        let definition = format!("#define {macro_name} 1\n#line 1\n");
+        // As bytes, since a generator's strings may be in any code page.
+        let blob = file.blob()?;
+        let code = blob.read()?;
+        let code = code.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&code);
+        source.files[0].blob = Blob::Bytes([definition.as_bytes(), code].concat().into());
+    }
+    Ok(source)
+}
+
+pub(super) fn is_c(file: &Place) -> bool {
+    ["c", "cc", "cpp"].contains(&&*file.extension())
 }

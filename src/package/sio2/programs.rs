@@ -1,7 +1,7 @@
 //! What lies in `prog/`, and what is expected of the solutions there.
 
 use super::config::GroupResult;
-use super::package::{Groups, Package, find};
+use super::package::{Groups, Package, find, is_c, with_macro};
 use crate::error::Result;
 use crate::package::place::Place;
 use crate::package::reading::{Loader, lacks};
@@ -17,7 +17,7 @@ pub(super) fn read(package: &Package, problem: &mut Problem, loader: &mut Loader
     let tool = |file: &Place| Ok(Tool::new(sources::tool(file)?, Protocol::Sio2));
     problem.checking = cms::white_diff();
     if let Some(interactor) = find(package, "soc")? {
-        if !["c", "cc", "cpp"].contains(&&*interactor.extension()) {
+        if !is_c(&interactor) {
             return Err(lacks(&interactor, "SIO2 interactors in other languages than C and C++"));
         }
         let processes = package.config.num_processes.unwrap_or(1);
@@ -33,7 +33,7 @@ pub(super) fn read(package: &Package, problem: &mut Problem, loader: &mut Loader
         problem.checking = Checking::Checker(tool(&checker)?);
     }
     if let Some(validator) = find(package, "inwer")? {
-        problem.validators.push(tool(&validator)?);
+        problem.validators.push(Tool::new(with_macro(&validator, "_INWER")?, Protocol::Sio2));
     }
     read_library(package, problem, loader)?;
     let model = find(package, "")?.map(|file| file.name());

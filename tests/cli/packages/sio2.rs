@@ -57,8 +57,10 @@ fn the_generator_adds_tests_and_the_model_answers_them() {
     let generator =
         "#include <stdio.h>\nint main(void) { fputs(\"7\\n\", fopen(\"abc3a.in\", \"w\")); }";
     desk.write("p/prog/abcingen.c", generator).write("p/prog/abc.c", echo(""));
-    desk.write("p/prog/abcb1.c", wrong_on(&[7]))
-        .write("p/prog/abcinwer.c", "int main(int n, char **a) { return a[1][0] != 'a'; }");
+    desk.write("p/prog/abcb1.c", wrong_on(&[7])).write(
+        "p/prog/abcinwer.c",
+        "int main(int n, char **a) { return _INWER && a[1][0] != 'a'; }",
+    );
     desk.gavel("-d p list").exits(0).complains("abcingen.c has not been run");
     assert_eq!(desk.scores(&wrong_on(&[7])), "WA 66/100: 0 0, 1 33, 2 33, 3 0");
     assert!(desk.read("exported/subtasks.toml").contains("slow_runs_earn_less = true"));
