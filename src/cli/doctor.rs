@@ -22,7 +22,9 @@ pub(super) fn run(options: &Options) -> Result<Status> {
         true => output::print_json(&examination)?,
         false => output::print(&report::doctor::render(&examination))?,
     }
-    examination.warnings.iter().for_each(output::warn);
+    for warning in &examination.warnings {
+        output::warn(warning);
+    }
     let mut checks = examination.guards.iter().chain(&examination.languages);
     Ok(if checks.any(|check| check.state == State::Broken) {
         Status::FellShort

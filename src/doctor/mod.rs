@@ -15,7 +15,7 @@ use crate::problem::{
 };
 use crate::sandbox;
 use crate::text::escape_lines;
-use crate::toolchain::{self, Language, Languages, Linking, Toolbox};
+use crate::toolchain::{Language, Languages, Linking, Toolbox};
 
 /// What `gavel doctor --json` prints.
 #[derive(Serialize)]
@@ -75,6 +75,9 @@ pub(crate) fn examine(
         let check = doctor.try_guard(position, probe);
         check.or_else(|error| Ok(Check::new(probe.name, State::Broken, error)))
     });
+    let languages = doctor.harness.map_in_parallel(Languages::with(rules)?.all(), |language| {
+        Ok(doctor.try_language(rules, language))
+    });
     let mut warnings: Vec<_> =
         sandbox::require_landlock().err().iter().map(ToString::to_string).collect();
     if sandbox::stack_ceiling() != u64::MAX {
@@ -89,11 +92,7 @@ pub(crate) fn examine(
         kernel: rustix::system::uname().release().to_string_lossy().into_owned(),
         landlock_abi: sandbox::landlock_abi(),
         guards: guards.into_iter().collect::<Result<_>>()?,
-        languages: Languages::with(rules)?
-            .all()
-            .iter()
-            .map(|language| doctor.try_language(rules, language))
-            .collect(),
+        languages: languages.into_iter().collect::<Result<_>>()?,
         warnings,
     })
 }
@@ -134,17 +133,9 @@ impl Doctor {
         let scratch = self.cache.scratch()?;
         let file = scratch.path().join("secret");
         std::fs::write(&file, "secret").cannot_on("write", &file)?;
-        let limits = Limits {
-            output_bytes: Some(MIB),
-            ..Limits::new(
-                Duration::from_millis(if probe.verdict == Some(Verdict::TimeLimit) {
-                    100
-                } else {
-                    5000
-                }),
-                64 * MIB,
-            )
-        };
+        let should_time_out = probe.verdict == Some(Verdict::TimeLimit);
+        let time = Duration::from_millis(if should_time_out { 100 } else { 5000 });
+        let limits = Limits { output_bytes: Some(MIB), ..Limits::new(time, 64 * MIB) };
         let program = self.toolbox.own_executable(&format!("{PROBE}{position}"), false)?;
         let submission = Submission::program(probe.name, Kind::Built(program.into()));
         let run = |harness, answer| {
@@ -170,7 +161,7 @@ impl Doctor {
         if let Err(error) = self.toolbox.require(language) {
             return check(State::Missing, &error.to_string());
         }
-        let Some(sample) = toolchain::sample_of(language) else {
+        let Some(sample) = language.sample_source() else {
             return check(State::Ok, "found; there is no sample program to try it with");
         };
         let problem = Problem {

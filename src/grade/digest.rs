@@ -21,7 +21,7 @@ impl Harness {
         let toolchains: Vec<_> = problem.judging_tools().map(toolchain).collect();
         let mut rules = Problem { name: String::new(), group_grader: None, ..problem.rules() };
         rules.visit_files(&mut |_, blob| self.replace_with_digest(blob))?;
-        Ok(Digest::of_value(&(RULES_VERSION, rules, toolchains, self.toolbox.reach())))
+        Ok(Digest::of_value(&(RULES_VERSION, rules, toolchains, self.toolbox.access_digest())))
     }
 
     /// Of what one run meets. How its outcome then counts is left out.

@@ -30,7 +30,9 @@ fn table(heading: &str, checks: &[Check]) -> String {
         };
         let mut lines = detail.lines().map(|line| line.trim().to_owned());
         table.row([crate::text::escape(name), state, lines.next().unwrap_or_default()]);
-        lines.for_each(|line| table.row([String::new(), String::new(), line]));
+        for line in lines {
+            table.row([String::new(), String::new(), line]);
+        }
     }
     table.render(2)
 }

@@ -5,9 +5,9 @@ use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
-use super::compiler::{Compiler, OUTPUT, Step};
+use super::compiler::{Compiler, Step};
 use super::language::Language;
-use super::layout::{self, File, Layout};
+use super::layout::{self, File, Layout, OUTPUT};
 use super::outside::{self, Build};
 use super::program::memory_values;
 use super::{Failure, Program, Worker, elf, java};
@@ -231,14 +231,4 @@ fn add_own_stack(step: &mut Step, bytes: u64, folder: &Path) -> Result<(), Error
 
 fn object_name(index: usize) -> String {
     format!("{index}.o")
-}
-
-impl Failure {
-    /// The same failure, for a source that belongs to the problem.
-    pub(crate) fn of_jury(self, what: &str) -> Error {
-        match self {
-            Self::Source(message) => Error::new(format!("{what} does not compile:\n{message}")),
-            Self::Judge(error) => error,
-        }
-    }
 }

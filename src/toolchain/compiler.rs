@@ -12,9 +12,6 @@ use super::{Failure, Toolbox, Worker, layout};
 use crate::cache::Digest;
 use crate::error::Result;
 
-/// The executable that a compiler is asked for.
-pub(super) const OUTPUT: &str = "program";
-
 /// How many times the usual time a [`Step::is_long`] has.
 const LONG_STEP: u32 = 20;
 
@@ -54,7 +51,7 @@ impl<'a> Compiler<'a> {
     pub(super) fn identity(&self) -> Digest {
         let Language { family, read, compile, compile_env, dialects, .. } = self.language;
         // What compiled unconfined may have included a file that it must not see.
-        let access = self.toolbox.reach();
+        let access = self.toolbox.access_digest();
         let tools = self.tools.identities();
         Digest::of_value(&(tools, family, read, compile, compile_env, dialects, access))
     }

@@ -4,7 +4,6 @@ use std::ffi::OsString;
 use std::io::{self, Write};
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use super::program::{environment, variable};
 use super::{Failure, Toolbox, Worker};
@@ -16,15 +15,6 @@ use crate::text::{escape_lines, shorten};
 /// How much of a compiler's message is shown.
 const MESSAGE_LINES: usize = 20;
 const MESSAGE_COLUMNS: usize = 200;
-
-/// What any one step of a build may use.
-pub(super) const BUDGET: Budget = Budget {
-    cpu: Duration::from_secs(30),
-    wall: Duration::from_secs(40),
-    memory_bytes: 2048 * MIB,
-    output_bytes: 512 * MIB,
-    watched: None,
-};
 
 /// A command that takes part in a build.
 pub(super) struct Command<'a> {

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::compiler::Compiler;
 use super::language::{self, Language, Languages};
 use super::layout::Layout;
-use super::{Failure, Toolbox, Worker, sample_of};
+use super::{Failure, Linking, Toolbox, Worker};
 use crate::cache::remove_tree;
 use crate::error::{Context, Result};
 use crate::problem::Family;
@@ -35,14 +35,6 @@ const OLD_CPP_SIGNS: &[&str] = &[
     "expected unqualified-id",
     "expected \u{2018})\u{2019} before",
 ];
-
-/// How a compiler links on this machine.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Linking {
-    AsFlagsSay,
-    /// The static libraries that its flags ask for are not installed.
-    DynamicOnly,
-}
 
 impl Compiler<'_> {
     pub(super) fn compile_with_fallbacks(
@@ -94,7 +86,7 @@ impl Compiler<'_> {
     /// Fails unless the compiler can build a source that is right.
     fn try_sample(&self, worker: &mut Worker) -> Result<Linking> {
         let language = self.language;
-        let Some(sample) = sample_of(language) else { return Ok(Linking::AsFlagsSay) };
+        let Some(sample) = language.sample_source() else { return Ok(Linking::AsFlagsSay) };
         let attempt = || {
             let layout = Layout::alone(&sample, language, &Languages::with(&[])?)?;
             let mut compile = |language: &Language| {

@@ -4,8 +4,8 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::compiler::{Compiler, OUTPUT, Step};
-use super::layout::{self, File};
+use super::compiler::{Compiler, Step};
+use super::layout::{self, File, OUTPUT};
 use super::{Failure, Worker};
 use crate::cache::Digest;
 use crate::error::{Context, Result};

@@ -3,17 +3,15 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
-use super::Toolbox;
 use super::elf::is_elf;
 use super::hidden::Hidden;
 use crate::cache::Digest;
 use crate::error::{Context, Error, Result};
 use crate::problem::{MIB, Size};
-use crate::sync::lock;
 
 /// They are held in memory, and copied for every build.
 const MOST_BYTES: u64 = 64 * MIB;
@@ -77,13 +75,6 @@ impl Included {
 
     pub(super) fn digest(&self) -> Digest {
         *self.digest.get_or_init(|| Digest::of_value(&self.files))
-    }
-}
-
-impl Toolbox {
-    /// Has submissions built with another machine's files.
-    pub(crate) fn set_included(&self, included: Included) {
-        *lock(&self.included) = Some(Arc::new(included));
     }
 }
 

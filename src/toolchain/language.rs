@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::problem::{Encoding, Family, LanguageRule, Source};
+use crate::problem::{Blob, Encoding, Family, LanguageRule, Source, SourceFile};
 
 /// A row of `languages.toml`. docs/languages.md describes the fields.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -135,6 +135,13 @@ impl Language {
         extension(name).and_then(|own| self.dialects.get(&own)).map_or(&[], |flags| flags)
     }
 
+    /// A program that prints 42, if the table has one.
+    pub(crate) fn sample_source(&self) -> Option<Source> {
+        let blob = Blob::Bytes(self.sample.clone().into_bytes().into());
+        let files = vec![SourceFile { name: "sample".into(), blob }];
+        (!self.sample.is_empty()).then(|| Source { files, language: Some(self.name.clone()) })
+    }
+
     /// Whether its `run` has this placeholder.
     pub(super) fn runs(&self, placeholder: &str) -> bool {
         self.run.iter().any(|word| word.contains(placeholder))
@@ -153,7 +160,9 @@ impl Language {
         }
         // These go with gavel's own commands, and might not suit the manifest's.
         if rule.compile.is_some() {
-            self.dialects.values_mut().for_each(Vec::clear);
+            for flags in self.dialects.values_mut() {
+                flags.clear();
+            }
         }
         if rule.run.is_some() {
             self.run_with_larger_heap.clear();

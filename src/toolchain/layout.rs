@@ -6,13 +6,15 @@ use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
 
-use super::compiler::OUTPUT;
 use super::included::Included;
 use super::java;
 use super::language::{Language, Languages};
 use crate::error::{Context, Error, Result};
 use crate::problem::{Encoding, Family, Problem, Source, SourceFile};
 use crate::text::{decode, has_byte_order_mark};
+
+/// The executable that a compiler is asked for.
+pub(super) const OUTPUT: &str = "program";
 
 /// Stems that mark the file of a grader that holds its entry point.
 const ENTRY_STEMS: [&str; 3] = ["grader", "stub", "main"];

@@ -5,8 +5,8 @@ use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
-use super::compiler::OUTPUT;
 use super::language::{self, Languages};
+use super::layout::OUTPUT;
 use super::locate::{Installed, SYSTEM};
 use super::{Failure, Program, Toolbox, elf, hidden, layout};
 use crate::cache::Digest;

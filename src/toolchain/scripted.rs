@@ -40,7 +40,7 @@ impl Toolbox {
             files.push(File { name: file.name.clone(), bytes, is_source: false });
         }
         let tools = self.tools_for_scripts();
-        let key = Digest::of_value(&(BUILD, &files, tools.identities(), self.reach()));
+        let key = Digest::of_value(&(BUILD, &files, tools.identities(), self.access_digest()));
         let folder = self.cached(key, |folder| {
             layout::write(&files, folder)?;
             mark_executable(folder)?;

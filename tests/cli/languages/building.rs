@@ -106,6 +106,15 @@ fn the_place_of_the_cache_changes_no_verdict() {
 }
 
 #[test]
+fn a_cache_whose_path_is_not_utf8_is_refused() {
+    use std::os::unix::ffi::OsStrExt;
+    let desk = Desk::with_sum("");
+    let mut command = desk.write("a.c", SUM_RIGHT).command("grade a.c");
+    command.env("GAVEL_CACHE_DIR", desk.cache().join(std::ffi::OsStr::from_bytes(b"caf\xe9")));
+    Ran::of(command, "").exits(2).complains("set GAVEL_CACHE_DIR");
+}
+
+#[test]
 fn a_header_that_a_build_read_is_part_of_it() {
     let desk = Desk::with_sum("");
     let header = desk.path("my lib/extra.h");
