@@ -43,7 +43,9 @@ pub(crate) use run::{CANCEL_INTERVAL, Finished, OUTPUT_START_BYTES, Run, Stdout}
 pub(crate) use sanitizer::{SANITIZER_OPTIONS, is_sanitized};
 use serde::{Deserialize, Serialize};
 pub(crate) use server::serve;
-pub(crate) use streams::{Excerpt, MemoryFile, null, pipe_from_child, pipe_to_child, wait_for};
+pub(crate) use streams::{
+    Excerpt, MemoryFile, exits_within, null, pipe_from_child, pipe_to_child, wait_for,
+};
 pub(crate) use ulimit::Ulimit;
 
 /// The variable that tells a new copy of this executable what to be instead of itself.

@@ -2,14 +2,16 @@
 
 use std::fs::{File, Permissions};
 use std::io::{self, Read, Seek, Write};
-use std::os::fd::{AsRawFd, BorrowedFd, OwnedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::os::unix::fs::{FileExt, PermissionsExt};
-use std::time::Duration;
+use std::process::Child;
+use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec};
 use rustix::fs::{MemfdFlags, OFlags};
 use rustix::io::Errno;
 use rustix::pipe::{PipeFlags, pipe_with};
+use rustix::process::{Pid, PidfdFlags, pidfd_open};
 
 use crate::error::{Context, Result};
 
@@ -27,6 +29,18 @@ pub(crate) fn wait_for(
         Ok(_) | Err(Errno::INTR) => Ok(fds.iter().map(|fd| !fd.revents().is_empty()).collect()),
         Err(error) => Err(error.into()),
     }
+}
+
+/// Waits for `child` to exit, but no longer than `timeout`. True also if there is no way to tell.
+pub(crate) fn exits_within(child: &Child, timeout: Duration) -> bool {
+    let Ok(pidfd) = pidfd_open(Pid::from_child(child), PidfdFlags::empty()) else { return true };
+    let started = Instant::now();
+    while let Some(left) = timeout.checked_sub(started.elapsed()) {
+        if wait_for(&[(pidfd.as_fd(), PollFlags::IN)], left).map_or(true, |ready| ready[0]) {
+            return true;
+        }
+    }
+    false
 }
 
 pub(crate) fn null() -> Result<OwnedFd> {
@@ -166,5 +180,21 @@ impl Write for Excerpt {
 
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::process::{Command, Stdio};
+
+    use super::*;
+
+    #[test]
+    fn a_child_that_hangs_is_not_waited_for() {
+        let mut cat = Command::new("cat").stdin(Stdio::piped()).spawn().unwrap();
+        assert!(!exits_within(&cat, Duration::from_millis(10)));
+        drop(cat.stdin.take());
+        assert!(exits_within(&cat, Duration::from_secs(300)));
+        cat.wait().unwrap();
     }
 }

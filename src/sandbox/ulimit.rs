@@ -10,6 +10,24 @@ use crate::error::Error;
 
 const GIB: u64 = 1 << 30;
 
+/// What programs and their runtimes say when the system denies them memory, a thread or a descriptor.
+const DENIALS: &[&str] = &[
+    "cannot allocate memory",
+    "could not allocate",
+    "could not reserve",
+    "failed to reserve",
+    "insufficient memory",
+    "out of memory",
+    "failed to map segment",
+    "initialization of vm",
+    "resource temporarily unavailable",
+    "failed to create new os thread",
+    "failed to start thread",
+    "can't start new thread",
+    "pthread_create",
+    "too many open files",
+];
+
 /// A limit of the host that a program within its own limits can run into.
 #[derive(Clone, Copy)]
 pub(crate) struct Ulimit {
@@ -45,6 +63,12 @@ impl Ulimit {
 
     fn below(option: char, limit: u64, plain: u64, ample: u64) -> Option<Self> {
         (limit < ample).then_some(Self { option, is_tight: limit < plain })
+    }
+
+    /// Whether a program's `words` say that it was denied something.
+    pub(crate) fn shows_in(words: &[u8]) -> bool {
+        let words = String::from_utf8_lossy(words).to_lowercase();
+        DENIALS.iter().any(|sign| words.contains(sign))
     }
 
     /// The error for a program that failed under this limit, in the way that `how` says.

@@ -5,11 +5,13 @@ use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::time::Duration;
 
 use super::language::{self, Language};
 use super::program::fill;
 use crate::cache::Digest;
 use crate::error::{Context, Error, Result};
+use crate::sandbox;
 use crate::text::{escape_lines, natural_order};
 
 /// What any dynamically linked program or compiler needs. Nothing of a user's is expected here.
@@ -171,12 +173,21 @@ pub(super) fn matching(pattern: &str, home: &Path) -> Vec<PathBuf> {
 
 /// The first line that `tool` prints. It runs in `/`, where no package's files can steer a shim.
 fn ask(tool: &Path, args: &[String]) -> Result<String> {
-    let output = Command::new(tool)
+    let mut child = Command::new(tool)
         .args(args)
         .current_dir("/")
         .stdin(Stdio::null())
-        .output()
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
         .cannot_on("run", tool)?;
+    // Node, for one, waits for ever for a thread that a `ulimit` did not let it start.
+    if !sandbox::exits_within(&child, Duration::from_secs(60)) {
+        let _ = child.kill().and_then(|()| child.wait());
+        let error = Error::new("it does not work: it gave no answer in a minute").in_file(tool);
+        return Err(error.remedy("if `ulimit -u` or `ulimit -v` is set, raise it"));
+    }
+    let output = child.wait_with_output().cannot_on("run", tool)?;
     let answer = String::from_utf8_lossy(&output.stdout);
     match answer.lines().next().filter(|_| output.status.success()) {
         Some(line) => Ok(line.trim().to_owned()),

@@ -11,24 +11,6 @@ use crate::problem::{Size, Verdict};
 use crate::sandbox::{self, Budget, Exit, Finished, MAX_THREADS, Stop, Ulimit, Usage};
 use crate::toolchain::{Program, static_bytes};
 
-/// What programs and their runtimes say when the system denies them memory, a thread or a descriptor.
-const DENIALS: &[&str] = &[
-    "cannot allocate memory",
-    "could not allocate",
-    "could not reserve",
-    "failed to reserve",
-    "insufficient memory",
-    "out of memory",
-    "failed to map segment",
-    "initialization of vm",
-    "resource temporarily unavailable",
-    "failed to create new os thread",
-    "failed to start thread",
-    "can't start new thread",
-    "pthread_create",
-    "too many open files",
-];
-
 /// What runtimes say when the stack is used up.
 const STACK_OVERFLOWS: &[&str] = &[
     "has overflowed its stack",
@@ -218,9 +200,7 @@ fn rule_out_ulimits(
 
 fn was_denied(finished: &Finished, program: &Program) -> bool {
     let words = [&finished.output_start, finished.stderr.head(), finished.stderr.tail()].concat();
-    let words = String::from_utf8_lossy(&words).to_lowercase();
-    DENIALS.iter().any(|sign| words.contains(sign))
-        || program.out_of_memory.iter().any(|sign| says(finished, sign))
+    Ulimit::shows_in(&words) || program.out_of_memory.iter().any(|sign| says(finished, sign))
 }
 
 fn says(finished: &Finished, sign: &str) -> bool {
