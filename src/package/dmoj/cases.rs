@@ -10,7 +10,8 @@ use crate::package::reading::{Loader, lacks};
 use crate::package::shapes::Either;
 use crate::package::units::check_points;
 use crate::problem::{
-    Blob, Call, Checking, Origin, Output, Problem, Recipe, Scoring, Subtask, Test, TestData,
+    Blob, Call, Checking, CompareMode, Origin, Output, Problem, Recipe, Scoring, Subtask, Test,
+    TestData,
 };
 
 /// A batch, or a run of cases that are in none and all have points or all have none.
@@ -74,6 +75,19 @@ pub(super) fn read(
             "{}: a batch is skipped unless its `dependencies` pass in full; DMOJ lets partial points do",
             problem.name
         ));
+    }
+    let shares_by_line = |test: &Test| {
+        let comparison = test.comparison.or(problem.checking.comparison());
+        comparison.is_some_and(|comparison| comparison.mode == CompareMode::LineShare)
+    };
+    // DMOJ ends a batch at a partly right `linecount`, so the score depends on the cases' order.
+    if problem
+        .tests
+        .iter()
+        .zip(&batches)
+        .any(|(test, batch)| batch.is_some() && shares_by_line(test))
+    {
+        return Err(lacks(&package.init, "the checker `linecount` in a batch"));
     }
     Ok(())
 }

@@ -144,6 +144,7 @@ fn a_generator_gives_the_answer_on_standard_error() {
 fn what_gavel_lacks_of_dmoj_is_named() {
     let judged = package(&format!("{ONE_CASE}custom_judge: j.py"));
     judged.write("p/j.py", "class Grader(StandardGrader): pass").refuses(&["custom_judge"]);
+    package("checker: linecount\ntest_cases: [batched: [in: 1.in]]").refuses(&["in a batch"]);
     package("test_cases+: '[]'").refuses(&["test_cases+"]);
     package(&format!("{ONE_CASE}checker: linematches")).refuses(&["linematches"]);
     let desk = package(&format!("{ONE_CASE}symlinks: {{a: b}}"));
