@@ -75,7 +75,7 @@ impl Toolbox {
             Some(Stop::Output) => file_size_limit(),
             None if usage.exit == Exit::Code(0) => return Ok(said),
             None if let Some(limit) = Ulimit::suspected(budget, &usage)
-                && limit.is_tight =>
+                && (limit.is_tight || Ulimit::shows_in(said.as_bytes())) =>
             {
                 return Err(limit.error(usage.exit).into());
             }
