@@ -66,7 +66,9 @@ pub(super) fn read(
         Some("true")
     ) || testset.attribute("treat-points-from-checker-as-percent") == "true"
     {
-        problem.tests.iter_mut().for_each(|test| test.worth = 100.0);
+        for test in &mut problem.tests {
+            test.worth = 100.0;
+        }
     }
     put_in_running_order(problem);
     Ok(())
@@ -161,9 +163,10 @@ fn add_subtasks(
         if total == 0.0 {
             total = group.map(|group| points(*group)).transpose()?.unwrap_or(0.0);
             let share = total / tests.len() as f64;
-            tests.iter().for_each(|&test| {
-                (problem.tests[test].weight, problem.tests[test].worth) = (share, share)
-            });
+            for &test in &tests {
+                problem.tests[test].weight = share;
+                problem.tests[test].worth = share;
+            }
         }
         for &test in tests.iter().filter(|_| is_complete) {
             let test = &mut problem.tests[test];
