@@ -84,7 +84,7 @@ pub(super) fn tokens(text: &[u8]) -> Result<Vec<Token>> {
         let rest = &text[at..];
         let length = match rest[0] {
             b' ' | b'\t' | b'\r' | b'\n' => 1,
-            b'#' => memchr::memchr(b'\n', rest).unwrap_or(rest.len()),
+            b'#' => memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len()),
             _ => {
                 let (kind, length) =
                     token(rest).map_err(|cause| Error::new(cause).at_line(line))?;

@@ -21,7 +21,7 @@ pub(super) struct Pattern {
 enum Matcher {
     /// The commonest kind, such as `[a-z]{1,1000000}`. An automaton would need a state for each count.
     Run {
-        allowed: [bool; 256],
+        allowed: Box<[bool; 256]>,
         least: usize,
         most: usize,
     },
@@ -63,7 +63,7 @@ impl Pattern {
 fn run(tree: &Hir) -> Option<Matcher> {
     let HirKind::Repetition(Repetition { min, max, sub, .. }) = tree.kind() else { return None };
     let HirKind::Class(Class::Bytes(class)) = sub.kind() else { return None };
-    let mut allowed = [false; 256];
+    let mut allowed = Box::new([false; 256]);
     for range in class.iter() {
         allowed[usize::from(range.start())..=usize::from(range.end())].fill(true);
     }
