@@ -5,6 +5,9 @@
 
 use super::{Blob, Grader, Problem, SourceFile, Test, TestData, Tool};
 
+/// Takes a file, and the name that it has in a working folder if the problem chooses that.
+type Visitor<'a, E> = &'a mut dyn FnMut(Option<&str>, &mut Blob) -> Result<(), E>;
+
 impl Problem {
     /// A copy with no tests, and without what only a setter needs.
     pub(crate) fn rules(&self) -> Self {
@@ -51,12 +54,8 @@ impl Problem {
         sources.chain(group_grader).map(|source| &mut source.files).collect()
     }
 
-    /// Calls `visit` with each file that grading reads, and the name that it has in a working folder
-    /// if the problem chooses that.
-    pub(crate) fn visit_files<E>(
-        &mut self,
-        visit: &mut dyn FnMut(Option<&str>, &mut Blob) -> Result<(), E>,
-    ) -> Result<(), E> {
+    /// Calls `visit` with each file that grading reads.
+    pub(crate) fn visit_files<E>(&mut self, visit: Visitor<E>) -> Result<(), E> {
         for file in &mut self.grader.files {
             visit(Some(&file.name), &mut file.blob)?;
         }
@@ -69,10 +68,7 @@ impl Problem {
 
 impl Test {
     /// The same for one test. A recipe has no files yet.
-    pub(crate) fn visit_files<E>(
-        &mut self,
-        visit: &mut dyn FnMut(Option<&str>, &mut Blob) -> Result<(), E>,
-    ) -> Result<(), E> {
+    pub(crate) fn visit_files<E>(&mut self, visit: Visitor<E>) -> Result<(), E> {
         let Self {
             data,
             files,
