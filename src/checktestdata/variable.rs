@@ -70,18 +70,37 @@ impl Variable {
 /// Whether the `variables` have the same indices, and no two indices give the same values.
 pub(super) fn are_unique(variables: &[&Variable]) -> bool {
     let length = variables[0].len();
-    let mut values = Vec::with_capacity(length * variables.len());
-    variables[0].root.visit(&mut Vec::new(), &mut |indices, _| {
-        values.extend(variables.iter().filter_map(|variable| variable.get(indices).cloned()));
-    });
-    if values.len() != length * variables.len() || variables.iter().any(|v| v.len() != length) {
+    if variables[1..].iter().any(|variable| variable.len() != length) {
         return false;
     }
-    if variables.len() == 1 {
-        all_differ(&mut values)
-    } else {
-        all_differ(&mut Vec::from_iter(values.chunks(variables.len())))
+    if let Some(mut keys) = small_keys(variables, length) {
+        return all_differ(&mut keys);
     }
+    let mut values = Vec::with_capacity(length * variables.len());
+    variables[0].root.visit(&mut Vec::new(), &mut |indices, _| {
+        values.extend(variables.iter().filter_map(|variable| variable.get(indices)));
+    });
+    values.len() == length * variables.len()
+        && all_differ(&mut Vec::from_iter(values.chunks(variables.len())))
+}
+
+/// One number for the values at each index, if they are small enough to share it. That is so for
+/// the usual permutation or list of edges, and numbers sort several times as fast as values.
+fn small_keys(variables: &[&Variable], length: usize) -> Option<Vec<u64>> {
+    let bits = u64::BITS / u32::try_from(variables.len()).ok()?;
+    let key_at = |indices: &[Integer]| {
+        variables.iter().try_fold(0_u64, |key, variable| {
+            let &Value::Integer(Integer::Small(number)) = variable.get(indices)? else {
+                return None;
+            };
+            // Small negative numbers become small odd ones.
+            let number = ((number << 1) ^ (number >> 63)).cast_unsigned();
+            (number.unbounded_shr(bits) == 0).then(|| key.unbounded_shl(bits) | number)
+        })
+    };
+    let mut keys = Vec::with_capacity(length);
+    variables[0].root.visit(&mut Vec::new(), &mut |indices, _| keys.extend(key_at(indices)));
+    (keys.len() == length).then_some(keys)
 }
 
 fn all_differ(items: &mut [impl Ord]) -> bool {
@@ -127,5 +146,38 @@ fn position(index: &Integer) -> Option<usize> {
     match index {
         Integer::Small(index) => usize::try_from(*index).ok(),
         Integer::Big(_) => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(300))]
+
+        #[test]
+        fn rows_are_unique_whether_or_not_they_fit_one_number(
+            rows in prop::collection::vec(
+                prop::array::uniform3(prop::sample::select(vec![0, 1, -1, 1 << 20, 1 << 31, i64::MIN])),
+                0..4,
+            ),
+            columns in 1..=3_usize,
+        ) {
+            let mut variables: [Variable; 3] = Default::default();
+            for (index, row) in (0..).zip(&rows) {
+                for (variable, &number) in variables.iter_mut().zip(row) {
+                    variable.set(&[Integer::Small(index)], number.into());
+                }
+            }
+            let distinct: HashSet<_> = rows.iter().map(|row| &row[..columns]).collect();
+            let unique = are_unique(&Vec::from_iter(&variables[..columns]));
+            prop_assert_eq!(unique, distinct.len() == rows.len());
+        }
     }
 }

@@ -50,9 +50,13 @@ pub(super) fn raise_soft_limits() {
     }
 }
 
-/// For the `gavel` command itself. A file that reaches a hard limit is then an error, not the end.
+/// For the `gavel` command itself. A file that reaches its limit is then an error, not the end.
 pub(crate) fn lift_own_limits() {
+    // A bound on the size of files is the user's say over what gavel writes, such as the store.
+    // Launchers lift it for the programs.
+    let file_size = getrlimit(Resource::Fsize);
     raise_soft_limits();
+    let _ = setrlimit(Resource::Fsize, file_size);
     // SAFETY: no handler is involved. Launchers restore the default for their children.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
 }

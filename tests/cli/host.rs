@@ -107,7 +107,7 @@ fn a_sanitized_program_ends_well_and_its_findings_are_shown() {
 fn soft_limits_of_the_shell_are_lifted() {
     let desk = Desk::with_sum("memory_limit = 2048");
     desk.write_sum("a.c", "", "*(volatile char *)malloc(1500 << 20) = 1;");
-    for limit in ["-Sv 1000000", "-Sd 1000000", "-Sn 8", "-Sf 1"] {
+    for limit in ["-Sv 1000000", "-Sd 1000000", "-Sn 8", "-Sf 100"] {
         under_ulimit(&desk, limit, &format!("grade a.c {ONE_TEST}")).gets("AC", "");
     }
 }

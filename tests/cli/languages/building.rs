@@ -184,7 +184,8 @@ fn a_virtual_environment_of_copies_finds_the_installation_that_it_was_made_from(
         cp "$(python3 -c 'import sys; print(sys.executable)')" base/bin/python3
         library=$(python3 -c 'import os; print(os.path.dirname(os.__file__))')
         mkdir "base/lib/${library##*/}"
-        ln -s "$library"/* "base/lib/${library##*/}"
+        tar -C "$library" -c --exclude=site-packages --exclude=test --exclude='config-*' . |
+            tar -C "base/lib/${library##*/}" -x
         echo 'ZERO = 0' >"base/lib/${library##*/}/only_here.py"
         base/bin/python3 -m venv --copies --without-pip venv"#;
     desk.shell(script);
