@@ -1,22 +1,38 @@
-//! What the formats that are made for CMS share: its comparing, its score types and its FIFOs.
+//! What the formats that are made for CMS share: its comparing, score types, FIFOs and validators.
 
 use std::sync::LazyLock;
 
 use regex_lite::Regex;
 use serde_json::Value;
 
-use super::summed;
 use super::units::check_points;
+use super::{Loader, summed};
 use crate::error::Result;
 use crate::problem::{
-    Channel, Checking, CompareMode, Comparison, Outputs, Problem, Scoring, SourceFile, Subtask,
-    Test,
+    Channel, Checking, CompareMode, Comparison, Outputs, Problem, Protocol, Scoring, Source,
+    SourceFile, Subtask, Test, Tool,
 };
 use crate::text::decode;
 
 /// How CMS compares when a task has no checker.
 pub(super) fn white_diff() -> Checking {
     Checking::Compare(Comparison { mode: CompareMode::Lines, ..Comparison::default() })
+}
+
+/// Grading does not need a validator, so one that cannot be read is noted and left out.
+pub(super) fn add_validator(
+    source: Result<Source>,
+    args: Vec<String>,
+    subtasks: Vec<String>,
+    problem: &mut Problem,
+    loader: &mut Loader,
+) {
+    match source {
+        Ok(source) => {
+            problem.validators.push(Tool { args, subtasks, ..Tool::new(source, Protocol::Cms) });
+        }
+        Err(error) => loader.note(format!("{}: a validator is left out: {error}", problem.name)),
+    }
 }
 
 /// Names each test's submitted output as CMS does. In a mixed task, CMS also tells the checker

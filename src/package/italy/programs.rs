@@ -104,9 +104,10 @@ pub(super) fn read_validators(
     loader: &mut Loader,
 ) {
     let usual = find(folder, &["gen/validator", "gen/valida"]).ok().flatten();
-    for subtask in &problem.subtasks {
+    let names: Vec<_> = problem.subtasks.iter().map(|subtask| subtask.name.clone()).collect();
+    for name in names {
         // Subtasks are named by their number, unless the list has none.
-        let number = subtask.name.parse().unwrap_or(1_usize);
+        let number = name.parse().unwrap_or(1_usize);
         let program = match listing.filter(|listing| listing.is_cases_gen()) {
             Some(listing) => {
                 listing.sections.get(number - 1).and_then(|section| section.validator.clone())
@@ -120,19 +121,7 @@ pub(super) fn read_validators(
         if is_link_to(&place, "true") {
             continue;
         }
-        match validator(&place, folder) {
-            Ok(source) => {
-                let subtasks = vec![subtask.name.clone()];
-                problem.validators.push(Tool {
-                    args,
-                    subtasks,
-                    ..Tool::new(source, Protocol::Cms)
-                });
-            }
-            Err(error) => {
-                loader.note(format!("{}: a validator is left out: {error}", problem.name))
-            }
-        }
+        cms::add_validator(validator(&place, folder), args, vec![name], problem, loader);
     }
 }
 

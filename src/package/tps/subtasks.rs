@@ -11,7 +11,7 @@ use crate::package::place::Place;
 use crate::package::recipes::{self, AnswerUse, Line};
 use crate::package::units::{Number, check_points};
 use crate::package::{Loader, cms, description, never_generated, sources, summed};
-use crate::problem::{Outputs, Problem, Protocol, Subtask, Task, Test, Tool};
+use crate::problem::{Outputs, Problem, Subtask, Task, Test};
 use crate::text::count;
 
 /// `subtasks.json`.
@@ -134,20 +134,8 @@ fn listed(file: &Place, problem: &mut Problem, loader: &mut Loader) -> Result<Ve
         let mut words = shlex::split(&command).unwrap_or_default().into_iter();
         let stated = file.parent().join("validator").join(words.next().unwrap_or_default());
         let program = sources::named(&stated)?.unwrap_or(stated);
-        // Grading does not need it, so what is wrong with it must not stop that.
-        match recipes::loose_program(&program) {
-            Ok(source) => {
-                let args = words.collect();
-                problem.validators.push(Tool {
-                    args,
-                    subtasks,
-                    ..Tool::new(source, Protocol::Cms)
-                });
-            }
-            Err(error) => {
-                loader.note(format!("{}: a validator is left out: {error}", problem.name))
-            }
-        }
+        let source = recipes::loose_program(&program);
+        cms::add_validator(source, words.collect(), subtasks, problem, loader);
     }
     Ok(entries)
 }
