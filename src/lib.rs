@@ -58,6 +58,8 @@ mod judge;
 
 mod grade;
 
+mod intake;
+
 mod audit;
 mod cluster;
 mod contest;

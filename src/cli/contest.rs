@@ -13,11 +13,10 @@ use super::progress::Progress;
 use super::scoreboard::{self, real_path};
 use super::{Status, interrupt, output};
 use crate::cache::Cache;
-use crate::contest::{
-    Concern, Contest, Inbox, Remark, Round, Store, Summary, Times, Watcher, rank, settle,
-};
+use crate::contest::{Contest, Round, Store, Summary, Watcher, rank, settle};
 use crate::error::{Error, Result};
 use crate::grade::{Reuse, Settings};
+use crate::intake::{Concern, Inbox, Remark, Times};
 use crate::package::ProblemSet;
 use crate::report::scoreboard::{Extras, Format, Grading};
 use crate::sync::lock;

@@ -3,8 +3,9 @@
 use super::options::Options;
 use super::scoreboard::Ranking;
 use super::{Status, output};
-use crate::contest::{Row, Store, matching, rank};
+use crate::contest::{Row, Store, rank};
 use crate::error::{Error, Result};
+use crate::intake::matching;
 use crate::report::scoreboard::results;
 
 #[derive(clap::Args)]

@@ -4,22 +4,19 @@
 //! store gives a [`Contest`], and [`rank`] makes a [`Board`] of that.
 
 mod changes;
-mod intake;
 mod model;
 mod rank;
 mod round;
 mod score;
 mod store;
-mod time;
 mod watch;
 
+pub(crate) use crate::intake::{Contestant, Elapsed, Remark, Start};
+use crate::intake::{Entry, Inbox};
 pub(crate) use changes::settle;
-use intake::Entry;
-pub(crate) use intake::{Concern, Inbox, Remark, matching};
-pub(crate) use model::{Attempt, Contest, Contestant, Outline};
+pub(crate) use model::{Attempt, Contest, Outline};
 pub(crate) use rank::{Board, Cell, Counting, Row, Rule, Rules, rank};
 pub(crate) use round::{Round, Summary};
 pub(crate) use score::Score;
 pub(crate) use store::{Record, Store, TestLine, Transcript};
-pub(crate) use time::{Elapsed, Start, Times};
 pub(crate) use watch::Watcher;

@@ -1,6 +1,6 @@
 //! A contest as the store holds it: all that ranking needs.
 
-use super::{Elapsed, Score, Start};
+use super::{Contestant, Elapsed, Score, Start};
 use crate::problem::{Problem, Verdict};
 
 #[derive(Clone, Debug, Default)]
@@ -45,22 +45,6 @@ impl Outline {
 
     pub(crate) fn max_score(&self) -> Score {
         Score::of(self.subtasks.iter().map(|(_, points)| *points))
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Contestant {
-    /// As in the names of folders and files.
-    pub id: String,
-    /// From `contestants.csv`, else the id.
-    pub name: String,
-    /// Empty if there is none.
-    pub group: String,
-}
-
-impl Contestant {
-    pub(crate) fn unlisted(id: &str) -> Self {
-        Self { id: id.to_owned(), name: id.to_owned(), group: String::new() }
     }
 }
 

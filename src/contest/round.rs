@@ -10,7 +10,6 @@ use crate::grade::{Graded, Harness, Job, Listener, Queue, Reuse, Runs, Workforce
 use crate::package::ProblemSet;
 use crate::problem::{Problem, SubmissionResult, Verdict};
 use crate::sync::lock;
-use crate::toolchain::Languages;
 
 pub(crate) struct Round<'a> {
     problems: &'a [Problem],
@@ -39,17 +38,10 @@ struct Pending<'a> {
 
 impl<'a> Round<'a> {
     pub(crate) fn read(inbox: &Inbox, set: &'a ProblemSet, cache: &Cache) -> Result<Self> {
-        let start = set.contest.start.as_deref().map(str::parse).transpose();
-        let start = start.map_err(|cause| {
-            Error::new(cause).remedy("correct `start` under [contest] in subtasks.toml")
-        })?;
-        let languages = set.problems.iter().map(|problem| Languages::with(&problem.languages));
-        let languages = languages.collect::<Result<Vec<_>>>()?;
-        let is_source = |name: &str| languages.iter().any(|table| table.of_file(name).is_some());
-        let intake = inbox.read(&set.problems, start, &is_source, cache)?;
+        let intake = inbox.read(set, cache)?;
         let contest = Contest {
             title: set.contest.title.clone().unwrap_or_default(),
-            start,
+            start: intake.schedule.start,
             problems: set.problems.iter().map(Outline::of).collect(),
             contestants: intake.contestants,
             attempts: Vec::new(),

@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use super::intake::{Inbox, snapshot};
 use crate::cache::Digest;
 use crate::error::{Error, Result};
+use crate::intake::{Inbox, snapshot};
 
 /// How often the folder is looked at.
 const POLL: Duration = Duration::from_millis(400);

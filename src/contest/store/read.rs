@@ -84,7 +84,12 @@ impl Store {
                     })
                 })?;
             let contestants = all(db, "SELECT id, name, group_name FROM contestants", [], |row| {
-                Ok(Contestant { id: row.get(0)?, name: row.get(1)?, group: row.get(2)? })
+                Ok(Contestant {
+                    id: row.get(0)?,
+                    name: row.get(1)?,
+                    group: row.get(2)?,
+                    ..Contestant::default()
+                })
             })?;
             let attempts = attempts(db, &contestants, &problems)?;
             let start = start.and_then(|start| start.parse().ok());

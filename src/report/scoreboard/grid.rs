@@ -157,7 +157,7 @@ pub(super) fn csv(board: &Board, out: &mut dyn Write) -> io::Result<()> {
     header.extend(totals_headings(rule).iter().chain(&["pending"]).map(ToString::to_string));
     sheet.write_record(header)?;
     for row in &board.rows {
-        let Contestant { id, name, group } = row.contestant;
+        let Contestant { id, name, group, .. } = row.contestant;
         let mut record = vec![row.rank.to_string(), inert(id), inert(name), inert(group)];
         for cell in &row.cells {
             match rule {

@@ -27,7 +27,7 @@ pub(super) struct Columns {
 }
 
 /// A row that is not blank.
-pub(super) struct Line {
+pub(crate) struct Line {
     pub number: usize,
     /// One for each of the [`Columns`], trimmed; empty where the sheet has none.
     cells: Vec<String>,
@@ -36,7 +36,7 @@ pub(super) struct Line {
 }
 
 impl Line {
-    pub(super) fn cells<const N: usize>(&self) -> Result<[&str; N], String> {
+    pub(crate) fn cells<const N: usize>(&self) -> Result<[&str; N], String> {
         if self.overlong {
             return Err("this row has more cells than the header; put quotes around a cell that holds the separator".into());
         }

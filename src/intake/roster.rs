@@ -2,11 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::contestant::Contestant;
 use super::inbox::ROSTER;
 use super::names::{fold, tidy};
 use super::remark::{Concern, Remarks};
 use super::sheet::{Columns, Line};
-use crate::contest::Contestant;
 use crate::error::{Error, Result};
 
 /// A list with names alone has those as its ids.
@@ -47,6 +47,7 @@ impl Roster {
                 name: if name.is_empty() { id.clone() } else { name },
                 id,
                 group,
+                ..Contestant::default()
             });
         }
         roster.listed = roster.contestants.len();

@@ -9,8 +9,7 @@ use super::output_sets::Set;
 use super::remark::Concern;
 use super::sheet::{Columns, Line};
 use super::sorter::Sorter;
-use crate::contest::time::Timetable;
-use crate::contest::{Elapsed, Start, Times};
+use super::time::{Elapsed, Start, Times, Timetable};
 
 pub(super) const COLUMNS: Columns = Columns {
     headings: &[

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use encoding_rs::Encoding;
 
 use super::names::fold;
-use crate::contest::Times;
+use super::time::Times;
 
 pub(super) const LISTING: &str = "submissions.csv";
+pub(super) const DECISIONS: &str = "decisions.csv";
 pub(super) const ROSTER: &str = "contestants.csv";
 
 /// Where the submissions are, and how to read them.
@@ -23,5 +24,5 @@ pub(crate) struct Inbox {
 }
 
 pub(super) fn is_sheet(name: &str) -> bool {
-    [LISTING, ROSTER].contains(&&*fold(name))
+    [LISTING, ROSTER, DECISIONS].contains(&&*fold(name))
 }

@@ -8,8 +8,8 @@ use super::names::{FileName, fold};
 use super::output_problems::OutputProblem;
 use super::remark::Concern;
 use super::sorter::{Entry, Sorter, source_of};
+use super::time::Elapsed;
 use crate::cache::Digest;
-use crate::contest::Elapsed;
 use crate::grade::{Kind, Submission};
 use crate::problem::Task;
 use crate::text::natural_order;
@@ -143,6 +143,8 @@ impl Sorter<'_> {
             contestant: self.roster.enter(contestant, set.name, &mut self.remarks)?,
             problem: problem_index,
             time,
+            late: false,
+            id: None,
             file: set.name.to_owned(),
             submission: Arc::new(submission),
             content_digest: Digest::of_value(&digests),

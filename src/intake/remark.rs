@@ -21,6 +21,12 @@ pub(crate) struct Remark {
     /// A path from the folder, with a line number if it is a row of a CSV file.
     pub file: String,
     pub reason: String,
+    /// The id of the contestant whose file it is, where that is known. They are among the contestants.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub contestant: Option<String>,
+    /// The name of the problem that it was meant for, where that is known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub problem: Option<String>,
 }
 
 impl fmt::Display for Remark {
@@ -44,6 +50,12 @@ impl Remarks {
         file: impl Into<String>,
         reason: impl Into<String>,
     ) {
-        self.0.push(Remark { concern, file: file.into(), reason: reason.into() });
+        self.0.push(Remark {
+            concern,
+            file: file.into(),
+            reason: reason.into(),
+            contestant: None,
+            problem: None,
+        });
     }
 }

@@ -7,8 +7,8 @@ use super::names::Problems;
 use super::output_problems::OutputProblems;
 use super::remark::Remarks;
 use super::roster::Roster;
+use super::time::Elapsed;
 use crate::cache::Digest;
-use crate::contest::Elapsed;
 use crate::grade::Submission;
 use crate::problem::{Blob, Source, SourceFile};
 
@@ -19,6 +19,10 @@ pub(crate) struct Entry {
     /// An index into the problems.
     pub problem: usize,
     pub time: Option<Elapsed>,
+    /// The system that it was sent to marks it as late.
+    pub late: bool,
+    /// Its `id` in `submissions.csv` or in the system that it was sent to.
+    pub id: Option<String>,
     /// Its path from the folder.
     pub file: String,
     pub submission: Arc<Submission>,
@@ -54,7 +58,16 @@ impl Sorter<'_> {
         let submission = Arc::new(Submission::source(&file.path, source_of(file)?));
         let contestant = self.roster.enter(contestant, &file.path, &mut self.remarks)?;
         let file = file.path.clone();
-        self.entries.push(Entry { contestant, problem, time, file, submission, content_digest });
+        self.entries.push(Entry {
+            contestant,
+            problem,
+            time,
+            late: false,
+            id: None,
+            file,
+            submission,
+            content_digest,
+        });
         Ok(())
     }
 }
