@@ -5,7 +5,8 @@ use std::io::Read;
 use super::place::Place;
 use super::reading::{Loader, Member, is_file_name, never_generated};
 use super::{
-    archive, dmoj, italy, kattis, lemon, library_checker, noi, plain, polygon, sio2, themis, tps,
+    archive, dmoj, handout, italy, kattis, lemon, library_checker, noi, plain, polygon, sio2,
+    themis, tps,
 };
 use crate::error::{Error, Result};
 use crate::problem::Problem;
@@ -194,10 +195,15 @@ pub(super) fn read(package: &Place, foreign: Foreign, loader: &mut Loader) -> Ve
             }
         },
     };
+    let is_alone = members.len() == 1;
     for member in &mut members {
         let Ok(problem) = &mut member.problem else { continue };
         if !is_file_name(&problem.name) {
             problem.name = if is_file_name(&name) { name.clone() } else { "problem".into() };
+        }
+        // What lies in a contest's folder is no one problem's.
+        if is_alone {
+            handout::complete(&folder, problem);
         }
         // A generator may have tests yet to name.
         if problem.tests.is_empty() && problem.generators.is_empty() {

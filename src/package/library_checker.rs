@@ -8,11 +8,11 @@ use super::place::Place;
 use super::reading::{Loader, is_file_name, lacks};
 use super::units::Seconds;
 use super::verdicts::{self, CRASH, RIGHT, SLOW, WRONG};
-use super::{description, sources, unused};
+use super::{description, handout, sources, unused};
 use crate::error::Result;
 use crate::problem::{
     Call, Checking, Claim, Generator, Limits, MIB, Origin, Output, Pins, Problem, Protocol, Recipe,
-    Scoring, Solution, Source, SourceFile, Subtask, Test, Tool,
+    Scoring, Solution, Source, SourceFile, Statement, Subtask, Test, Tool,
 };
 
 /// The judge's, for every problem.
@@ -79,6 +79,7 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
     read_grader(&package, &mut problem)?;
     read_tests(&package, &info.tests, &mut problem, loader)?;
     read_solutions(&package, &info.solutions, &mut problem)?;
+    problem.handout.statements = statements(folder, &info.params).unwrap_or_default();
 
     let mut files = folder.files()?;
     // A header that nothing includes bears on nothing.
@@ -127,6 +128,38 @@ fn params(info_file: &Place, params: &toml::Table) -> Result<String> {
         text += &format!("#define {name} {value}\n");
     }
     Ok(text)
+}
+
+/// `task.md` is a template that holds the statement in two languages.
+fn statements(folder: &Place, params: &toml::Table) -> Result<Vec<Statement>> {
+    let file = folder.join("task.md");
+    let statement = handout::statement(&file, None)?;
+    let mut template = file.text()?;
+    for (name, value) in params {
+        let value = value.as_str().map_or_else(|| value.to_string(), String::from);
+        template = template.replace(&format!("@{{param.{name}}}"), &value);
+    }
+    for heading in ["Statement", "Constraints", "Input", "Output"] {
+        template = template.replace(&format!("@{{keyword.{}}}", heading.to_lowercase()), heading);
+    }
+    let in_language = |language: &str| {
+        let mut text = String::new();
+        let mut is_shown = true;
+        for line in template.lines() {
+            if let Some(block) = line.trim().strip_prefix("@{lang.") {
+                is_shown = [language, "end"].contains(&block.trim_end_matches('}'));
+            // Whoever shows a statement adds the samples.
+            } else if is_shown
+                && !line.contains("@{example.")
+                && !line.contains("@{keyword.sample}")
+            {
+                text += &format!("{line}\n");
+            }
+        }
+        let file = SourceFile::of_text(format!("task.{language}.md"), text);
+        Statement { file, language: Some(language.to_owned()), ..statement.clone() }
+    };
+    Ok(vec![in_language("en"), in_language("ja")])
 }
 
 impl Package {
@@ -224,7 +257,10 @@ fn read_tests(
             if !tests.insert(test.clone()) {
                 return Err(info_file.error(format!("a second test is named {test}")));
             }
-            problem.tests.push(Test::new(format!("all/{test}"), recipe.into()));
+            let is_sample = file.stem() == "example";
+            problem
+                .tests
+                .push(Test { is_sample, ..Test::new(format!("all/{test}"), recipe.into()) });
         }
     }
     let all = Subtask::new("all", 100.0, (0..problem.tests.len()).collect());

@@ -10,7 +10,7 @@ use super::reading::{
     DEFAULT_LIMITS, Loader, Member, manager, never_generated, note_default_limits,
     put_in_running_order,
 };
-use super::{cms, description, sources, unused, verdicts};
+use super::{cms, description, handout, sources, unused, verdicts};
 use crate::error::Result;
 use crate::problem::{Channel, Checking, Problem, Protocol, Solution, Test, Tool};
 
@@ -62,6 +62,8 @@ pub(super) fn read_contest(file: &Place, loader: &mut Loader) -> Result<Vec<Memb
         };
         let solutions: Vec<_> = others.extract_if(.., is_solution).collect();
         let mut problem = blank(&name, loader);
+        // One booklet has all the statements.
+        handout::add_statements(&root, &mut problem);
         let problem = read_tests(tests, &parameters, file, &mut problem, loader)
             .and_then(|()| add_solutions(&root, &solutions, &mut problem))
             .map(|()| problem);
@@ -149,6 +151,7 @@ fn read_tests(
         for (number, subtask) in problem.subtasks.iter_mut().enumerate() {
             subtask.name = number.to_string();
         }
+        handout::mark_subtask_zero(problem);
     }
     for test in &problem.tests {
         names.remove(&test.name);

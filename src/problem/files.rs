@@ -48,6 +48,7 @@ impl Problem {
             slow_runs_earn_less: _,
             builtin: _,
             languages: _,
+            handout: _,
         } = self;
         let tools = checking.checkers_mut().iter_mut().chain(task.interactor_mut());
         let sources = tools.map(|Tool { source, protocol: _, args: _, subtasks: _ }| source);
@@ -83,6 +84,7 @@ impl Test {
             args: _,
             outputs: _,
             output_name: _,
+            is_sample: _,
         } = self;
         if let TestData::Files { input, answer } = data {
             for blob in [input].into_iter().chain(answer) {

@@ -2,6 +2,7 @@
 
 mod files;
 mod group;
+mod handout;
 mod judging;
 mod language;
 mod limits;
@@ -19,6 +20,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use group::{Acceptance, Aggregate, GraderCall, Group, Mark, Member};
+pub(crate) use handout::{Handout, Statement, StatementFormat};
 pub(crate) use judging::{
     Checking, CompareMode, Comparison, Dialect, INPUT_ARGUMENT, Protocol, Tolerance, Tool,
 };
@@ -79,6 +81,9 @@ pub struct Problem {
     pub(crate) builtin: Option<String>,
     /// Additions to the table of languages, and changes to it.
     pub(crate) languages: Vec<LanguageRule>,
+    /// Skipped, so that it is in no digest and goes to no worker.
+    #[serde(skip)]
+    pub(crate) handout: Handout,
 }
 
 impl Problem {
@@ -107,6 +112,7 @@ impl Problem {
             solutions: Vec::new(),
             builtin: None,
             languages: Vec::new(),
+            handout: Handout::default(),
         }
     }
 
@@ -258,6 +264,9 @@ pub(crate) struct Test {
     pub outputs: Outputs,
     /// What the package's own judge calls the submitted output.
     pub output_name: Option<String>,
+    /// Contestants may see its input and its answer. Skipped, as [`Problem::handout`] is.
+    #[serde(skip)]
+    pub is_sample: bool,
 }
 
 impl Test {
@@ -281,6 +290,7 @@ impl Test {
             files: Vec::new(),
             outputs: Outputs::No,
             output_name: None,
+            is_sample: false,
         }
     }
 }

@@ -5,11 +5,12 @@ use serde_json::{Value, json};
 use super::style::{BOLD, DIM, paint};
 use super::table::{Align, Table};
 use crate::problem::{
-    CompareMode, Comparison, MIB, Outputs, Points, Problem, Size, Subtask, Task, Tolerance, Tool,
+    CompareMode, Comparison, MIB, Outputs, Points, Problem, Size, SourceFile, Statement, Subtask,
+    Task, Tolerance, Tool,
 };
 use crate::text::{count, escape};
 
-/// With `verbose`, the names of the tests too.
+/// With `verbose`, the names of the tests too, and of what contestants are given.
 pub(crate) fn text(problems: &[Problem], verbose: bool) -> String {
     let blocks: Vec<_> = problems.iter().map(|problem| block(problem, verbose)).collect();
     blocks.join("\n")
@@ -55,7 +56,16 @@ fn block(problem: &Problem, verbose: bool) -> String {
     text += &table.render(2);
     if verbose {
         text.push('\n');
-        text.extend(problem.tests.iter().map(|test| format!("  {}\n", escape(&test.name))));
+        for test in &problem.tests {
+            let mark = if test.is_sample { "  (sample)" } else { "" };
+            text += &format!("  {}{mark}\n", escape(&test.name));
+        }
+        for statement in &problem.handout.statements {
+            text += &format!("  {}  (statement)\n", escape(&statement.file.name));
+        }
+        for file in &problem.handout.attachments {
+            text += &format!("  {}  (attachment)\n", escape(&file.name));
+        }
     }
     text
 }
@@ -131,6 +141,18 @@ fn names<'a>(problem: &'a Problem, subtasks: &[usize]) -> Vec<&'a str> {
     subtasks.iter().map(|&subtask| &*problem.subtasks[subtask].name).collect()
 }
 
+fn file_names(files: &[SourceFile]) -> Vec<&str> {
+    files.iter().map(|file| &*file.name).collect()
+}
+
+fn statement(statement: &Statement) -> Value {
+    json!({
+        "file": statement.file.name,
+        "language": statement.language,
+        "assets": file_names(&statement.assets),
+    })
+}
+
 pub(crate) fn json(problems: &[Problem]) -> Value {
     let describe = |problem: &Problem| {
         let subtask = |subtask: &Subtask| {
@@ -145,6 +167,7 @@ pub(crate) fn json(problems: &[Problem]) -> Value {
                 "tests": tests,
             })
         };
+        let samples = problem.tests.iter().filter(|test| test.is_sample);
         json!({
             "name": problem.name,
             "title": problem.title,
@@ -156,6 +179,9 @@ pub(crate) fn json(problems: &[Problem]) -> Value {
             "interactive": problem.task.interactor().is_some(),
             "test_count": problem.tests.len(),
             "subtasks": problem.subtasks.iter().map(subtask).collect::<Vec<_>>(),
+            "samples": samples.map(|test| &test.name).collect::<Vec<_>>(),
+            "statements": problem.handout.statements.iter().map(statement).collect::<Vec<_>>(),
+            "attachments": file_names(&problem.handout.attachments),
         })
     };
     json!({ "schema": 1, "problems": problems.iter().map(describe).collect::<Vec<_>>() })

@@ -4,6 +4,7 @@
 mod config;
 mod listing;
 mod programs;
+mod samples;
 mod solutions;
 mod testcases;
 
@@ -67,6 +68,7 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
     testcases::read(&file, &config, listing.as_ref(), &mut problem, loader)?;
     read_subtasks(&file, &config, listing.as_ref(), &mut problem, loader)?;
     put_in_running_order(&mut problem);
+    samples::mark(folder, &mut problem);
 
     // With a stated score type, the subtasks need not be those of the list.
     let sections = listing.as_ref().map_or(&[][..], |listing| &listing.sections);

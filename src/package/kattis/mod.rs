@@ -9,6 +9,7 @@ mod legacy;
 mod metadata;
 mod package;
 mod programs;
+mod samples;
 mod settings;
 mod submissions;
 mod subtask_draft;
@@ -67,6 +68,7 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
     let timed = submissions::read(&package, &data, &names, &mut problem, loader)?;
     generators::add_solutions(&package, &mut problem, loader)?;
     leftovers::note(&package, &data, &problem, loader)?;
+    samples::mark(folder, &mut problem);
     if time.is_none() {
         problem.time_rule = Some(metadata.time_rule(timed).map_err(|cause| file.error(cause))?);
     }

@@ -7,7 +7,7 @@ use super::subtasks::Catalogue;
 use super::{MANIFEST, testdata};
 use crate::builtin;
 use crate::error::{Error, Result};
-use crate::package::{ContestInfo, is_file_name};
+use crate::package::{ContestInfo, handout, is_file_name};
 use crate::problem::{
     Blob, Channel, Checking, Claim, CompareMode, Comparison, Dialect, Expectation, MIB, Outputs,
     OwnLimits, Points, Problem, Scope, Scoring, Solution, Source, Subtask, Task, Test, TestData,
@@ -71,6 +71,7 @@ impl Writer<'_> {
             Some(name) => self.lines.unless("builtin", name, &problem.name),
             None => self.lines.unless("builtin", builtin::find(&problem.name).is_none(), true),
         }
+        self.handout();
         self.programs();
         for rule in &problem.languages {
             self.lines.table("problem.language");
@@ -103,6 +104,33 @@ impl Writer<'_> {
                 self.lines.key("kind", task.kind());
                 self.lines.unless("carry_over", *carries_over, false);
             }
+        }
+    }
+
+    /// These files lie outside testdata/, where an attachment could be taken for a test.
+    fn handout(&mut self) {
+        let Problem { name, tests, handout, .. } = self.problem;
+        let mut statements = Vec::new();
+        for (number, statement) in (1..).zip(&handout.statements) {
+            let folder = format!("statements/{name}/{number}");
+            for file in statement.assets.iter().chain([&statement.file]) {
+                self.files.insert(format!("{folder}/{}", file.name), file.blob.clone());
+            }
+            let mut keys = BTreeMap::from([("file", format!("{folder}/{}", statement.file.name))]);
+            keys.extend(statement.language.clone().map(|language| ("language", language)));
+            statements.push(keys);
+        }
+        self.lines.unless("statement", statements, Vec::new());
+        if !handout.attachments.is_empty() {
+            let folder = format!("attachments/{name}");
+            for file in &handout.attachments {
+                self.files.insert(format!("{folder}/{}", file.name), file.blob.clone());
+            }
+            self.lines.key("attachments", folder);
+        }
+        let samples: Vec<_> = (0..tests.len()).filter(|&test| tests[test].is_sample).collect();
+        if samples != handout::samples_by_name(self.problem) {
+            self.lines.key("samples", self.listed(&samples));
         }
     }
 

@@ -4,6 +4,7 @@ mod declared;
 mod document;
 mod draft;
 mod export;
+mod handout;
 mod lines;
 mod programs;
 mod schema;
@@ -83,6 +84,7 @@ fn read_problem(
     for solution in solutions {
         problem.solutions.push(solutions::read(document, solution, &problem, loader)?);
     }
+    handout::read(document, entry, &mut problem)?;
     Ok(problem)
 }
 

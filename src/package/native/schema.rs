@@ -32,6 +32,9 @@ pub(super) struct ProblemEntry {
     pub name: Option<Text>,
     pub package: Option<Text>,
     pub title: Option<String>,
+    pub statement: Option<Spanned<OneOrMany<Either<String, StatementEntry>>>>,
+    pub attachments: Option<Paths>,
+    pub samples: Option<Vec<Text>>,
     pub kind: Option<Spanned<Kind>>,
     pub passes: Option<Spanned<usize>>,
     pub carry_over: Option<Spanned<bool>>,
@@ -84,6 +87,13 @@ pub(super) enum Kind {
 pub(super) enum Objective {
     Max,
     Min,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct StatementEntry {
+    pub file: String,
+    pub language: Option<String>,
 }
 
 #[derive(Deserialize)]

@@ -14,7 +14,7 @@ use pairs::{Pair, Sorted};
 
 use super::place::Place;
 use super::reading::{DEFAULT_LIMITS, Loader, default_limits_in_words, put_in_running_order};
-use super::{sources, unused};
+use super::{handout, sources, unused};
 use crate::error::Result;
 use crate::problem::{Checking, Points, Problem, Protocol, Scoring, Solution, Subtask, Test, Tool};
 use crate::text::{count, decode, natural_order};
@@ -43,6 +43,7 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
     }
     put_in_running_order(&mut problem);
     let scoring = share_points(&mut problem.subtasks, basis);
+    handout::mark_samples_by_name(&mut problem);
     let comparing = read_programs(folder, &others, &mut problem)?;
     loader.note(format!(
         "{name}: {INFERRED}\n      \

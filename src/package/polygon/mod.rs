@@ -8,7 +8,7 @@ mod testset;
 use element::Element;
 
 use super::place::Place;
-use super::{Loader, description, parse_size, parse_time};
+use super::{Loader, description, handout, language_tags, parse_size, parse_time};
 use crate::error::Result;
 use crate::problem::{Limits, Problem, Task};
 
@@ -38,7 +38,22 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
     programs::read_group_tags(&solutions, &mut problem);
     programs::read_validators(root, testset, &mut problem, loader);
     note_unused(root, testset, &problem, loader);
+    read_handout(root, &mut problem);
     Ok(problem)
+}
+
+/// Tutorials have elements of their own. A statement in TeX is passed over.
+fn read_handout(root: Element, problem: &mut Problem) {
+    for statement in root.all("statements/statement") {
+        let language = language_tags::tag(statement.attribute("language"));
+        problem.handout.statements.extend(handout::statement(&statement.named_place(), language));
+    }
+    for material in root.all("materials/material") {
+        if material.attribute("publish") == "with-statement" {
+            let file = material.named_place();
+            handout::add_attachment(&file, file.name(), problem);
+        }
+    }
 }
 
 /// Names what would change a score on some judge that takes Polygon's packages.

@@ -119,6 +119,7 @@ fn read_tests(
         let points = entry.map(|entry| points(*entry)).transpose()?.unwrap_or(0.0);
         let mut test =
             Test { weight: points, worth: points, ..Test::new(number.to_string(), data) };
+        test.is_sample = entry.is_some_and(|entry| entry.attribute("sample") == "true");
         if asks_group {
             let group = entry.map_or("", |entry| entry.attribute("group"));
             test.checker_args = ["--testset", testset.attribute("name"), "--group", group]

@@ -11,7 +11,7 @@ use package::{Package, label};
 
 use super::place::Place;
 use super::reading::{Loader, lacks};
-use super::{description, plain, unused};
+use super::{description, handout, plain, unused};
 use crate::error::Result;
 use crate::problem::{Problem, Rounding};
 
@@ -72,6 +72,8 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
     programs::read(&package, &mut problem, loader)?;
     let groups = groups::read(&package, &mut problem, loader)?;
     programs::read_expectations(&package, &groups, &mut problem, loader)?;
+    handout::mark_subtask_zero(&mut problem);
+    handout::add_attachments(&folder.join("public"), &mut problem);
     unused::note(folder, folder.join("prog").files()?, &problem, loader);
     Ok(problem)
 }

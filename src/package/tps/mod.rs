@@ -9,7 +9,7 @@ mod subtasks;
 use config::Config;
 
 use super::place::Place;
-use super::{Loader, unused};
+use super::{Loader, handout, unused};
 use crate::error::Result;
 use crate::problem::Problem;
 
@@ -25,6 +25,10 @@ pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
     judging::read(folder, &config, &mut problem, loader)?;
     subtasks::read(folder, &config, &mut problem, loader)?;
     solutions::expect(&labels, &mut problem);
+    handout::mark_samples_by_name(&mut problem);
+    handout::add_attachments(&folder.join("public"), &mut problem);
+    // This one only tells TPS what to pack.
+    problem.handout.attachments.retain(|file| file.name != "files");
 
     let mut files = Vec::new();
     for name in ["checker", "grader", "graders"] {

@@ -6,6 +6,7 @@ mod exporting;
 mod finding;
 mod generated;
 mod graders;
+mod handouts;
 mod kattis;
 mod lemon;
 mod library_checker;
