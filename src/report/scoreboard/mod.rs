@@ -2,8 +2,9 @@
 
 mod clics;
 mod grid;
-mod html;
+pub(crate) mod html;
 mod json;
+mod labels;
 pub(crate) mod results;
 
 use std::io::Write;

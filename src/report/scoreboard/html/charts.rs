@@ -73,7 +73,7 @@ pub(super) fn solve_rates(board: &Board) -> Value {
         let subtask = |(subtask, name, points): (_, &str, Score)| {
             let solved = board.rows.iter().filter(|row| earned(&row.cells[index], subtask) >= points).count();
             let share = percent(solved as f64, board.rows.len() as f64);
-            context! { name => escape(name), points => points.to_string(), solved, share, rounded => share.round() as u32 }
+            context! { name => escape(name), points => points.to_string(), solved, share => share.round() as u32 }
         };
         context! { name => escape(&problem.name), subtasks => list(scoring_subtasks(problem).map(subtask)) }
     }))

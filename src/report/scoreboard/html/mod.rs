@@ -9,6 +9,7 @@ use std::io::Write;
 
 use minijinja::{Environment, UndefinedBehavior, Value, context};
 
+use super::labels::labels;
 use super::{Extras, WRITE, caveats, results, rules_in_words};
 use crate::contest::{
     Attempt, Board, Cell, Outline, Row, Rule, Score, Store, TestLine, Transcript,
@@ -18,11 +19,36 @@ use crate::text::{count, escape, escape_lines, natural_order};
 
 const TEMPLATES: [(&str, &str); 5] = [
     ("page.html", include_str!("page.html")),
+    ("board.html", include_str!("board.html")),
     ("charts.html", include_str!("charts.html")),
     ("details.html", include_str!("details.html")),
-    ("page.css", include_str!("page.css")),
     ("script", include_str!("page.js")),
 ];
+
+/// From this many problems on, their columns are narrow.
+const MANY_PROBLEMS: usize = 7;
+
+/// The percentage of the table's width that the problems share.
+const PROBLEMS_SHARE: usize = 58;
+
+/// The page's templates. Another page may include `board.html` and `charts.html`, given what
+/// [`page`] gives. Those two need the [`style_sheet`], but no script and no `style` attribute.
+pub(crate) fn templates() -> Environment<'static> {
+    let mut templates = Environment::new();
+    templates.set_undefined_behavior(UndefinedBehavior::SemiStrict);
+    for (name, text) in TEMPLATES {
+        templates.add_template(name, text).expect("the templates are well formed");
+    }
+    templates
+}
+
+pub(crate) fn style_sheet() -> String {
+    let mut rules = include_str!("page.css").to_owned();
+    for percent in 0..=100 {
+        rules += &format!("[data-at=\"{percent}\"]{{--at:{percent}%}}");
+    }
+    rules
+}
 
 pub(super) fn write(board: &Board, extras: Extras, out: &mut dyn Write) -> Result<()> {
     let failed = |error: minijinja::Error| {
@@ -30,11 +56,8 @@ pub(super) fn write(board: &Board, extras: Extras, out: &mut dyn Write) -> Resul
             std::error::Error::source(&error).map_or(error.to_string(), ToString::to_string);
         Error::new(format!("cannot {WRITE}: {cause}"))
     };
-    let mut templates = Environment::new();
-    templates.set_undefined_behavior(UndefinedBehavior::SemiStrict);
-    for (name, text) in TEMPLATES {
-        templates.add_template(name, text).map_err(failed)?;
-    }
+    let mut templates = templates();
+    templates.add_global("style_sheet", Value::from_safe_string(style_sheet()));
     let mut render = |name, context: Value| {
         templates.get_template(name)?.render_captured_to(context, &mut *out).map(drop)
     };
@@ -48,17 +71,22 @@ pub(super) fn write(board: &Board, extras: Extras, out: &mut dyn Write) -> Resul
     out.write_all(b"\n</main>\n</body>\n</html>\n").cannot(WRITE)
 }
 
-fn page(board: &Board, extras: Extras) -> Value {
+pub(crate) fn page(board: &Board, extras: Extras) -> Value {
     let contest = board.contest;
     let mut groups: Vec<_> = contest.contestants.iter().map(|one| &*one.group).collect();
     groups.sort_by(|a, b| natural_order(a, b));
     groups.dedup();
     groups.retain(|group| !group.is_empty());
     let sent = board.rows.iter().flat_map(|row| &row.cells).map(|cell| cell.attempts.len()).sum();
-    let problem = |problem: &Outline| {
+    let problem_count = contest.problems.len();
+    let has_many_problems = problem_count >= MANY_PROBLEMS;
+    let has_labels =
+        has_many_problems && contest.problems.iter().any(|one| one.name.chars().count() > 3);
+    let problem = |(problem, label): (&Outline, String)| {
         let subtask = |(_, name, points): (_, &str, Score)| context! { name => escape(name), points => points.to_string() };
         context! {
             name => escape(&problem.name),
+            label => if has_labels { label } else { escape(&problem.name) },
             title => escape(&problem.title),
             max => problem.max_score().to_string(),
             subtasks => list(scoring_subtasks(problem).map(subtask)),
@@ -74,7 +102,10 @@ fn page(board: &Board, extras: Extras) -> Value {
         live => extras.live,
         details => extras.details.is_some(),
         groups => list(groups.into_iter().map(escape)),
-        problems => list(contest.problems.iter().map(problem)),
+        problems => list(contest.problems.iter().zip(labels(problem_count)).map(problem)),
+        has_many_problems,
+        has_labels,
+        column_share => PROBLEMS_SHARE / problem_count.max(2),
         max => charts::ceiling(board).to_string(),
         rows => rows(board),
         distribution => charts::distribution(board),
@@ -135,12 +166,7 @@ fn icpc_cell(cell: &Cell) -> Value {
         None if judged > 0 => ("zero", "✗".into()),
         None => ("", String::new()),
     };
-    let note = match judged {
-        0 => String::new(),
-        1 => "1 try".into(),
-        _ => format!("{judged} tries"),
-    };
-    context! { class, text, note, pending => cell.pending }
+    context! { class, text, tries => judged, pending => cell.pending }
 }
 
 fn details(store: &Store, board: &Board, row: &Row, index: usize) -> Result<Value> {

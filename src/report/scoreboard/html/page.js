@@ -42,7 +42,7 @@ const fold = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase
 /** A bar filled to `part` of `whole`. @param {number} part @param {number} whole */
 function meter(part, whole) {
   const bar = make("i");
-  bar.style.setProperty("--share", `${(100 * part) / whole}%`);
+  bar.style.setProperty("--at", `${(100 * part) / whole}%`);
   return bar;
 }
 
@@ -59,7 +59,7 @@ function readBoard() {
   const table = byId("board", HTMLTableElement);
   const headings = [...table.rows[0].cells];
   const problems = headings.slice(FIRST_PROBLEM).map((heading) => ({
-    name: textOf(heading, "span"),
+    name: heading.dataset.name ?? "",
     subtasks: [...heading.querySelectorAll("data")].map((subtask) => ({
       name: subtask.textContent ?? "",
       points: Number(subtask.value),
