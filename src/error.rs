@@ -29,6 +29,14 @@ impl Error {
         Self::new("interrupted")
     }
 
+    /// `what` needs a cargo feature that this build was made without.
+    #[allow(dead_code, reason = "a full build leaves nothing out")]
+    pub(crate) fn left_out(what: &str, feature: &str) -> Self {
+        Self::new(format!("this gavel was built without {what}")).remedy(format!(
+            "install it with `--features {feature}`, or without `--no-default-features`"
+        ))
+    }
+
     /// Names the file at fault, unless a deeper caller already has.
     pub(crate) fn in_file(mut self, file: impl AsRef<Path>) -> Self {
         self.file.get_or_insert_with(|| file.as_ref().to_owned());

@@ -37,6 +37,18 @@
 //! To start its helper processes, gavel runs the current executable again with `GAVEL_ROLE` set, and
 //! takes it over before `main`. So link this library into an executable, not into a shared library.
 
+// The full build finds unused code. A smaller one also holds what only the missing parts would use.
+#![cfg_attr(
+    not(all(
+        feature = "archives",
+        feature = "cluster",
+        feature = "mutants",
+        feature = "serve",
+        feature = "spreadsheets"
+    )),
+    allow(dead_code, unused_imports)
+)]
+
 mod error;
 mod sync;
 mod text;
@@ -61,6 +73,7 @@ mod grade;
 mod intake;
 
 mod audit;
+#[cfg(feature = "cluster")]
 mod cluster;
 mod contest;
 mod doctor;

@@ -9,7 +9,9 @@ mod export;
 mod grade;
 mod init;
 mod interrupt;
+mod left_out;
 mod list;
+#[cfg_attr(not(feature = "cluster"), path = "no_nats.rs")]
 mod nats;
 mod options;
 mod output;
@@ -18,6 +20,7 @@ mod scoreboard;
 mod show;
 mod solve;
 mod stress;
+#[cfg(feature = "cluster")]
 mod worker;
 
 use std::process::ExitCode;
@@ -25,7 +28,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 use options::Options;
 
-use crate::error::Result;
+use crate::error::{Context, Result};
 
 /// Grade programs on tests grouped by subtask, in a sandbox that needs no root.
 #[derive(Parser)]
@@ -56,7 +59,11 @@ enum Command {
     /// Show all the results of one contestant
     Show(show::Args),
     /// Grade for the contests on a NATS server, until interrupted
+    #[cfg(feature = "cluster")]
     Worker(worker::Args),
+    /// Not in this build
+    #[cfg(not(feature = "cluster"))]
+    Worker(left_out::Args),
     /// Show the problems: subtasks, points, limits and test counts
     List,
     /// Write the problems out as a manifest and plain files, generated tests too
@@ -71,6 +78,12 @@ enum Command {
     Completions {
         /// The shell to complete in
         shell: clap_complete::Shell,
+    },
+    /// Write a man page for gavel, and one for each command
+    #[command(hide = true)]
+    Man {
+        /// The folder to write them into
+        folder: std::path::PathBuf,
     },
 }
 
@@ -117,13 +130,21 @@ fn run(command: Command, options: &Options) -> Result<Status> {
         Command::Show(args) => show::run(&args, options),
         Command::Export(args) => export::run(&args, options),
         Command::Init => init::run(options),
+        #[cfg(feature = "cluster")]
         Command::Worker(args) => worker::run(&args, options),
+        #[cfg(not(feature = "cluster"))]
+        Command::Worker(_) => Err(crate::Error::left_out("`gavel worker`", "cluster")),
         Command::List => list::run(options),
         Command::Doctor => doctor::run(options),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "gavel", &mut script);
             output::print_verbatim(&script).map(|()| Status::Success)
+        }
+        Command::Man { folder } => {
+            std::fs::create_dir_all(&folder).cannot_on("write", &folder)?;
+            clap_mangen::generate_to(Cli::command(), &folder).cannot_on("write", &folder)?;
+            Ok(Status::Success)
         }
     }
 }

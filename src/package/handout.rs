@@ -45,6 +45,10 @@ pub(super) fn complete(folder: &Place, problem: &mut Problem) {
         let language = statement.language.as_deref();
         (language.is_some(), !language.is_some_and(|tag| tag.starts_with("en")), statement.format)
     });
+    // The IOI has `en.pdf` both at the top and among the translations.
+    handout
+        .statements
+        .dedup_by_key(|statement| (statement.file.name.clone(), statement.language.clone()));
 }
 
 /// Adds the statements that lie directly in a package's folder.

@@ -5,6 +5,7 @@ mod causes;
 mod check;
 mod checkers;
 mod checktestdata;
+#[cfg(feature = "cluster")]
 mod cluster;
 mod confinement;
 mod contest;
@@ -19,6 +20,7 @@ mod packages;
 mod page;
 mod reuse;
 mod scoreboard;
+mod shipping;
 mod store;
 mod stress;
 mod support;
