@@ -1,7 +1,7 @@
 //! `gavel contest`.
 
 use std::collections::{BTreeMap, HashSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
@@ -13,7 +13,9 @@ use super::progress::Progress;
 use super::scoreboard::{self, real_path};
 use super::{Status, interrupt, output};
 use crate::cache::Cache;
-use crate::contest::{Contest, Round, Store, Summary, Watcher, rank, settle};
+use crate::contest::{
+    Attempt, Contest, Overrides, Round, Rules, Store, StoreLock, Summary, Watcher, rank, settle,
+};
 use crate::error::{Error, Result};
 use crate::grade::{Reuse, Settings};
 use crate::intake::{Concern, Inbox, Remark, Times};
@@ -68,6 +70,9 @@ struct Session<'a> {
     args: &'a Args,
     options: &'a Options,
     format: Format,
+    db: &'a Path,
+    lock: StoreLock,
+    overrides: Overrides,
     inbox: Inbox,
     cache: Cache,
     /// The remarks of the last round, which are not made again.
@@ -76,13 +81,12 @@ struct Session<'a> {
 
 pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     let format = args.board.format(options)?;
-    let db = real_path(&args.board.ranking.db)?;
-    let mut journal = db.clone();
-    journal.as_mut_os_string().push("-journal");
+    let db = args.board.ranking.only_db()?;
+    let lock = StoreLock::take(db, real_path(db)?)?;
     let board = args.board.output.as_deref().map(real_path).transpose()?;
     let inbox = Inbox {
         path: args.submissions.clone(),
-        own_files: [db, journal].into_iter().chain(board).collect(),
+        own_files: lock.files().into_iter().chain(board).collect(),
         times: args.times,
         encoding: args.encoding,
     };
@@ -90,6 +94,9 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
         args,
         options,
         format,
+        db,
+        lock,
+        overrides: args.board.ranking.overrides(),
         inbox,
         cache: Cache::open_default()?,
         made: HashSet::new(),
@@ -110,25 +117,37 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
 impl Session<'_> {
     fn round(&mut self) -> Result<Status> {
         let set = self.options.load_problems(&self.cache)?;
-        let round = Round::read(&self.inbox, &set, &self.cache)?;
+        let round = Round::read(&self.inbox, &set, &self.overrides.keys, &self.cache)?;
         self.tell(&round.remarks);
-        if round.is_empty() && !self.args.watch {
-            let names: Vec<_> = set.problems.iter().map(|problem| &*problem.name).collect();
-            let remedy = format!(
-                "name them CONTESTANT/PROBLEM.ext, for the problems {}; -d names another folder of problems",
-                names.join(", ")
-            );
-            return Err(Error::new("there are no submissions here")
-                .in_file(&self.inbox.path)
-                .remedy(remedy));
+        if round.contest.attempts.is_empty() && !self.args.watch {
+            return Err(self.no_submissions(&set));
         }
-        let ranking = &self.args.board.ranking;
-        ranking.require_times(round.is_timed())?;
-        let mut store = Store::create(&ranking.db)?;
-        let summary = self.grade(&round, &set, &mut store)?;
+        // What the store will keep must be in order too, even where a flag overrides it today.
+        let rules = Rules::of(&round.contest, &self.overrides)?;
+        Rules::of(&round.contest, &Overrides::default())?;
+        for doubt in rules.doubts(&round.contest) {
+            output::warn(&doubt);
+        }
+        let mut store = Store::create(&self.lock)?;
+        if round.contest.attempts.is_empty() && store.has_scores()? {
+            return Err(self.no_submissions(&set));
+        }
+        if let Some(backup) = round.back_up(&store, &self.lock)? {
+            output::warn(&backup);
+            self.inbox.own_files.extend(self.lock.files());
+        }
+        let summary = self.grade(&round, &set, &rules, &mut store)?;
         if interrupt::happened() {
             output::note(&"finished results are stored, and `gavel contest` goes on from them");
             return Ok(Status::Interrupted);
+        }
+
+        if summary.is_void {
+            tell_judge_errors(&summary);
+            return Err(Error::new(
+                "nothing could be graded; the store and the board are as they were",
+            )
+            .remedy("mend the cause of the judge errors, and run the same command"));
         }
 
         let contest = store.contest()?;
@@ -138,7 +157,7 @@ impl Session<'_> {
             time_factor: self.options.time_factor,
         });
         let extras = Extras { grading, ..self.extras(&store) };
-        let board = rank(&contest, ranking.rules());
+        let board = rank(&contest, rules);
         self.args.board.publish(&board, self.format, extras)?;
         if self.args.board.output.is_some() && (self.options.json || !self.options.quiet) {
             scoreboard::print(
@@ -147,7 +166,18 @@ impl Session<'_> {
                 extras,
             )?;
         }
-        self.sum_up(&store, &contest, &round, &summary)
+        self.sum_up(&store, &contest, &board.rules, &summary)
+    }
+
+    fn no_submissions(&self, set: &ProblemSet) -> Error {
+        let names: Vec<_> = set.problems.iter().map(|problem| &*problem.name).collect();
+        let remedy = format!(
+            "name them CONTESTANT/PROBLEM.ext, for the problems {}; -d names another folder of problems",
+            names.join(", ")
+        );
+        Error::new("there are no submissions here that can be graded; nothing was changed")
+            .in_file(&self.inbox.path)
+            .remedy(remedy)
     }
 
     fn tell(&mut self, remarks: &[Remark]) {
@@ -161,7 +191,13 @@ impl Session<'_> {
         self.made = remarks.iter().cloned().collect();
     }
 
-    fn grade(&self, round: &Round, set: &ProblemSet, store: &mut Store) -> Result<Summary> {
+    fn grade(
+        &self,
+        round: &Round,
+        set: &ProblemSet,
+        rules: &Rules,
+        store: &mut Store,
+    ) -> Result<Summary> {
         let settings = Settings {
             all_tests: self.args.all_tests,
             reuse: if self.args.regrade { Reuse::Fresh } else { Reuse::On },
@@ -176,16 +212,12 @@ impl Session<'_> {
             if self.args.watch && board.output.is_some() && written.elapsed() > REFRESH {
                 // The round ends by writing it too, and a lasting failure is reported then.
                 let _ = store.contest().and_then(|contest| {
-                    board.publish(
-                        &rank(&contest, board.ranking.rules()),
-                        self.format,
-                        self.extras(store),
-                    )
+                    board.publish(&rank(&contest, rules.clone()), self.format, self.extras(store))
                 });
                 *written = Instant::now();
             }
         };
-        let db = real_path(&self.args.board.ranking.db)?;
+        let db = real_path(self.db)?;
         let workforce = self.args.remote.workforce(&harness, &db, self.options, &progress);
         round.grade(store, &harness, &*workforce, &|event| progress.hear(event), &refresh)
     }
@@ -198,41 +230,45 @@ impl Session<'_> {
         &self,
         store: &Store,
         contest: &Contest,
-        round: &Round,
+        rules: &Rules,
         summary: &Summary,
     ) -> Result<Status> {
-        for change in settle(store, contest, self.args.board.ranking.rules())? {
+        for change in settle(store, contest, rules)? {
             output::note(&format!("score changed: {change}"));
         }
-        let mut by_cause = BTreeMap::<_, Vec<_>>::new();
-        for (file, cause) in &summary.judge_errors {
-            by_cause.entry(cause).or_default().push(&**file);
-        }
-        for (cause, mut files) in by_cause {
-            files.sort_by(|a, b| natural_order(a, b));
-            output::error(&format!(
-                "judge error; pending until the next run: {}\n  {cause}",
-                files.join(", ")
-            ));
-        }
-        let refused =
-            round.remarks.iter().filter(|remark| remark.concern == Concern::Refused).count();
+        tell_judge_errors(summary);
+        let refused = contest.open_refusals().count();
         if !self.options.quiet {
             output::note(&format!(
                 "{} in {}{}; {} executed, {} reused",
                 count(contest.attempts.len(), "submission"),
-                self.args.board.ranking.db.display(),
+                self.db.display(),
                 if refused > 0 { format!(", and {refused} not graded") } else { String::new() },
                 count(summary.runs.executed, "test run"),
                 summary.runs.reused,
             ));
         }
-        Ok(if contest.attempts.iter().any(|attempt| attempt.verdict.is_none()) {
+        let is_pending = |attempt: &Attempt| attempt.verdict.is_none() && !contest.ignores(attempt);
+        Ok(if contest.attempts.iter().any(is_pending) {
             Status::Failed
         } else if refused > 0 {
             Status::FellShort
         } else {
             Status::Success
         })
+    }
+}
+
+fn tell_judge_errors(summary: &Summary) {
+    let mut by_cause = BTreeMap::<_, Vec<_>>::new();
+    for (file, cause) in &summary.judge_errors {
+        by_cause.entry(cause).or_default().push(&**file);
+    }
+    for (cause, mut files) in by_cause {
+        files.sort_by(|a, b| natural_order(a, b));
+        output::error(&format!(
+            "judge error; pending until the next run: {}\n  {cause}",
+            files.join(", ")
+        ));
     }
 }

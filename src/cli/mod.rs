@@ -16,6 +16,7 @@ mod nats;
 mod options;
 mod output;
 mod progress;
+mod ranking;
 mod scoreboard;
 mod show;
 mod solve;

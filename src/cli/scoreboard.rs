@@ -1,4 +1,4 @@
-//! `gavel scoreboard`, and the flags that `contest` and `show` share with it.
+//! `gavel scoreboard`, and the flags that `contest` shares with it.
 
 use std::fs::{File, Permissions};
 use std::io::{BufWriter, Write};
@@ -6,8 +6,9 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use super::options::Options;
+use super::ranking::{Opened, Ranking};
 use super::{Status, output};
-use crate::contest::{Board, Counting, Elapsed, Rule, Rules, Store, rank};
+use crate::contest::{Board, Store, rank};
 use crate::error::{Context, Error, Result};
 use crate::report::scoreboard::{self, Extras, Format};
 
@@ -30,61 +31,13 @@ pub(super) struct Args {
     details: bool,
 }
 
-#[derive(clap::Args)]
-pub(super) struct Ranking {
-    /// The store of results, an SQLite file
-    #[arg(long, value_name = "FILE", default_value = "results.db")]
-    pub db: PathBuf,
-
-    /// What ranks first
-    #[arg(long, default_value = "ioi")]
-    rule: Rule,
-
-    /// What makes the score of a problem with several submissions
-    #[arg(long, value_name = "WHICH", default_value = "subtask")]
-    score: Counting,
-
-    /// What a rejection costs under the ICPC rule
-    #[arg(long, value_name = "MINUTES", default_value_t = 20)]
-    penalty: u32,
-
-    /// Show submissions from this time on as pending: minutes or H:MM:SS
-    #[arg(long, value_name = "TIME")]
-    freeze: Option<Elapsed>,
-
-    /// Rank as things stood at this time: minutes or H:MM:SS
-    #[arg(long, value_name = "TIME")]
-    at: Option<Elapsed>,
-}
-
-impl Ranking {
-    pub(super) fn rules(&self) -> Rules {
-        let Self { rule, score, penalty, freeze, at, .. } = *self;
-        Rules { rule, counting: score, penalty, freeze, at }
-    }
-
-    /// Fails, or warns, if these rules need times and the submissions are not `timed`.
-    pub(super) fn require_times(&self, timed: bool) -> Result<()> {
-        let remedy = "list the submissions with their times in submissions.csv";
-        if !timed && self.at.or(self.freeze).is_some() {
-            let cause = "--at and --freeze need times, and these submissions have none";
-            return Err(Error::new(cause).remedy(remedy));
-        } else if !timed && self.rule == Rule::Icpc {
-            output::warn(&format!("without times, only rejections make the penalty; {remedy}"));
-        }
-        Ok(())
-    }
-}
-
 pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     let format = args.format(options)?;
-    let store = Store::open(&args.ranking.db)?;
-    let contest = store.contest()?;
-    args.ranking.require_times(contest.is_timed())?;
-    let board = rank(&contest, args.ranking.rules());
-    // A reader makes a running `gavel contest` wait, so the store is let go unless it is needed.
-    let store = args.details.then_some(store);
-    args.publish(&board, format, Extras { details: store.as_ref(), ..Extras::default() })?;
+    let Opened { stores, contest, rules } = args.ranking.open()?;
+    let board = rank(&contest, rules);
+    // A reader makes a running `gavel contest` wait, so the stores are let go unless they are needed.
+    let stores = args.details.then_some(stores);
+    args.publish(&board, format, Extras { details: stores.as_deref(), ..Extras::default() })?;
     Ok(Status::Success)
 }
 
@@ -106,18 +59,20 @@ impl Args {
             return Err(Error::new("--details is for the HTML page")
                 .remedy("add `--format html`, or use `gavel show CONTESTANT`"));
         }
-        if let Some(file) = &self.output
-            && real_path(file)? == real_path(&self.ranking.db)?
-        {
-            return Err(Error::new("the scoreboard would overwrite the store")
-                .in_file(file)
-                .remedy("give -o another file"));
+        for db in &self.ranking.db {
+            if let Some(file) = &self.output
+                && real_path(file)? == real_path(db)?
+            {
+                return Err(Error::new("the scoreboard would overwrite the store")
+                    .in_file(file)
+                    .remedy("give -o another file"));
+            }
         }
         Ok(format)
     }
 
-    pub(super) fn details<'a>(&self, store: &'a Store) -> Option<&'a Store> {
-        self.details.then_some(store)
+    pub(super) fn details<'a>(&self, store: &'a Store) -> Option<&'a [Store]> {
+        self.details.then_some(std::slice::from_ref(store))
     }
 
     /// Writes the board to the chosen file, or else prints it.

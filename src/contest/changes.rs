@@ -38,9 +38,9 @@ impl fmt::Display for Change {
 
 /// Notes in the store what everybody has now, and returns how that differs from its last note.
 /// The note outlives a killed run, so a rejudge that is resumed still lists all that it changed.
-pub(crate) fn settle(store: &Store, contest: &Contest, rules: Rules) -> Result<Vec<Change>> {
+pub(crate) fn settle(store: &Store, contest: &Contest, rules: &Rules) -> Result<Vec<Change>> {
     let (before, mut after) = (store.settled_scores()?, SettledScores::new());
-    for row in rank(contest, Rules { freeze: None, at: None, ..rules }).rows {
+    for row in rank(contest, rules.unfrozen()).rows {
         for (cell, problem) in row.cells.iter().zip(&contest.problems) {
             let key = (row.contestant.id.clone(), problem.name.clone());
             let solve = cell.solve.filter(|_| rules.rule == Rule::Icpc);
@@ -49,7 +49,8 @@ pub(crate) fn settle(store: &Store, contest: &Contest, rules: Rules) -> Result<V
             let settled = if cell.pending > 0 {
                 before.get(&key).copied()
             } else {
-                (!cell.attempts.is_empty()).then_some(SettledScore { score: cell.score, penalty })
+                (!cell.attempts.is_empty() || cell.is_decided)
+                    .then_some(SettledScore { score: cell.score, penalty })
             };
             after.extend(settled.map(|settled| (key, settled)));
         }

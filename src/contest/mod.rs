@@ -1,22 +1,33 @@
-//! A contest: who sent what, the store of their results, and the ranking.
+//! A contest: the store of its results, the jury's rules and decisions, and the ranking.
 //!
 //! An [`Inbox`] is read into a [`Round`], which grades into the [`Store`] whatever it lacks. The
-//! store gives a [`Contest`], and [`rank`] makes a [`Board`] of that.
+//! store gives a [`Contest`], that and the flags give the [`Rules`], and [`rank`] makes a [`Board`]
+//! of both.
 
 mod changes;
+mod decision;
+mod join;
 mod model;
+mod origin;
 mod rank;
 mod round;
+mod rules;
 mod score;
 mod store;
 mod watch;
 
+pub(crate) use changes::settle;
+pub(crate) use decision::{Action, Decision};
+pub(crate) use join::join;
+pub(crate) use model::{Attempt, Contest, Day, Outline, Refusal};
+pub(crate) use origin::Origin;
+pub(crate) use rank::{Admission, Applied, Board, Cell, Medal, Row, rank};
+pub(crate) use round::{Round, Summary};
+pub(crate) use rules::{Overrides, Rules};
+pub(crate) use score::Score;
+pub(crate) use store::{Record, Store, StoreLock, TestLine, Transcript};
+pub(crate) use watch::Watcher;
+
 pub(crate) use crate::intake::{Contestant, Elapsed, Remark, Start};
 use crate::intake::{Entry, Inbox};
-pub(crate) use changes::settle;
-pub(crate) use model::{Attempt, Contest, Outline};
-pub(crate) use rank::{Board, Cell, Counting, Row, Rule, Rules, rank};
-pub(crate) use round::{Round, Summary};
-pub(crate) use score::Score;
-pub(crate) use store::{Record, Store, TestLine, Transcript};
-pub(crate) use watch::Watcher;
+pub(crate) use crate::package::{Counting, Rule};

@@ -1,28 +1,97 @@
 //! A contest as the store holds it: all that ranking needs.
 
-use super::{Contestant, Elapsed, Score, Start};
+use super::{Contestant, Decision, Elapsed, Origin, Score, Start};
+use crate::error::{Error, Result};
+use crate::intake::matching;
+use crate::package::ContestInfo;
 use crate::problem::{Problem, Verdict};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Contest {
     /// Empty if the manifest gives none.
     pub title: String,
-    pub start: Option<Start>,
+    /// One for each store, so never empty.
+    pub days: Vec<Day>,
     pub problems: Vec<Outline>,
     pub contestants: Vec<Contestant>,
     /// Those of one contestant on one problem come in the order in which they were made.
     pub attempts: Vec<Attempt>,
+    /// In the order in which they apply.
+    pub decisions: Vec<Decision>,
+    pub refusals: Vec<Refusal>,
 }
 
 impl Contest {
+    /// That of the first day.
+    pub(crate) fn start(&self) -> Option<Start> {
+        self.days.first()?.start
+    }
+
     /// Whether every submission has a time.
     pub(crate) fn is_timed(&self) -> bool {
         self.attempts.iter().all(|attempt| attempt.time.is_some())
     }
+
+    pub(crate) fn ignores(&self, attempt: &Attempt) -> bool {
+        self.decisions.iter().any(|decision| decision.ignores(attempt, self))
+    }
+
+    /// The refusals that the jury has not waived with `ignore`.
+    pub(crate) fn open_refusals(&self) -> impl Iterator<Item = &Refusal> {
+        let is_waived = |refusal: &Refusal| self.decisions.iter().any(|it| it.waives(refusal));
+        self.refusals.iter().filter(move |refusal| !is_waived(refusal))
+    }
+
+    /// The index of the contestant who has this id; failing that, this other identifier or name.
+    pub(crate) fn find_contestant(&self, wanted: &str) -> Result<usize> {
+        let everybody = self.contestants.iter();
+        if let Some(exact) = everybody.clone().position(|one| one.id == wanted) {
+            return Ok(exact);
+        }
+        let mut found = matching(everybody.clone().map(|one| &*one.id), wanted);
+        if found.is_empty() {
+            let goes_by = |one: &Contestant| {
+                let names = one.aliases.iter().chain([&one.name]);
+                !matching(names.map(String::as_str), wanted).is_empty()
+            };
+            found = (0..everybody.len()).filter(|&one| goes_by(&self.contestants[one])).collect();
+        }
+        match found[..] {
+            [one] => Ok(one),
+            [] => Err(Error::new(format!("there is no contestant `{wanted}`"))
+                .remedy("`gavel scoreboard` lists them")),
+            _ => {
+                let ids: Vec<_> = found.iter().map(|&one| &*self.contestants[one].id).collect();
+                Err(Error::new(format!("several contestants go by `{wanted}`"))
+                    .remedy(format!("give one of the ids: {}", ids.join(", "))))
+            }
+        }
+    }
+
+    pub(crate) fn find_problem(&self, wanted: &str) -> Result<usize> {
+        let names = self.problems.iter().map(|problem| &*problem.name);
+        match matching(names.clone(), wanted)[..] {
+            [one] => Ok(one),
+            _ => Err(Error::new(format!("there is no problem `{wanted}`"))
+                .remedy(format!("use one of: {}", names.collect::<Vec<_>>().join(", ")))),
+        }
+    }
+}
+
+/// What holds for all the problems of one store. Times count from its own start.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Day {
+    /// What tells it from the other days of a joined contest; empty if it is the only one.
+    pub name: String,
+    pub start: Option<Start>,
+    /// The keys of `[contest]`, but for the title and the start.
+    pub settings: ContestInfo,
+    /// Absent in a store of format 1.
+    pub origin: Option<Origin>,
 }
 
 /// What a scoreboard knows of a problem.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Outline {
     pub name: String,
     pub title: String,
@@ -30,16 +99,26 @@ pub(crate) struct Outline {
     pub subtasks: Vec<(String, f64)>,
     /// Its scores are costs.
     pub minimised: bool,
+    /// Zero in a store of format 1.
+    pub test_count: u32,
+    /// The names of the tests that contestants may see.
+    pub samples: Vec<String>,
+    /// An index into [`Contest::days`].
+    pub day: usize,
 }
 
 impl Outline {
     pub(crate) fn of(problem: &Problem) -> Self {
         let subtasks = problem.subtasks.iter().map(|part| (part.name.clone(), part.points));
+        let samples = problem.tests.iter().filter(|test| test.is_sample);
         Self {
             name: problem.name.clone(),
             title: problem.title.clone(),
             subtasks: subtasks.collect(),
             minimised: problem.minimised,
+            test_count: problem.tests.len() as u32,
+            samples: samples.map(|test| test.name.clone()).collect(),
+            day: 0,
         }
     }
 
@@ -49,17 +128,39 @@ impl Outline {
 }
 
 /// A submission, as far as it counts for the ranking.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Attempt {
-    /// Its key in the store.
+    /// Its key in the store of its problem's day.
     pub id: i64,
+    /// Its id in `submissions.csv`, or in the system that it was sent to.
+    pub external_id: Option<String>,
     /// An index into [`Contest::contestants`].
     pub contestant: usize,
     /// An index into [`Contest::problems`].
     pub problem: usize,
+    /// Its path from the folder.
+    pub file: String,
+    /// A name from the table of languages; empty for outputs alone, and in a store of format 1.
+    pub language: String,
     pub time: Option<Elapsed>,
+    /// The system that it was sent to calls it late.
+    pub marked_late: bool,
     /// Absent while it is pending: not graded yet, or a judge error.
     pub verdict: Option<Verdict>,
     /// The points earned in each subtask.
     pub subtasks: Vec<f64>,
+}
+
+/// What may be a submission, and is not graded.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Refusal {
+    /// A path from the folder, with a line number if it is a row of a CSV file.
+    pub file: String,
+    pub reason: String,
+    /// An index into [`Contest::contestants`], if it is known whose it is.
+    pub contestant: Option<usize>,
+    /// An index into [`Contest::problems`], if it is known what it is for.
+    pub problem: Option<usize>,
+    /// An index into [`Contest::days`].
+    pub day: usize,
 }

@@ -1,20 +1,26 @@
 //! One pass over a contest: enter what was sent, and grade what the store has no result for.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex};
 
-use super::{Contest, Entry, Inbox, Outline, Remark, Store};
+use super::store::{Backup, Digests};
+use super::{
+    Attempt, Contest, Day, Decision, Entry, Inbox, Origin, Outline, Refusal, Remark, Store,
+    StoreLock,
+};
 use crate::cache::{Cache, Digest};
 use crate::error::{Error, Result};
-use crate::grade::{Graded, Harness, Job, Listener, Queue, Reuse, Runs, Workforce};
-use crate::package::ProblemSet;
+use crate::grade::{Graded, Harness, Job, Kind, Listener, Queue, Reuse, Runs, Workforce};
+use crate::intake::{Concern, Intake};
+use crate::package::{ContestInfo, ProblemSet};
 use crate::problem::{Problem, SubmissionResult, Verdict};
 use crate::sync::lock;
+use crate::toolchain::Languages;
 
 pub(crate) struct Round<'a> {
     problems: &'a [Problem],
-    /// Without its attempts: the store makes those of the entries.
-    contest: Contest,
+    /// Its attempts go with the entries, and are all pending.
+    pub contest: Contest,
     entries: Vec<Entry>,
     pub remarks: Vec<Remark>,
 }
@@ -25,41 +31,67 @@ pub(crate) struct Summary {
     pub runs: Runs,
     /// The file of each submission that got a judge error, and the cause.
     pub judge_errors: Vec<(String, String)>,
+    /// Nothing could be graded, so the store keeps the contest that it had.
+    pub is_void: bool,
 }
 
-/// An entry, and what it takes to grade it.
-struct Pending<'a> {
-    entry: &'a Entry,
-    /// What its result is filed under.
-    digest: Digest,
+/// What it takes to grade an entry.
+struct Pending {
+    digests: Digests,
     /// Where the problem's tests cannot be made, the result that stands in for it.
     job: Result<Job, Arc<SubmissionResult>>,
 }
 
 impl<'a> Round<'a> {
-    pub(crate) fn read(inbox: &Inbox, set: &'a ProblemSet, cache: &Cache) -> Result<Self> {
-        let intake = inbox.read(set, cache)?;
-        let contest = Contest {
-            title: set.contest.title.clone().unwrap_or_default(),
-            start: intake.schedule.start,
-            problems: set.problems.iter().map(Outline::of).collect(),
-            contestants: intake.contestants,
-            attempts: Vec::new(),
+    /// The store will keep those of the `flags` for which the manifest has no key.
+    pub(crate) fn read(
+        inbox: &Inbox,
+        set: &'a ProblemSet,
+        flags: &ContestInfo,
+        cache: &Cache,
+    ) -> Result<Self> {
+        let Intake { contestants, entries, mut remarks, layout, schedule, decisions } =
+            inbox.read(set, cache)?;
+        let download = ContestInfo {
+            title: schedule.title,
+            duration: schedule.duration.map(|duration| duration.to_string()),
+            penalty: schedule.penalty,
+            ..ContestInfo::default()
         };
-        Ok(Self {
-            problems: &set.problems,
-            contest,
-            entries: intake.entries,
-            remarks: intake.remarks,
-        })
+        let mut settings = set.contest.clone().or(flags.clone()).or(download);
+        settings.start = None;
+        // A download is of a contest that is over, so its freeze is offered and not applied.
+        if let Some(freeze) = schedule.freeze.filter(|_| settings.freeze.is_none()) {
+            remarks.push(Remark {
+                concern: Concern::Noteworthy,
+                file: inbox.path.display().to_string(),
+                reason: format!(
+                    "its board froze at {freeze}; to see it so, give --freeze {freeze}"
+                ),
+                contestant: None,
+                problem: None,
+            });
+        }
+        let decisions_file = decisions.as_ref().map(|sheet| &*sheet.path);
+        let origin = Some(Origin::of(&inbox.path, layout, decisions_file));
+        let mut contest = Contest {
+            title: settings.title.take().unwrap_or_default(),
+            days: vec![Day { name: String::new(), start: schedule.start, settings, origin }],
+            problems: set.problems.iter().map(Outline::of).collect(),
+            contestants,
+            attempts: attempts(&entries, &set.problems)?,
+            ..Contest::default()
+        };
+        contest.refusals = refusals(&remarks, &contest);
+        if let Some(sheet) = &decisions {
+            contest.decisions = Decision::read_all(sheet, &contest)?;
+        }
+        Ok(Self { problems: &set.problems, contest, entries, remarks })
     }
 
-    pub(crate) fn is_empty(&self) -> bool {
-        self.contest.contestants.is_empty()
-    }
-
-    pub(crate) fn is_timed(&self) -> bool {
-        self.entries.iter().all(|entry| entry.time.is_some())
+    /// Keeps a copy of the store if this round would take anything out of it.
+    pub(crate) fn back_up(&self, store: &Store, lock: &StoreLock) -> Result<Option<Backup>> {
+        store.back_up(lock, &self.contest, &self.entries)
     }
 
     /// `harness` prepares the problems, and `on_stored` is called after every change to the store.
@@ -71,46 +103,51 @@ impl<'a> Round<'a> {
         listener: Listener,
         on_stored: &(dyn Fn(&Store) + Sync),
     ) -> Result<Summary> {
-        let entries = self.prepare(harness, listener)?;
-        let digests: Vec<_> = entries.iter().map(|one| (one.entry, one.digest)).collect();
-        store.enter(&self.contest, &digests)?;
-        on_stored(store);
+        let pending = self.prepare(harness, listener)?;
+        let digests: Vec<_> = pending.iter().map(|one| one.digests).collect();
+        let has_nothing_to_lose = !store.has_scores()?;
+        let mut clerk =
+            Clerk { store, round: self, digests: &digests, held: Some(Vec::new()), on_stored };
+        if has_nothing_to_lose {
+            clerk.enter()?;
+        }
 
         let mut summary = Summary::default();
         let mut queued = Vec::new();
         let mut jobs = Vec::new();
         let mut unjudged = HashSet::new();
-        for Pending { entry, digest, job } in entries {
-            match (job, store.runs_behind(digest)?) {
+        for (entry, Pending { digests, job }) in self.entries.iter().zip(pending) {
+            let fingerprint = digests.fingerprint;
+            match (job, clerk.store.runs_behind(fingerprint)?) {
                 (Ok(_), Some(runs)) if harness.policy().reuse != Reuse::Fresh => {
                     summary.runs.reused += runs;
+                    clerk.enter()?;
                 }
                 (Ok(job), _) => {
-                    queued.push((entry, digest));
+                    queued.push((entry, fingerprint));
                     jobs.push(job);
                 }
                 (Err(result), _) => {
-                    if unjudged.insert(digest) {
-                        store.keep(digest, &result, None)?;
+                    if unjudged.insert(fingerprint) {
+                        clerk.keep(fingerprint, &result, None)?;
                     }
                     summary.note(entry, &result);
                 }
             }
         }
 
-        let shared = Mutex::new((store, &mut summary));
+        let shared = Mutex::new((&mut clerk, &mut summary));
         // If the store fails, so does the queue: grading what cannot be kept is in vain.
         let keep = |equals: &[usize], graded: &Graded| {
             if graded.is_cut_short {
                 return Ok(());
             }
-            let (store, summary) = &mut *lock(&shared);
-            let (_, digest) = queued[equals[0]];
-            store.keep(digest, &graded.result, graded.worker.as_deref())?;
+            let (clerk, summary) = &mut *lock(&shared);
+            let (_, fingerprint) = queued[equals[0]];
+            clerk.keep(fingerprint, &graded.result, graded.worker.as_deref())?;
             for &job in equals {
                 summary.note(queued[job].0, &graded.result);
             }
-            on_stored(store);
             Ok(())
         };
         let queue = Queue::new(harness, listener, &keep);
@@ -118,11 +155,12 @@ impl<'a> Round<'a> {
         queue.close();
         let runs = queue.run(workforce)?;
         summary.runs += runs;
+        summary.is_void = clerk.held.is_some();
         Ok(summary)
     }
 
     /// Prepares the problems that have submissions. One whose tests cannot be made stops no other.
-    fn prepare(&self, harness: &Harness, listener: Listener) -> Result<Vec<Pending<'_>>> {
+    fn prepare(&self, harness: &Harness, listener: Listener) -> Result<Vec<Pending>> {
         let mut problems = vec![None; self.problems.len()];
         let mut pending = Vec::new();
         for entry in &self.entries {
@@ -137,13 +175,95 @@ impl<'a> Round<'a> {
                 return Err(Error::interrupted());
             }
             let job = problem.clone().map(|problem| Job::new(&problem, entry.submission.clone()));
-            let digest = match &job {
+            let fingerprint = match &job {
                 Ok(job) => job.digest(harness)?,
                 Err(result) => Digest::of_value(&(&result.problem, &result.message)),
             };
-            pending.push(Pending { entry, digest, job });
+            let digests = Digests { content: entry.content_digest, fingerprint };
+            pending.push(Pending { digests, job });
         }
         Ok(pending)
+    }
+}
+
+fn attempts(entries: &[Entry], problems: &[Problem]) -> Result<Vec<Attempt>> {
+    let languages = problems.iter().map(|problem| Languages::with(&problem.languages));
+    let languages = languages.collect::<Result<Vec<_>>>()?;
+    Ok(entries.iter().map(|entry| attempt(entry, &languages[entry.problem])).collect())
+}
+
+fn attempt(entry: &Entry, languages: &Languages) -> Attempt {
+    let language = match &entry.submission.kind {
+        Some(Kind::Source(source)) => languages.of_source(source).ok().flatten(),
+        _ => None,
+    };
+    Attempt {
+        external_id: entry.id.clone(),
+        contestant: entry.contestant,
+        problem: entry.problem,
+        file: entry.file.clone(),
+        language: language.map(|language| language.name.clone()).unwrap_or_default(),
+        time: entry.time,
+        marked_late: entry.late,
+        ..Attempt::default()
+    }
+}
+
+fn refusals(remarks: &[Remark], contest: &Contest) -> Vec<Refusal> {
+    let by_id: HashMap<_, _> = contest.contestants.iter().map(|one| &one.id).zip(0..).collect();
+    let refusal = |remark: &Remark| Refusal {
+        file: remark.file.clone(),
+        reason: remark.reason.clone(),
+        contestant: remark.contestant.as_ref().and_then(|id| by_id.get(id).copied()),
+        problem: remark.problem.as_ref().and_then(|name| contest.find_problem(name).ok()),
+        day: 0,
+    };
+    remarks.iter().filter(|remark| remark.concern == Concern::Refused).map(refusal).collect()
+}
+
+/// Writes a round to the store, but nothing of it before one of its submissions has a verdict. So
+/// broken problems or a missing compiler cannot cost the scores that are there.
+struct Clerk<'a> {
+    store: &'a mut Store,
+    round: &'a Round<'a>,
+    digests: &'a [Digests],
+    /// The judge errors so far; absent once the round is entered.
+    held: Option<Vec<HeldResult>>,
+    on_stored: &'a (dyn Fn(&Store) + Sync),
+}
+
+struct HeldResult {
+    fingerprint: Digest,
+    result: SubmissionResult,
+    worker: Option<String>,
+}
+
+impl Clerk<'_> {
+    fn enter(&mut self) -> Result<()> {
+        let Some(held) = self.held.take() else { return Ok(()) };
+        self.store.enter(&self.round.contest, self.digests)?;
+        for HeldResult { fingerprint, result, worker } in held {
+            self.store.keep(fingerprint, &result, worker.as_deref())?;
+        }
+        (self.on_stored)(self.store);
+        Ok(())
+    }
+
+    fn keep(
+        &mut self,
+        fingerprint: Digest,
+        result: &SubmissionResult,
+        worker: Option<&str>,
+    ) -> Result<()> {
+        if let Some(held) = self.held.as_mut().filter(|_| result.verdict == Verdict::JudgeError) {
+            let worker = worker.map(str::to_owned);
+            held.push(HeldResult { fingerprint, result: result.clone(), worker });
+            return Ok(());
+        }
+        self.enter()?;
+        self.store.keep(fingerprint, result, worker)?;
+        (self.on_stored)(self.store);
+        Ok(())
     }
 }
 

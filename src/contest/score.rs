@@ -25,6 +25,10 @@ impl Score {
     pub(crate) fn points(self) -> f64 {
         self.0 as f64 / 100.0
     }
+
+    pub(crate) fn times(self, factor: f64) -> Self {
+        if factor == 1.0 { self } else { Self::of([self.points() * factor]) }
+    }
 }
 
 impl Sum for Score {

@@ -2,6 +2,7 @@
 
 mod archive;
 mod cms;
+mod contest;
 mod description;
 mod discover;
 mod dmoj;
@@ -36,11 +37,12 @@ mod verdicts;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+pub(crate) use contest::{ContestInfo, Counting, Factor, Late, MedalCounts, Medals, Rule};
 pub(crate) use native::{MANIFEST, export};
 use place::Place;
 pub(crate) use reading::{Answers, RunGenerator, put_in_running_order};
 use reading::{Loader, is_file_name, lacks, manager, never_generated, stream_file, summed};
-pub(crate) use set::{ContestInfo, ProblemSet};
+pub(crate) use set::ProblemSet;
 pub(crate) use units::{parse_size, parse_time};
 
 use crate::cache::Cache;

@@ -3,8 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use serde::{Deserialize, Deserializer};
-
+use super::contest::ContestInfo;
 use crate::error::{Error, Result};
 use crate::problem::Problem;
 
@@ -21,24 +20,6 @@ pub(crate) struct ProblemSet {
     pub left_out: Vec<(String, Error)>,
     /// The built-in problems, where `problems` is only a guess at stray files in the current folder.
     pub fallback: Vec<Problem>,
-}
-
-/// The manifest's `[contest]`.
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct ContestInfo {
-    pub title: Option<String>,
-    /// As written, such as `2025-07-30T10:00:00+02:00`.
-    #[serde(deserialize_with = "date_or_text")]
-    pub start: Option<String>,
-}
-
-fn date_or_text<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<String>, D::Error> {
-    match toml::Value::deserialize(deserializer)? {
-        toml::Value::String(text) => Ok(Some(text)),
-        toml::Value::Datetime(date) => Ok(Some(date.to_string())),
-        _ => Err(serde::de::Error::custom("this is not a time; write 2025-07-30T10:00:00Z")),
-    }
 }
 
 impl ProblemSet {

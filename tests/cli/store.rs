@@ -96,7 +96,7 @@ fn a_foreign_or_newer_file_is_refused_untouched() {
     desk.write("text.db", "grades\n").write("newer.db", FORMAT_1);
     let run = |file, sql| Connection::open(desk.path(file)).unwrap().execute_batch(sql).unwrap();
     run("other.db", "PRAGMA journal_mode = WAL; CREATE TABLE results (x)");
-    run("newer.db", "PRAGMA user_version = 2");
+    run("newer.db", "PRAGMA user_version = 3");
     for (file, cause) in [
         ("text.db", "not a gavel store"),
         ("other.db", "not a gavel store"),

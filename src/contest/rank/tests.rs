@@ -1,12 +1,24 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::contest::Outline;
+use crate::contest::rules::Terms;
+use crate::contest::{Contestant, Counting, Day, Outline, Overrides};
+use crate::problem::Verdict;
 use crate::testing::seeded;
 
-const IOI: Rules =
-    Rules { rule: Rule::Ioi, counting: Counting::Subtask, penalty: 20, freeze: None, at: None };
-const ICPC: Rules = Rules { rule: Rule::Icpc, ..IOI };
+fn ioi() -> Rules {
+    Rules::of(&contest(&[]), &Overrides::default()).unwrap()
+}
+
+fn icpc() -> Rules {
+    Rules { rule: Rule::Icpc, ..ioi() }
+}
+
+/// The rules with the same change for every problem.
+fn with(mut rules: Rules, change: impl Fn(&mut Terms)) -> Rules {
+    rules.terms.iter_mut().for_each(change);
+    rules
+}
 
 /// What a submission may get on a problem whose subtasks are worth 0.1, 0.2 and 0.3.
 const RESULTS: [(&str, Option<Verdict>, &[f64]); 8] = [
@@ -28,21 +40,15 @@ fn contest(sent: &[Sent]) -> Contest {
     let attempt = |&(contestant, problem, second, name): &Sent| {
         let (_, verdict, points) = RESULTS.into_iter().find(|result| result.0 == name).unwrap();
         let time = Some(Elapsed(second));
-        Attempt { id: 0, contestant, problem, time, verdict, subtasks: points.to_vec() }
+        let subtasks = points.to_vec();
+        Attempt { contestant, problem, time, verdict, subtasks, ..Attempt::default() }
     };
     let mut attempts: Vec<_> = sent.iter().map(attempt).collect();
     attempts.sort_by_key(|attempt| attempt.time);
     let subtasks = [0.1, 0.2, 0.3].map(|points| (String::new(), points)).to_vec();
     Contest {
-        problems: vec![
-            Outline {
-                name: String::new(),
-                title: String::new(),
-                subtasks,
-                minimised: false
-            };
-            2
-        ],
+        days: vec![Day::default()],
+        problems: vec![Outline { subtasks, ..Outline::default() }; 2],
         contestants: ["0", "1", "2", "3"].map(Contestant::unlisted).to_vec(),
         attempts,
         ..Contest::default()
@@ -50,14 +56,14 @@ fn contest(sent: &[Sent]) -> Contest {
 }
 
 /// Something of each row, in the order of the contestants.
-fn each<T>(sent: &[Sent], rules: Rules, of: impl Fn(&Row) -> T) -> Vec<T> {
+fn each<T>(sent: &[Sent], rules: &Rules, of: impl Fn(&Row) -> T) -> Vec<T> {
     let contest = contest(sent);
-    let mut rows = rank(&contest, rules).rows;
+    let mut rows = rank(&contest, rules.clone()).rows;
     rows.sort_by_key(|row| &row.contestant.id);
     rows.iter().map(of).collect()
 }
 
-fn summary(row: &Row) -> (usize, Score, usize, u64) {
+fn summary(row: &Row) -> (Option<usize>, Score, usize, u64) {
     (row.rank, row.total, row.solved, row.penalty)
 }
 
@@ -67,14 +73,17 @@ fn each_way_of_counting_picks_its_own_submissions() {
     for (counting, total) in
         [(Counting::Subtask, "0.6"), (Counting::Best, "0.3"), (Counting::Last, "0.1")]
     {
-        assert_eq!(each(&sent, Rules { counting, ..IOI }, |row| row.total.to_string())[0], total);
+        assert_eq!(
+            each(&sent, &Rules { counting, ..ioi() }, |row| row.total.to_string())[0],
+            total
+        );
     }
 }
 
 #[test]
 fn floating_point_breaks_no_tie() {
     let sent = [(0, 0, 1, "AC"), (1, 0, 1, "a"), (1, 1, 1, "b"), (2, 0, 1, "c")];
-    assert_eq!(each(&sent, IOI, |row| row.rank), [1, 2, 2, 4]);
+    assert_eq!(each(&sent, &ioi(), |row| row.rank.unwrap()), [1, 2, 2, 4]);
 }
 
 #[test]
@@ -82,7 +91,7 @@ fn only_rejections_before_the_first_solve_cost_time() {
     let tries = ["WA", "CE", "JE", "ab", "AC", "WA", "JE"];
     let mut sent: Vec<_> = (1..).zip(tries).map(|(n, name)| (0, 0, n * 60 + 59, name)).collect();
     sent.push((0, 1, 9, "WA"));
-    let got = each(&sent, ICPC, |row| (row.penalty, row.cells[0].tries, row.pending()));
+    let got = each(&sent, &icpc(), |row| (row.penalty, row.cells[0].tries, row.pending()));
     assert_eq!(got[0], (5 + 2 * 20, 4, 1));
 }
 
@@ -90,21 +99,21 @@ fn only_rejections_before_the_first_solve_cost_time() {
 fn the_minute_of_the_last_solve_breaks_a_tie() {
     let solves = [(0, [600, 3000]), (1, [1200, 2400]), (2, [2459, 1259]), (3, [1200, 2460])];
     let sent = solves.map(|(who, [one, two])| [(who, 0, one, "AC"), (who, 1, two, "AC")]);
-    assert_eq!(each(sent.as_flattened(), ICPC, |row| row.rank), [3, 1, 1, 4]);
+    assert_eq!(each(sent.as_flattened(), &icpc(), |row| row.rank.unwrap()), [3, 1, 1, 4]);
 }
 
 #[test]
 fn first_to_solve_waits_for_an_earlier_pending_submission() {
     let first = |row: &Row| row.cells[0].solve.is_some_and(|solve| solve.first);
     let mut sent = vec![(0, 0, 62, "AC"), (1, 0, 61, "AC"), (2, 0, 5, "WA")];
-    assert_eq!(each(&sent, ICPC, first), [false, true, false, false]);
+    assert_eq!(each(&sent, &icpc(), first), [false, true, false, false]);
     sent.push((3, 0, 60, "JE"));
-    assert_eq!(each(&sent, ICPC, first), [false; 4]);
+    assert_eq!(each(&sent, &icpc(), first), [false; 4]);
 }
 
 #[test]
 fn a_judge_error_is_no_score_at_all() {
-    let known = each(&[(0, 0, 1, "JE"), (1, 0, 1, "CE")], IOI, |row| row.cells[0].known_score());
+    let known = each(&[(0, 0, 1, "JE"), (1, 0, 1, "CE")], &ioi(), |row| row.cells[0].known_score());
     assert_eq!(known[..2], [None, Some(Score::ZERO)]);
 }
 
@@ -115,7 +124,7 @@ fn sent() -> impl Strategy<Value = Vec<Sent>> {
 
 fn rules() -> impl Strategy<Value = Rules> {
     let counting = prop::sample::select(vec![Counting::Subtask, Counting::Best, Counting::Last]);
-    (prop::sample::select(vec![IOI, ICPC]), counting)
+    (prop::sample::select(vec![ioi(), icpc()]), counting)
         .prop_map(|(rules, counting)| Rules { counting, ..rules })
 }
 
@@ -125,7 +134,7 @@ proptest! {
     #[test]
     fn a_rank_is_one_more_than_the_number_who_did_better(sent in sent(), rules in rules()) {
         let contest = contest(&sent);
-        let rows = rank(&contest, rules).rows;
+        let rows = rank(&contest, rules.clone()).rows;
         let minutes = |row: &Row| (row.penalty, row.last_solve().map(Elapsed::minute));
         let beats = |a: &Row, b: &Row| match rules.rule {
             Rule::Ioi => a.total > b.total,
@@ -133,22 +142,22 @@ proptest! {
         };
         prop_assert!(rows.is_sorted_by_key(|row| row.rank));
         for row in &rows {
-            prop_assert_eq!(row.rank, 1 + rows.iter().filter(|other| beats(other, row)).count());
+            prop_assert_eq!(row.rank.unwrap(), 1 + rows.iter().filter(|other| beats(other, row)).count());
         }
     }
 
     #[test]
     fn names_have_no_say(sent in sent(), rules in rules()) {
         let mirrored: Vec<_> = sent.iter().map(|&(who, p, at, got)| (3 - who, p, at, got)).collect();
-        let mut expected = each(&sent, rules, summary);
+        let mut expected = each(&sent, &rules, summary);
         expected.reverse();
-        prop_assert_eq!(each(&mirrored, rules, summary), expected);
+        prop_assert_eq!(each(&mirrored, &rules, summary), expected);
     }
 
     #[test]
     fn best_subtasks_beat_the_best_submission_which_beats_the_last(sent in sent()) {
         let [subtask, best, last] = [Counting::Subtask, Counting::Best, Counting::Last]
-            .map(|counting| each(&sent, Rules { counting, ..IOI }, |row| row.total));
+            .map(|counting| each(&sent, &Rules { counting, ..ioi() }, |row| row.total));
         prop_assert!((0..4).all(|who| subtask[who] >= best[who] && best[who] >= last[who]));
     }
 
@@ -157,8 +166,8 @@ proptest! {
         sent in sent(), rules in rules(), at in 0..300u32,
     ) {
         let until: Vec<_> = sent.iter().copied().filter(|sent| sent.2 <= at).collect();
-        let then = Rules { at: Some(Elapsed(at)), ..rules };
-        prop_assert_eq!(each(&sent, then, summary), each(&until, rules, summary));
+        let then = with(rules.clone(), |terms| terms.at = Some(Elapsed(at)));
+        prop_assert_eq!(each(&sent, &then, summary), each(&until, &rules, summary));
     }
 
     #[test]
@@ -171,13 +180,13 @@ proptest! {
             let cell = |cell: &Cell| (cell.tries, cell.pending, cell.solve, cell.history.clone());
             (summary(row), row.cells.iter().map(cell).collect::<Vec<_>>())
         };
-        let frozen = Rules { freeze: Some(Elapsed(freeze)), ..rules };
-        prop_assert_eq!(each(&sent, frozen, all), each(&hidden, rules, all));
+        let frozen = with(rules.clone(), |terms| terms.freeze = Some(Elapsed(freeze)));
+        prop_assert_eq!(each(&sent, &frozen, all), each(&hidden, &rules, all));
     }
 
     #[test]
     fn compile_errors_are_free_under_icpc(sent in sent()) {
         let compiled: Vec<_> = sent.iter().copied().filter(|sent| sent.3 != "CE").collect();
-        prop_assert_eq!(each(&sent, ICPC, summary), each(&compiled, ICPC, summary));
+        prop_assert_eq!(each(&sent, &icpc(), summary), each(&compiled, &icpc(), summary));
     }
 }

@@ -5,6 +5,10 @@
 //! default rollback mode, so whatever is committed is in the file itself, and a gavel that is killed
 //! leaves nothing to repair.
 
+mod backup;
+mod contest;
+mod enter;
+mod lock;
 mod read;
 mod write;
 
@@ -13,6 +17,9 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+pub(super) use backup::Backup;
+pub(super) use enter::Digests;
+pub(crate) use lock::StoreLock;
 pub(crate) use read::{Record, TestLine, Transcript};
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ValueRef};
 use rusqlite::{Connection, ErrorCode, OpenFlags, Transaction, TransactionBehavior};
@@ -20,9 +27,10 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, Transaction, TransactionBehavio
 use crate::error::{Context, Error, Result};
 use crate::problem::Verdict;
 
-const SCHEMA: &str = include_str!("schema.sql");
+/// Each leads from one format to the next, and the first from an empty file.
+const MIGRATIONS: [&str; 2] = [include_str!("format-1.sql"), include_str!("format-2.sql")];
 const APPLICATION_ID: &[u8] = b"GAVL";
-const VERSION: u32 = 1;
+const VERSION: u32 = MIGRATIONS.len() as u32;
 
 /// How long to wait for somebody's query to end.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -33,10 +41,13 @@ pub(crate) struct Store {
 }
 
 impl Store {
-    /// Opens the store at `path`, and makes it if the file is missing or empty.
-    pub(crate) fn create(path: &Path) -> Result<Self> {
-        let store = Self::connect(path, OpenFlags::SQLITE_OPEN_CREATE)?;
-        store.write(|db| if version(db)? == 0 { db.execute_batch(SCHEMA) } else { Ok(()) })?;
+    /// Opens the locked store to write to it, and makes it if the file is missing or empty. One of
+    /// an older format stays so until the first change.
+    pub(crate) fn create(lock: &StoreLock) -> Result<Self> {
+        let store = Self::connect(&lock.store, OpenFlags::SQLITE_OPEN_CREATE)?;
+        if store.read(version)? == 0 {
+            store.write(|_| Ok(()))?;
+        }
         Ok(store)
     }
 
@@ -80,11 +91,14 @@ impl Store {
         in_one_view().map_err(|error| explain("read", &self.path, &error))
     }
 
-    /// Writes all or nothing.
+    /// Writes all or nothing. Bringing the store to today's format is part of that.
     fn write(&self, write: impl FnOnce(&Connection) -> rusqlite::Result<()>) -> Result<()> {
         let commit = || {
             let change =
                 Transaction::new_unchecked(&self.connection, TransactionBehavior::Immediate)?;
+            for migration in MIGRATIONS.iter().skip(version(&change)? as usize) {
+                change.execute_batch(migration)?;
+            }
             write(&change)?;
             change.commit()
         };

@@ -1,6 +1,4 @@
-//! Queries.
-
-use std::collections::HashMap;
+//! Queries about single results, and about what was settled.
 
 use rusqlite::{Connection, OptionalExtension, Params, Row};
 use serde::Serialize;
@@ -8,7 +6,7 @@ use serde::Serialize;
 use super::Store;
 use crate::cache::Digest;
 use crate::contest::changes::{SettledScore, SettledScores};
-use crate::contest::{Attempt, Contest, Contestant, Elapsed, Outline, Score};
+use crate::contest::{Attempt, Score};
 use crate::error::Result;
 use crate::problem::Verdict;
 
@@ -62,41 +60,6 @@ pub(crate) struct TestLine {
 }
 
 impl Store {
-    pub(crate) fn contest(&self) -> Result<Contest> {
-        self.read(|db| {
-            let about = |row: &Row| Ok((row.get(0)?, row.get::<_, Option<String>>(1)?));
-            let (title, start) = db
-                .query_row("SELECT title, start FROM contest", [], about)
-                .optional()?
-                .unwrap_or_default();
-            let minimised = minimised(db)?;
-            let problems =
-                all(db, "SELECT name, title FROM problems ORDER BY position", [], |row| {
-                    let name: String = row.get(0)?;
-                    let sql =
-                        "SELECT name, max_score FROM subtasks WHERE problem = ? ORDER BY position";
-                    let subtasks = all(db, sql, [&name], |row| row.try_into())?;
-                    Ok(Outline {
-                        minimised: minimised.contains(&name),
-                        name,
-                        title: row.get(1)?,
-                        subtasks,
-                    })
-                })?;
-            let contestants = all(db, "SELECT id, name, group_name FROM contestants", [], |row| {
-                Ok(Contestant {
-                    id: row.get(0)?,
-                    name: row.get(1)?,
-                    group: row.get(2)?,
-                    ..Contestant::default()
-                })
-            })?;
-            let attempts = attempts(db, &contestants, &problems)?;
-            let start = start.and_then(|start| start.parse().ok());
-            Ok(Contest { title, start, problems, contestants, attempts })
-        })
-    }
-
     pub(crate) fn record(&self, attempt: &Attempt) -> Result<Record> {
         let sql = "SELECT file, source_digest, results.id, verdict, score, message, sandboxed, worker, graded_at
                    FROM submissions LEFT JOIN results USING (fingerprint) WHERE submissions.id = ?";
@@ -132,6 +95,13 @@ impl Store {
         })
     }
 
+    /// Whether any submission has a result that counts.
+    pub(crate) fn has_scores(&self) -> Result<bool> {
+        let sql =
+            "SELECT 1 FROM submissions JOIN results USING (fingerprint) WHERE verdict != 'JE'";
+        self.read(|db| db.prepare(sql)?.exists([]))
+    }
+
     /// What everybody had when grading last came to its end.
     pub(in crate::contest) fn settled_scores(&self) -> Result<SettledScores> {
         let sql = "SELECT contestant, problem, score, penalty FROM scores";
@@ -143,61 +113,6 @@ impl Store {
         };
         self.read(|db| db.prepare(sql)?.query_map([], outcome)?.collect())
     }
-}
-
-/// The names of the problems whose scores are costs. The table is there only if there are any.
-fn minimised(db: &Connection) -> rusqlite::Result<Vec<String>> {
-    match db.table_exists(None, "minimised")? {
-        true => all(db, "SELECT problem FROM minimised", [], |row| row.get(0)),
-        false => Ok(Vec::new()),
-    }
-}
-
-fn attempts(
-    db: &Connection,
-    contestants: &[Contestant],
-    problems: &[Outline],
-) -> rusqlite::Result<Vec<Attempt>> {
-    let contestants: HashMap<_, _> = contestants.iter().map(|one| &*one.id).zip(0..).collect();
-    let problems: HashMap<_, _> = problems.iter().map(|one| &*one.name).zip(0..).collect();
-    let judged = judged(db)?;
-    let mut submissions = db.prepare(
-        "SELECT id, contestant, problem, seconds, fingerprint FROM submissions ORDER BY id",
-    )?;
-    let (mut rows, mut attempts) = (submissions.query([])?, Vec::new());
-    while let Some(row) = rows.next()? {
-        let contestant = contestants.get(row.get_ref(1)?.as_str()?);
-        let problem = problems.get(row.get_ref(2)?.as_str()?);
-        // The sqlite3 shell lets a user delete a contestant and leave the submissions.
-        let (Some(&contestant), Some(&problem)) = (contestant, problem) else { continue };
-        let result = judged.get(row.get_ref(4)?.as_str()?);
-        attempts.push(Attempt {
-            id: row.get(0)?,
-            contestant,
-            problem,
-            time: row.get::<_, Option<u32>>(3)?.map(Elapsed),
-            verdict: result.map(|(verdict, _)| *verdict),
-            subtasks: result.map(|(_, points)| points.clone()).unwrap_or_default(),
-        });
-    }
-    Ok(attempts)
-}
-
-/// The verdict and the subtasks' points of every result but the judge errors, by fingerprint. They
-/// are read in the file's order: looking each up would leap about in it, and outgrow SQLite's cache.
-fn judged(db: &Connection) -> rusqlite::Result<HashMap<String, (Verdict, Vec<f64>)>> {
-    let mut points = HashMap::<i64, Vec<f64>>::new();
-    let mut subtasks =
-        db.prepare("SELECT result, score FROM subtask_results ORDER BY result, position")?;
-    let mut rows = subtasks.query([])?;
-    while let Some(row) = rows.next()? {
-        points.entry(row.get(0)?).or_default().push(row.get(1)?);
-    }
-    let result = |row: &Row| {
-        Ok((row.get(1)?, (row.get(2)?, points.remove(&row.get(0)?).unwrap_or_default())))
-    };
-    let sql = "SELECT id, fingerprint, verdict FROM results WHERE verdict != 'JE'";
-    db.prepare(sql)?.query_map([], result)?.collect()
 }
 
 fn subtask_lines(db: &Connection, result: i64) -> rusqlite::Result<Vec<SubtaskLine>> {
@@ -227,7 +142,7 @@ fn score(row: &Row, column: usize) -> rusqlite::Result<Score> {
     Ok(Score::of([row.get(column)?]))
 }
 
-fn all<T>(
+pub(super) fn all<T>(
     db: &Connection,
     sql: &str,
     params: impl Params,

@@ -1,4 +1,4 @@
-//! Changes, each one transaction.
+//! Filing results and scores, each in one transaction.
 
 use std::collections::HashSet;
 use std::time::Duration;
@@ -8,61 +8,10 @@ use rusqlite::{Connection, Params, params};
 use super::Store;
 use crate::cache::Digest;
 use crate::contest::changes::SettledScores;
-use crate::contest::{Contest, Entry};
 use crate::error::Result;
 use crate::problem::SubmissionResult;
 
 impl Store {
-    /// Replaces the problems, the contestants and the submissions, each of which comes with its
-    /// fingerprint. Results stay, even those that no submission has any more: a change can be undone.
-    pub(in crate::contest) fn enter(
-        &self,
-        contest: &Contest,
-        entries: &[(&Entry, Digest)],
-    ) -> Result<()> {
-        self.write(|db| {
-            db.execute_batch(
-                "DELETE FROM submissions; DELETE FROM contestants; DELETE FROM subtasks;
-                 DELETE FROM problems; DELETE FROM contest; DROP TABLE IF EXISTS minimised",
-            )?;
-            let start = contest.start.map(|start| start.to_string());
-            run(db, "INSERT INTO contest VALUES (?, ?)", (&contest.title, start))?;
-            for (problem, position) in contest.problems.iter().zip(1..) {
-                let row = (&problem.name, position, &problem.title, problem.max_score().points());
-                run(db, "INSERT INTO problems VALUES (?, ?, ?, ?)", row)?;
-                for ((name, points), position) in problem.subtasks.iter().zip(1..) {
-                    let row = (&problem.name, position, name, points);
-                    run(db, "INSERT INTO subtasks VALUES (?, ?, ?, ?)", row)?;
-                }
-            }
-            for problem in contest.problems.iter().filter(|problem| problem.minimised) {
-                db.execute_batch(
-                    "CREATE TABLE IF NOT EXISTS minimised (problem TEXT NOT NULL) STRICT",
-                )?;
-                run(db, "INSERT INTO minimised VALUES (?)", [&problem.name])?;
-            }
-            for one in &contest.contestants {
-                run(
-                    db,
-                    "INSERT INTO contestants VALUES (?, ?, ?)",
-                    (&one.id, &one.name, &one.group),
-                )?;
-            }
-            for (entry, fingerprint) in entries {
-                let row = params![
-                    contest.contestants[entry.contestant].id,
-                    contest.problems[entry.problem].name,
-                    entry.time.map(|time| time.0),
-                    entry.file,
-                    entry.content_digest.to_string(),
-                    fingerprint.to_string(),
-                ];
-                run(db, "INSERT INTO submissions VALUES (NULL, ?, ?, ?, ?, ?, ?)", row)?;
-            }
-            Ok(())
-        })
-    }
-
     /// Files a result, in place of any other with this fingerprint.
     pub(in crate::contest) fn keep(
         &self,
@@ -126,7 +75,7 @@ impl Store {
     }
 }
 
-fn run(db: &Connection, sql: &str, params: impl Params) -> rusqlite::Result<()> {
+pub(super) fn run(db: &Connection, sql: &str, params: impl Params) -> rusqlite::Result<()> {
     db.prepare_cached(sql)?.execute(params).map(drop)
 }
 

@@ -21,10 +21,17 @@ pub(crate) fn export(
     contest: &ContestInfo,
 ) -> Result<BTreeMap<String, Blob>> {
     let (mut lines, mut files) = (Lines::default(), BTreeMap::new());
-    if contest.title.is_some() || contest.start.is_some() {
+    let mut contest = contest.clone();
+    let is_exported = |name: &String| problems.iter().any(|it| it.name.eq_ignore_ascii_case(name));
+    if let Some(weights) = &mut contest.weights {
+        weights.retain(|name, _| is_exported(name));
+    }
+    let keys = contest.keys();
+    if !keys.is_empty() {
         lines.line("[contest]");
-        lines.unless("title", &contest.title, &None);
-        lines.unless("start", &contest.start, &None);
+    }
+    for (key, value) in keys {
+        lines.key(&key, value);
     }
     for problem in problems {
         let mut sorted = problem.tests.clone();

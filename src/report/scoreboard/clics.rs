@@ -23,16 +23,17 @@ struct Scoreboard<'a> {
 pub(super) fn write(board: &Board, out: &mut dyn Write) -> io::Result<()> {
     let Board { contest, rules, .. } = board;
     let latest = contest.attempts.iter().filter_map(|attempt| attempt.time).max();
-    let now = rules.at.or(latest.max(rules.freeze)).unwrap_or_default();
+    let now = rules.at().or(latest.max(rules.freeze())).unwrap_or_default();
     // The format demands absolute times. A contest with no date starts at the epoch.
     let moment = |time: Elapsed| {
         let from_epoch = || Timestamp::UNIX_EPOCH + SignedDuration::from_secs(time.0.into());
-        contest.start.and_then(|start| start.moment(time)).unwrap_or_else(from_epoch).to_string()
+        contest.start().and_then(|start| start.moment(time)).unwrap_or_else(from_epoch).to_string()
     };
+    let end = rules.terms.last().and_then(|terms| terms.end);
     let state = json!({
         "started": moment(Elapsed(0)),
-        "frozen": rules.freeze.filter(|&freeze| freeze <= now).map(moment),
-        "ended": null,
+        "frozen": rules.freeze().filter(|&freeze| freeze <= now).map(moment),
+        "ended": end.filter(|&end| end <= now).map(moment),
         "thawed": null,
         "finalized": null,
         "end_of_updates": null,
@@ -46,15 +47,20 @@ pub(super) fn write(board: &Board, out: &mut dyn Write) -> io::Result<()> {
 fn rows<S: Serializer>(board: &Board, serializer: S) -> Result<S::Ok, S::Error> {
     let problems: Vec<_> =
         board.contest.problems.iter().map(|problem| identifier(&problem.name)).collect();
-    serializer.collect_seq(board.rows.iter().map(|row| {
+    // The format has no row without a rank.
+    serializer.collect_seq(board.rows.iter().filter(|row| row.is_official()).map(|row| {
         let cells =
             row.cells.iter().zip(&problems).map(|(cell, id)| problem(cell, id, board.rules.rule));
-        json!({
+        let mut json = json!({
             "rank": row.rank,
             "team_id": identifier(&row.contestant.id),
             "score": score(row, board.rules.rule),
             "problems": cells.collect::<Value>(),
-        })
+        });
+        if let Some(medal) = row.medal {
+            json["medal"] = medal.name().into();
+        }
+        json
     }))
 }
 
@@ -75,7 +81,7 @@ fn problem(cell: &Cell, id: &str, rule: Rule) -> Value {
     let mut problem = json!({"problem_id": id, "num_judged": cell.tries - cell.pending, "num_pending": cell.pending});
     let time = match rule {
         Rule::Ioi => {
-            problem["score"] = json!(cell.score);
+            problem["score"] = json!(cell.weighted());
             scored_at(cell)
         }
         Rule::Icpc => {

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use anstyle::Style;
 
-use super::{caveats, rules_in_words};
-use crate::contest::{Board, Cell, Contestant, Row, Rule, Score};
+use super::{caveats, notes, rank_text, rules_in_words};
+use crate::contest::{Board, Cell, Contestant, Medal, Row, Rule, Score};
 use crate::problem::Verdict;
 use crate::report::style::{BAD, BOLD, CAUTION, DIM, GOOD, PLAIN, of_verdict, paint};
 use crate::report::table::{Align, Table};
@@ -18,6 +18,7 @@ const NAME_COLUMNS: usize = 40;
 struct Grid<'a> {
     board: &'a Board<'a>,
     grouped: bool,
+    closing: Vec<Closing>,
     max_scores: Vec<Score>,
 }
 
@@ -27,6 +28,7 @@ impl<'a> Grid<'a> {
         Self {
             board,
             grouped: contest.contestants.iter().any(|one| !one.group.is_empty()),
+            closing: Closing::of(board),
             max_scores: contest.problems.iter().map(|problem| problem.max_score()).collect(),
         }
     }
@@ -34,31 +36,42 @@ impl<'a> Grid<'a> {
     fn headings(&self) -> Vec<(String, Align)> {
         let mut headings = vec![("rank".into(), Align::Right), ("contestant".into(), Align::Left)];
         headings.extend(self.grouped.then(|| ("group".into(), Align::Left)));
-        let problems = self.board.contest.problems.iter().map(|problem| &*problem.name);
-        let totals = totals_headings(self.board.rules.rule).iter().copied();
-        headings.extend(problems.chain(totals).map(|heading| (escape(heading), Align::Right)));
+        for (index, problem) in self.board.contest.problems.iter().enumerate() {
+            let heading = match self.board.rules.weight(index) {
+                weight if weight == 1.0 || self.board.rules.rule == Rule::Icpc => {
+                    escape(&problem.name)
+                }
+                weight => format!("{}×{weight}", escape(&problem.name)),
+            };
+            headings.push((heading, Align::Right));
+        }
+        let totals = totals_headings(self.board.rules.rule).iter();
+        headings.extend(totals.map(|heading| (heading.to_string(), Align::Right)));
+        headings.extend(self.closing.iter().map(|it| (it.heading().replace('_', " "), it.align())));
         headings
     }
 
     fn cells(&self, row: &Row) -> Vec<(String, Style)> {
         let Contestant { name, group, .. } = row.contestant;
-        let mut cells = vec![(row.rank.to_string(), PLAIN), (escape(name), PLAIN)];
+        let mut cells = vec![(rank_text(row.rank), PLAIN), (escape(name), PLAIN)];
         cells.extend(self.grouped.then(|| (escape(group), DIM)));
         cells.extend(
             row.cells.iter().zip(&self.max_scores).map(|(cell, &max)| self.cell(cell, max)),
         );
         cells.extend(totals(row, self.board.rules.rule).into_iter().zip([BOLD, PLAIN]));
+        cells.extend(self.closing.iter().map(|column| (column.text(row), PLAIN)));
         cells
     }
 
     fn cell(&self, cell: &Cell, max_score: Score) -> (String, Style) {
         let (text, style) = match (self.board.rules.rule, cell.solve) {
-            _ if cell.tries == 0 => (".".into(), DIM),
+            _ if cell.tries == 0 && !cell.is_decided && cell.refused > 0 => (String::new(), PLAIN),
+            _ if cell.tries == 0 && !cell.is_decided => (".".into(), DIM),
             (Rule::Ioi, _) if cell.is_cost => match cell.known_score() {
                 Some(cost) => (cost.to_string(), GOOD),
                 None => ("-".into(), BAD),
             },
-            _ if cell.pending == cell.tries => (String::new(), PLAIN),
+            _ if cell.pending == cell.tries && !cell.is_decided => (String::new(), PLAIN),
             (Rule::Ioi, _) if cell.score >= max_score => (cell.score.to_string(), GOOD),
             (Rule::Ioi, _) if cell.score == Score::ZERO => (cell.score.to_string(), BAD),
             (Rule::Ioi, _) => (cell.score.to_string(), CAUTION),
@@ -68,13 +81,60 @@ impl<'a> Grid<'a> {
                 (format!("{star}{}/{}", cell.tries - cell.pending, solve.time.minute()), GOOD)
             }
         };
-        if cell.pending > 0 { (text + "?", of_verdict(Verdict::JudgeError)) } else { (text, style) }
+        let marks = [(cell.pending, "?"), (cell.refused, "!")];
+        let marks: String = marks.iter().filter(|(count, _)| *count > 0).map(|it| it.1).collect();
+        if marks.is_empty() {
+            (text, style)
+        } else {
+            (text + &marks, of_verdict(Verdict::JudgeError))
+        }
     }
 
     fn footnotes(&self) -> Vec<String> {
         let key =
             (self.board.rules.rule == Rule::Icpc).then(|| "tries/minute, * first to solve".into());
         [rules_in_words(self.board)].into_iter().chain(key).chain(caveats(self.board)).collect()
+    }
+}
+
+/// The columns after the totals. Each is there only if the board has something for it.
+#[derive(Clone, Copy)]
+pub(super) enum Closing {
+    Medal,
+    GroupRank,
+    Notes,
+}
+
+impl Closing {
+    pub(super) fn of(board: &Board) -> Vec<Self> {
+        let some_row = |test: &dyn Fn(&Row) -> bool| board.rows.iter().any(test);
+        let awards = board.rules.awards_medals();
+        let columns = [
+            awards.then_some(Self::Medal),
+            (awards && some_row(&|row| row.group_rank.is_some())).then_some(Self::GroupRank),
+            some_row(&|row| !notes(row).is_empty()).then_some(Self::Notes),
+        ];
+        columns.into_iter().flatten().collect()
+    }
+
+    pub(super) fn heading(self) -> &'static str {
+        match self {
+            Self::Medal => "medal",
+            Self::GroupRank => "group_rank",
+            Self::Notes => "notes",
+        }
+    }
+
+    fn align(self) -> Align {
+        if matches!(self, Self::GroupRank) { Align::Right } else { Align::Left }
+    }
+
+    pub(super) fn text(self, row: &Row) -> String {
+        match self {
+            Self::Medal => row.medal.map(Medal::name).unwrap_or_default().to_owned(),
+            Self::GroupRank => row.group_rank.map(|rank| rank.to_string()).unwrap_or_default(),
+            Self::Notes => notes(row).join(", "),
+        }
     }
 }
 
@@ -155,10 +215,13 @@ pub(super) fn csv(board: &Board, out: &mut dyn Write) -> io::Result<()> {
         }
     }
     header.extend(totals_headings(rule).iter().chain(&["pending"]).map(ToString::to_string));
+    let closing = Closing::of(board);
+    header.extend(closing.iter().map(|column| column.heading().to_owned()));
     sheet.write_record(header)?;
     for row in &board.rows {
         let Contestant { id, name, group, .. } = row.contestant;
-        let mut record = vec![row.rank.to_string(), inert(id), inert(name), inert(group)];
+        let rank = row.rank.map(|rank| rank.to_string()).unwrap_or_default();
+        let mut record = vec![rank, inert(id), inert(name), inert(group)];
         for cell in &row.cells {
             match rule {
                 Rule::Ioi => record
@@ -171,6 +234,7 @@ pub(super) fn csv(board: &Board, out: &mut dyn Write) -> io::Result<()> {
         }
         record.extend(totals(row, rule));
         record.push(row.pending().to_string());
+        record.extend(closing.iter().map(|column| column.text(row)));
         sheet.write_record(record)?;
     }
     sheet.flush()

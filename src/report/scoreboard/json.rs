@@ -3,10 +3,12 @@
 use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
 
 use super::write_json;
-use crate::contest::{Board, Cell, Outline, Remark, Row, Rule, Score};
+use crate::contest::{Action, Board, Cell, Decision, Medal, Outline, Remark, Row, Rule, Score};
 use crate::grade::Runs;
+use crate::problem::Points;
 
 /// What `gavel contest` adds.
 #[derive(Clone, Copy, Serialize)]
@@ -27,6 +29,8 @@ struct Document<'a> {
     at: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     freeze: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    not_graded: Option<usize>,
     problems: Vec<ProblemJson<'a>>,
     rows: Vec<RowJson<'a>>,
     #[serde(flatten)]
@@ -39,11 +43,19 @@ struct ProblemJson<'a> {
     max_score: Score,
     #[serde(skip_serializing_if = "Option::is_none")]
     objective: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    weight: Option<f64>,
 }
 
 #[derive(Serialize)]
 struct RowJson<'a> {
-    rank: usize,
+    rank: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    group_rank: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    medal: Option<Medal>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    status: Option<&'static str>,
     contestant: &'a str,
     name: &'a str,
     #[serde(skip_serializing_if = "str::is_empty")]
@@ -53,6 +65,10 @@ struct RowJson<'a> {
     solved: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     penalty: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    not_graded: Option<usize>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    decisions: Vec<DecisionJson<'a>>,
     #[serde(serialize_with = "in_order")]
     problems: Vec<(&'a str, CellJson)>,
 }
@@ -69,6 +85,43 @@ struct CellJson {
     minute: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     first: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    late_factor: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    not_graded: Option<usize>,
+}
+
+#[derive(Serialize)]
+pub(super) struct DecisionJson<'a> {
+    action: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    problem: Option<&'a str>,
+    /// Points, a factor, minutes or a file.
+    #[serde(skip_serializing_if = "Value::is_null")]
+    value: Value,
+    /// Never on the board.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<&'a str>,
+}
+
+impl<'a> DecisionJson<'a> {
+    pub(super) fn of(decision: &Decision, problems: &'a [Outline]) -> Self {
+        let value = match &decision.action {
+            Action::Score(number) | Action::Add(number) | Action::Multiply(number) => {
+                json!(Points(*number))
+            }
+            Action::Ignore(file) => json!(file),
+            Action::Extend(time) => json!(Points(f64::from(time.0) / 60.0)),
+            Action::Penalty(minutes) => json!(minutes),
+            Action::Unofficial | Action::Disqualify => Value::Null,
+        };
+        let problem = decision.problem.map(|problem| &*problems[problem].name);
+        Self { action: decision.action.name(), problem, value, reason: None }
+    }
+}
+
+fn if_any(count: usize) -> Option<usize> {
+    (count > 0).then_some(count)
 }
 
 fn in_order<S: Serializer>(pairs: &[(&str, CellJson)], serializer: S) -> Result<S::Ok, S::Error> {
@@ -81,17 +134,19 @@ pub(super) fn write(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let Board { contest, rules, rows } = board;
-    let problems = contest.problems.iter().map(|problem| ProblemJson {
+    let problems = contest.problems.iter().zip(&rules.terms).map(|(problem, terms)| ProblemJson {
         name: &problem.name,
         max_score: problem.max_score(),
         objective: problem.minimised.then_some("min"),
+        weight: (terms.weight != 1.0).then_some(terms.weight),
     });
     let document = Document {
         schema: 1,
         rule: rules.rule,
         title: &contest.title,
-        at: rules.at.map(|time| time.to_string()),
-        freeze: rules.freeze.map(|time| time.to_string()),
+        at: rules.at().map(|time| time.to_string()),
+        freeze: rules.freeze().map(|time| time.to_string()),
+        not_graded: if_any(contest.open_refusals().count()),
         problems: problems.collect(),
         rows: rows
             .iter()
@@ -108,20 +163,27 @@ fn row<'a>(row: &'a Row, problems: &'a [Outline], icpc: bool) -> RowJson<'a> {
         CellJson {
             score: cell.known_score(),
             tries: cell.tries,
-            pending: (cell.pending > 0).then_some(cell.pending),
+            pending: if_any(cell.pending),
             solved: icpc.then_some(solve.is_some()),
             minute: solve.map(|solve| solve.time.minute()),
             first: solve.map(|solve| solve.first),
+            late_factor: cell.late_factor,
+            not_graded: if_any(cell.refused),
         }
     };
     RowJson {
         rank: row.rank,
+        group_rank: row.group_rank,
+        medal: row.medal,
+        status: row.participation.remark(),
         contestant: &row.contestant.id,
         name: &row.contestant.name,
         group: &row.contestant.group,
         total: row.total,
         solved: icpc.then_some(row.solved),
         penalty: icpc.then_some(row.penalty),
+        not_graded: if_any(row.refusals.len()),
+        decisions: row.decisions.iter().map(|it| DecisionJson::of(it.decision, problems)).collect(),
         problems: problems
             .iter()
             .map(|problem| &*problem.name)

@@ -1,6 +1,7 @@
 //! A scoreboard in each of its formats, and one contestant's results.
 
 mod clics;
+pub(crate) mod explanation;
 mod grid;
 pub(crate) mod html;
 mod json;
@@ -12,8 +13,9 @@ use std::path::Path;
 
 pub(crate) use json::Grading;
 
-use crate::contest::{Board, Counting, Rule, Store};
+use crate::contest::{Action, Applied, Board, Counting, Row, Rule, Store};
 use crate::error::{Context, Result};
+use crate::text::count;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Format {
@@ -48,7 +50,7 @@ impl Format {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Extras<'a> {
     /// For the page: where to find each test's result.
-    pub details: Option<&'a Store>,
+    pub details: Option<&'a [Store]>,
     /// The page will be rewritten, and should load itself again.
     pub live: bool,
     /// For JSON: what `gavel contest` did.
@@ -97,12 +99,40 @@ fn rules_in_words(board: &Board) -> String {
 /// Whatever makes the board less than final.
 fn caveats(board: &Board) -> Vec<String> {
     let pending: usize = board.rows.iter().map(|row| row.pending()).sum();
+    let cells = board.rows.iter().flat_map(|row| &row.cells);
+    let too_late: usize = cells.map(|cell| cell.too_late).sum();
+    let refused = board.contest.open_refusals().count();
+    let awaits_medals = board.rules.awards_medals() && board.is_frozen();
     let caveats = [
-        board.rules.at.map(|at| format!("as it stood at {at}")),
-        board.rules.freeze.map(|freeze| format!("frozen at {freeze}")),
-        (pending > 0).then(|| format!("{} pending (?)", crate::text::count(pending, "submission"))),
+        board.rules.at().map(|at| format!("as it stood at {at}")),
+        board.rules.freeze().map(|freeze| format!("frozen at {freeze}")),
+        awaits_medals.then(|| "medals follow the thaw".into()),
+        (pending > 0).then(|| format!("{} pending (?)", count(pending, "submission"))),
+        (refused > 0).then(|| format!("{} not graded (!)", count(refused, "file"))),
+        (too_late > 0).then(|| format!("{} too late to count", count(too_late, "submission"))),
     ];
     caveats.into_iter().flatten().collect()
+}
+
+/// What the public may know of a row, beyond its numbers and its medal.
+pub(crate) fn notes(row: &Row) -> Vec<String> {
+    let changes_numbers = |applied: &Applied| {
+        let action = &applied.decision.action;
+        action.changes_points() || matches!(action, Action::Penalty(_))
+    };
+    let is_late = row.cells.iter().any(|cell| cell.late_factor.is_some());
+    let notes = [
+        row.participation.remark().map(str::to_owned),
+        is_late.then(|| "late".into()),
+        row.decisions.iter().any(changes_numbers).then(|| "adjusted".into()),
+        (!row.refusals.is_empty()).then(|| format!("{} not graded", row.refusals.len())),
+    ];
+    notes.into_iter().flatten().collect()
+}
+
+/// A rank as text, with a dash for none.
+pub(crate) fn rank_text(rank: Option<usize>) -> String {
+    rank.map_or("-".into(), |rank| rank.to_string())
 }
 
 fn write_json(value: &impl serde::Serialize, out: &mut dyn Write) -> std::io::Result<()> {

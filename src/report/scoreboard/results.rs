@@ -5,29 +5,35 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::contest::{Attempt, Board, Record, Row, Rule, Store, TestLine, Transcript};
+use super::explanation::{admission_in_words, explain};
+use super::json::DecisionJson;
+use crate::contest::{
+    Applied, Attempt, Board, Record, Refusal, Row, Rule, Store, TestLine, Transcript,
+};
 use crate::error::Result;
 use crate::problem::Size;
-use crate::report::style::{BOLD, DIM, of_verdict, paint, time};
+use crate::report::style::{BOLD, CAUTION, DIM, of_verdict, paint, time};
 use crate::report::table::{Align, Table};
 use crate::text::{count, escape, escape_lines};
 
 /// What the board may show of a submission: nothing but its file, if it is frozen.
-pub(super) fn record(store: &Store, board: &Board, attempt: &Attempt) -> Result<Record> {
-    let mut record = store.record(attempt)?;
+pub(super) fn record(stores: &[Store], board: &Board, attempt: &Attempt) -> Result<Record> {
+    let mut record = stores[board.contest.problems[attempt.problem].day].record(attempt)?;
     record.transcript.take_if(|_| board.rules.is_frozen(attempt));
     Ok(record)
 }
 
-pub(crate) fn json(store: &Store, board: &Board, row: &Row) -> Result<Value> {
+pub(crate) fn json(stores: &[Store], board: &Board, row: &Row) -> Result<Value> {
     let mut problems = Vec::new();
     for (cell, problem) in row.cells.iter().zip(&board.contest.problems) {
         let submission = |attempt: &&Attempt| {
-            let Record { file, source_digest, transcript } = record(store, board, attempt)?;
+            let Record { file, source_digest, transcript } = record(stores, board, attempt)?;
             let time = attempt.time.map(|time| time.to_string());
-            Ok(
-                json!({"file": file, "time": time, "source_digest": source_digest, "result": transcript}),
-            )
+            let mut json = json!({"file": file, "time": time, "source_digest": source_digest, "result": transcript});
+            if let Some(note) = admission_in_words(board, row, attempt) {
+                json["note"] = note.into();
+            }
+            Ok(json)
         };
         problems.push(json!({
             "name": problem.name,
@@ -36,6 +42,16 @@ pub(crate) fn json(store: &Store, board: &Board, row: &Row) -> Result<Value> {
             "submissions": cell.attempts.iter().map(submission).collect::<Result<Value>>()?,
         }));
     }
+    let outlines = &board.contest.problems;
+    let decision = |&Applied { decision, .. }| {
+        let mut json = DecisionJson::of(decision, outlines);
+        json.reason = Some(&decision.reason);
+        json
+    };
+    let refusal = |refusal: &&Refusal| {
+        let problem = refusal.problem.map(|problem| &outlines[problem].name);
+        json!({"file": refusal.file, "problem": problem, "reason": refusal.reason})
+    };
     let mut json = json!({
         "schema": 1,
         "rule": board.rules.rule,
@@ -43,7 +59,13 @@ pub(crate) fn json(store: &Store, board: &Board, row: &Row) -> Result<Value> {
         "name": row.contestant.name,
         "group": row.contestant.group,
         "rank": row.rank,
+        "group_rank": row.group_rank,
+        "medal": row.medal,
+        "status": row.participation.remark(),
         "total": row.total,
+        "decisions": row.decisions.iter().map(decision).collect::<Vec<_>>(),
+        "not_graded": row.refusals.iter().map(refusal).collect::<Value>(),
+        "explanation": explain(board, row),
         "problems": problems,
     });
     if board.rules.rule == Rule::Icpc {
@@ -53,7 +75,7 @@ pub(crate) fn json(store: &Store, board: &Board, row: &Row) -> Result<Value> {
 }
 
 /// Without `tests`, it stops at the subtasks.
-pub(crate) fn text(store: &Store, board: &Board, row: &Row, tests: bool) -> Result<String> {
+pub(crate) fn text(stores: &[Store], board: &Board, row: &Row, tests: bool) -> Result<String> {
     let who = row.contestant;
     let mut text = paint(BOLD, escape(&who.name));
     let about =
@@ -63,8 +85,20 @@ pub(crate) fn text(store: &Store, board: &Board, row: &Row, tests: bool) -> Resu
         Rule::Ioi => format!("total {}", row.total),
         Rule::Icpc => format!("{} solved, penalty {}", row.solved, row.penalty),
     };
-    let _ = writeln!(text, ": rank {} of {}, {standing}", row.rank, board.rows.len());
-    let _ = writeln!(text, "{}", paint(DIM, super::rules_in_words(board)));
+    let _ = writeln!(text, ": {}, {standing}{}", place(board, row), honours(row));
+    let mut rules = super::rules_in_words(board);
+    if let Some(freeze) = board.rules.freeze() {
+        let _ = write!(rules, "; frozen at {freeze}, and --thaw shows the rest");
+    }
+    let _ = writeln!(text, "{}\n", paint(DIM, rules));
+    text += &account(board, row);
+    if !row.refusals.is_empty() {
+        text += "\n";
+    }
+    for Refusal { file, reason, .. } in &row.refusals {
+        let label = paint(CAUTION, "not graded:");
+        let _ = writeln!(text, "{label} {}: {}", paint(BOLD, escape(file)), escape(reason));
+    }
     for (cell, problem) in row.cells.iter().zip(&board.contest.problems) {
         let score = match cell.known_score() {
             Some(cost) if cell.is_cost => format!("cost {cost}"),
@@ -72,12 +106,17 @@ pub(crate) fn text(store: &Store, board: &Board, row: &Row, tests: bool) -> Resu
             None if cell.pending == 0 => "not accepted".into(),
             None => "pending".into(),
         };
-        let sent = count(cell.attempts.len(), "submission");
+        let mut sent = count(cell.attempts.len(), "submission");
+        if cell.refused > 0 {
+            let _ = write!(sent, ", and {} not graded", cell.refused);
+        }
         let _ = writeln!(text, "\n{}  {score}, {sent}", paint(BOLD, escape(&problem.name)));
         for attempt in &cell.attempts {
-            let Record { file, source_digest, transcript } = record(store, board, attempt)?;
+            let Record { file, source_digest, transcript } = record(stores, board, attempt)?;
             let at = attempt.time.map(|time| format!(" at {time}")).unwrap_or_default();
-            let _ = write!(text, "\n  {}{at}: ", paint(BOLD, escape(file)));
+            let note = admission_in_words(board, row, attempt);
+            let note = note.map(|note| format!(" ({note})")).unwrap_or_default();
+            let _ = write!(text, "\n  {}{at}{note}: ", paint(BOLD, escape(file)));
             match transcript {
                 Some(transcript) => text += &result(&transcript, &source_digest, tests),
                 None => text += "pending\n",
@@ -85,6 +124,35 @@ pub(crate) fn text(store: &Store, board: &Board, row: &Row, tests: bool) -> Resu
         }
     }
     Ok(text)
+}
+
+fn place(board: &Board, row: &Row) -> String {
+    let field = board.rows.iter().filter(|row| row.is_official()).count();
+    match row.participation.remark() {
+        Some(remark) => remark.to_owned(),
+        None => format!("rank {} of {field}", super::rank_text(row.rank)),
+    }
+}
+
+fn honours(row: &Row) -> String {
+    let medal = row.medal.map(|medal| format!(", {} medal", medal.name()));
+    let group = escape(&row.contestant.group);
+    let in_group = row.group_rank.map(|rank| format!(", rank {rank} in {group}"));
+    medal.into_iter().chain(in_group).collect()
+}
+
+/// The steps to the total. A subject is named in its first line only.
+fn account(board: &Board, row: &Row) -> String {
+    let unit = if board.rules.rule == Rule::Icpc { "minutes" } else { "points" };
+    let mut table = Table::new([("", Align::Left), (unit, Align::Right), ("how", Align::Left)]);
+    for steps in explain(board, row).chunk_by(|a, b| a.subject == b.subject) {
+        let mut subject = escape(&steps[0].subject);
+        for step in steps {
+            let value = step.value.map(|value| value.to_string()).unwrap_or_default();
+            table.row([std::mem::take(&mut subject), value, escape(&step.why)]);
+        }
+    }
+    table.render(2)
 }
 
 fn result(result: &Transcript, source_digest: &str, tests: bool) -> String {

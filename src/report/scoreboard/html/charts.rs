@@ -5,7 +5,7 @@ use std::fmt::Write;
 use minijinja::{Value, context};
 
 use super::{earned, list, scoring_subtasks};
-use crate::contest::{Board, Elapsed, Outline, Row, Rule, Score};
+use crate::contest::{Board, Elapsed, Row, Rule, Score};
 use crate::text::escape;
 
 /// How many lines the chart of time has. The style sheet has a colour and a dash for each.
@@ -26,7 +26,7 @@ pub(super) fn standing(row: &Row, rule: Rule) -> Score {
 pub(super) fn ceiling(board: &Board) -> Score {
     let problems = &board.contest.problems;
     match board.rules.rule {
-        Rule::Ioi => problems.iter().map(Outline::max_score).sum(),
+        Rule::Ioi => board.max_total(),
         Rule::Icpc => Score::of([problems.len() as f64]),
     }
 }
@@ -36,9 +36,9 @@ pub(super) fn steps(row: &Row, rule: Rule) -> Vec<(Elapsed, Score)> {
     let mut changes = Vec::new();
     for (problem, cell) in row.cells.iter().enumerate() {
         match rule {
-            Rule::Ioi => {
-                changes.extend(cell.history.iter().map(|&(time, score)| (time, problem, score)))
-            }
+            Rule::Ioi => changes.extend(
+                cell.history.iter().map(|&(time, score)| (time, problem, score.times(cell.weight))),
+            ),
             Rule::Icpc => {
                 changes.extend(cell.solve.map(|solve| (solve.time, problem, Score::of([1.0]))))
             }
@@ -50,7 +50,13 @@ pub(super) fn steps(row: &Row, rule: Rule) -> Vec<(Elapsed, Score)> {
         scores[problem] = score;
         (time, scores.iter().copied().sum())
     };
-    changes.into_iter().map(step).collect()
+    let mut steps: Vec<(Elapsed, Score)> = changes.into_iter().map(step).collect();
+    // A decision about the total has no time of its own.
+    let (time, last) = steps.last().copied().unwrap_or_default();
+    if last != standing(row, rule) {
+        steps.push((time, standing(row, rule)));
+    }
+    steps
 }
 
 /// A bar counts the standings from its label up to the next.
@@ -83,7 +89,7 @@ pub(super) fn solve_rates(board: &Board) -> Value {
 pub(super) fn timeline(board: &Board) -> Option<Value> {
     let Board { contest, rules, rows } = board;
     let latest = contest.attempts.iter().filter_map(|attempt| attempt.time).max()?;
-    let end = rules.at.map_or(latest, |at| at.min(latest)).minute() + 1;
+    let end = rules.at().map_or(latest, |at| at.min(latest)).minute() + 1;
     let mut ticks = [1, 2, 5, 10, 15, 30, 60, 120, 360, 720, 1440].into_iter();
     let tick = ticks.find(|tick| tick * 5 >= end).unwrap_or(end.div_ceil(5));
     let (end, ceiling) = (end.next_multiple_of(tick), ceiling(board).points());

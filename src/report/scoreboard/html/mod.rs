@@ -63,9 +63,9 @@ pub(super) fn write(board: &Board, extras: Extras, out: &mut dyn Write) -> Resul
     };
     render("page.html", page(board, extras)).map_err(failed)?;
     // One contestant at a time: all tests of a large contest do not fit in memory.
-    if let Some(store) = extras.details {
+    if let Some(stores) = extras.details {
         for (index, row) in board.rows.iter().enumerate() {
-            render("details.html", details(store, board, row, index)?).map_err(failed)?;
+            render("details.html", details(stores, board, row, index)?).map_err(failed)?;
         }
     }
     out.write_all(b"\n</main>\n</body>\n</html>\n").cannot(WRITE)
@@ -123,7 +123,7 @@ fn rows(board: &Board) -> Value {
         let history: Vec<_> =
             steps.iter().map(|(time, score)| format!("{}:{score}", time.0)).collect();
         context! {
-            rank => row.rank,
+            rank => super::rank_text(row.rank),
             id => if who.id == who.name { String::new() } else { escape(&who.id) },
             name => escape(&who.name),
             group => escape(&who.group),
@@ -140,7 +140,7 @@ fn rows(board: &Board) -> Value {
 
 fn ioi_cell(cell: &Cell, problem: &Outline) -> Value {
     let max = problem.max_score();
-    let score = cell.known_score().filter(|_| cell.tries > 0);
+    let score = cell.known_score().filter(|_| cell.tries > 0 || cell.is_decided);
     let class = match score {
         None => String::new(),
         Some(score) if score >= max || cell.is_cost => "full".into(),
@@ -169,7 +169,7 @@ fn icpc_cell(cell: &Cell) -> Value {
     context! { class, text, tries => judged, pending => cell.pending }
 }
 
-fn details(store: &Store, board: &Board, row: &Row, index: usize) -> Result<Value> {
+fn details(stores: &[Store], board: &Board, row: &Row, index: usize) -> Result<Value> {
     let test = |test: &TestLine| {
         let [time, memory] = results::usage(test);
         context! { name => escape(&test.name), verdict => test.verdict.code(), time, memory, message => escape_lines(&test.message) }
@@ -183,7 +183,7 @@ fn details(store: &Store, board: &Board, row: &Row, index: usize) -> Result<Valu
         }
     };
     let submission = |attempt: &&Attempt| {
-        let record = results::record(store, board, attempt)?;
+        let record = results::record(stores, board, attempt)?;
         Ok(context! {
             problem => escape(&board.contest.problems[attempt.problem].name),
             file => escape(&record.file),
