@@ -95,10 +95,7 @@ impl Sorter<'_> {
         let column = || lines.iter().flat_map(Line::cells).map(|[_, _, _, time]| time);
         let timetable = Timetable::new(start, times, column());
         let timed = column().any(|time| !time.is_empty());
-        if let Some(start) = timetable.inferred_clock() {
-            let reason = format!(
-                "times were read by the clock, from {start}; if they count from zero, give `--times elapsed`"
-            );
+        if let Some(reason) = timetable.doubt() {
             self.remarks.add(Concern::Noteworthy, &listing.path, reason);
         } else if !timed && !lines.is_empty() {
             self.remarks.add(

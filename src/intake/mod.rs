@@ -14,6 +14,7 @@ mod remark;
 mod roster;
 mod sheet;
 mod sorter;
+mod stamp;
 mod time;
 
 pub(crate) use contestant::Contestant;
@@ -53,6 +54,8 @@ pub(crate) struct Intake {
 pub(crate) struct Schedule {
     pub title: Option<String>,
     pub start: Option<Start>,
+    /// Nobody gave a start, so it is the midnight before the first submission.
+    pub start_is_inferred: bool,
     pub duration: Option<Elapsed>,
     /// When the board freezes, from the start.
     pub freeze: Option<Elapsed>,

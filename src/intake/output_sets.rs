@@ -145,6 +145,8 @@ impl Sorter<'_> {
             time,
             late: false,
             id: None,
+            language: String::new(),
+            entry_point: None,
             file: set.name.to_owned(),
             submission: Arc::new(submission),
             content_digest: Digest::of_value(&digests),

@@ -23,6 +23,10 @@ pub(crate) struct Entry {
     pub late: bool,
     /// Its `id` in `submissions.csv` or in the system that it was sent to.
     pub id: Option<String>,
+    /// A name of the table of languages. Empty for outputs alone.
+    pub language: String,
+    /// As the list or the package gives it.
+    pub entry_point: Option<String>,
     /// Its path from the folder.
     pub file: String,
     pub submission: Arc<Submission>,
@@ -64,6 +68,8 @@ impl Sorter<'_> {
             time,
             late: false,
             id: None,
+            language: String::new(),
+            entry_point: None,
             file,
             submission,
             content_digest,

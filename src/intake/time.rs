@@ -2,12 +2,12 @@
 
 use std::fmt;
 use std::str::FromStr;
-use std::sync::LazyLock;
 
 use jiff::Timestamp;
 use jiff::civil::{Date, Time};
 use jiff::tz::Offset;
-use regex_lite::{Captures, Regex};
+
+use super::stamp::{Day, Stamp};
 
 const DAY: i64 = 24 * 3600;
 
@@ -32,15 +32,13 @@ impl FromStr for Elapsed {
 
     /// Minutes, or `H:MM:SS`.
     fn from_str(text: &str) -> Result<Self, String> {
-        static MINUTES: LazyLock<Regex> = LazyLock::new(|| pattern(r"(\d{1,7})(?:[.,](\d+))?"));
         let unknown = || format!("`{text}` is not a time; write minutes or H:MM:SS");
-        let Some(found) = MINUTES.captures(text) else {
-            return match Written::read(text).filter(Written::is_bare).ok_or_else(unknown)? {
-                Written { has_seconds: true, seconds, .. } => Ok(Self(seconds)),
+        let Some((whole, decimals)) = decimal(text.trim()) else {
+            return match Stamp::read(text).filter(Stamp::is_bare).ok_or_else(unknown)? {
+                Stamp { has_seconds: true, seconds, .. } => Ok(Self(seconds)),
                 _ => Err(format!("`{text}` could be H:MM or M:SS; write minutes or H:MM:SS")),
             };
         };
-        let (whole, decimals) = (&found[1], found.get(2).map_or("", |part| part.as_str()));
         if decimals.len() == 3 && whole.len() <= 3 && !whole.starts_with('0') {
             return Err(format!("`{text}` could hold decimals or thousands; write H:MM:SS"));
         }
@@ -53,63 +51,43 @@ impl FromStr for Elapsed {
     }
 }
 
-fn pattern(whole: &str) -> Regex {
-    Regex::new(&format!(r"(?i)^\s*{whole}\s*$")).expect("the pattern is valid")
+/// The digits of a number before and after its point or comma.
+fn decimal(text: &str) -> Option<(&str, &str)> {
+    let (whole, decimals) = text.split_once(['.', ',']).unwrap_or((text, ""));
+    let are_digits = whole.bytes().chain(decimals.bytes()).all(|byte| byte.is_ascii_digit());
+    let is_number = are_digits && (1..=7).contains(&whole.len()) && !text.ends_with(['.', ',']);
+    is_number.then_some((whole, decimals))
 }
 
-/// A time with colons in it, and whatever stands around it.
-struct Written {
-    /// The three numbers of a date, in the order written.
-    date: Option<[i16; 3]>,
-    seconds: u32,
-    has_seconds: bool,
-    has_am_or_pm: bool,
-    offset: Option<Offset>,
+/// Which comes first in a date such as `03/04/2025`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum DateOrder {
+    DayFirst,
+    MonthFirst,
 }
 
-impl Written {
-    fn read(text: &str) -> Option<Self> {
-        static WRITTEN: LazyLock<Regex> = LazyLock::new(|| {
-            pattern(concat!(
-                r"(?:(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})(?:T|,?\s+))?",
-                r"(\d{1,4}):([0-5]\d)(?::([0-5]\d)(?:[.,]\d+)?)?",
-                r"\s*(?:([ap])\.?m\.?)?\s*(?:(Z|UTC)|([+-])(\d\d)(?::?(\d\d))?)?",
-            ))
+impl DateOrder {
+    /// The order of all those `stamps` that have only one reading, if they agree.
+    fn of(stamps: &[Stamp]) -> Option<Self> {
+        let mut orders = stamps.iter().filter_map(|stamp| match stamp.day? {
+            Day::Numbers { month_first: None, .. } => Some(Self::DayFirst),
+            Day::Numbers { day_first: None, .. } => Some(Self::MonthFirst),
+            _ => None,
         });
-        let text = text.replace(['\u{a0}', '\u{202f}'], " ");
-        let found = WRITTEN.captures(&text)?;
-        let hour = match (number(&found, 4), found.get(7)) {
-            (hour, None) => hour,
-            (hour @ 1..=12, Some(half)) if half.as_str().eq_ignore_ascii_case("a") => hour % 12,
-            (hour @ 1..=12, Some(_)) => hour % 12 + 12,
-            _ => return None,
-        };
-        let east = (number(&found, 10) * 3600 + number(&found, 11) * 60) as i32;
-        let offset = match found.get(9).map(|sign| sign.as_str()) {
-            Some(sign) => Some(Offset::from_seconds(if sign == "-" { -east } else { east }).ok()?),
-            None => found.get(8).map(|_| Offset::UTC),
-        };
-        Some(Self {
-            date: found.get(1).map(|_| [1, 2, 3].map(|group| number(&found, group) as i16)),
-            seconds: hour * 3600 + number(&found, 5) * 60 + number(&found, 6),
-            has_seconds: found.get(6).is_some(),
-            has_am_or_pm: found.get(7).is_some(),
-            offset,
-        })
-    }
-
-    /// Whether nothing marks it as a time by the clock.
-    fn is_bare(&self) -> bool {
-        self.date.is_none() && !self.has_am_or_pm && self.offset.is_none()
+        let first = orders.next()?;
+        orders.all(|order| order == first).then_some(first)
     }
 }
 
-fn number(found: &Captures, group: usize) -> u32 {
-    found.get(group).and_then(|digits| digits.as_str().parse().ok()).unwrap_or(0)
-}
-
-fn date(year: i16, month: i16, day: i16) -> Option<Date> {
-    Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()
+/// The date that `day` can only be.
+fn settled(day: Day, order: Option<DateOrder>) -> Option<Date> {
+    match day {
+        Day::Known(date) => Some(date),
+        Day::Numbers { day_first: Some(one), month_first: Some(other) } if one != other => {
+            order.map(|order| if order == DateOrder::DayFirst { one } else { other })
+        }
+        Day::Numbers { day_first, month_first } => day_first.or(month_first),
+    }
 }
 
 /// When the contest began: a time of day, perhaps with a date and an offset from UTC.
@@ -130,28 +108,59 @@ impl Start {
         Timestamp::from_second(midnight.as_second() + seconds).ok()
     }
 
-    /// How long after the start the clock showed `written`. It is negative if that was before.
-    fn until(self, written: &Written) -> Result<i64, &'static str> {
-        if i64::from(written.seconds) >= DAY {
+    /// How long after the start a deadline is, which is written by the clock. A date alone means its
+    /// last second. Where the start has no offset, the deadline is taken to be in the same zone.
+    pub(crate) fn elapsed_at(self, text: &str) -> Result<Elapsed, String> {
+        let stamp = Stamp::read(text).or_else(|| Stamp::end_of_day(text));
+        let mut stamp =
+            stamp.ok_or_else(|| format!("`{text}` is not a time such as 2025-03-01 14:00"))?;
+        stamp.offset = self.offset.and(stamp.offset);
+        let seconds = self.until(&stamp, None).map_err(|fault| format!("`{text}` {fault}"))?;
+        self.elapsed(seconds, text)
+    }
+
+    fn elapsed(self, seconds: i64, text: &str) -> Result<Elapsed, String> {
+        if seconds < 0 {
+            return Err(format!("`{text}` is before the start ({self})"));
+        }
+        seconds.try_into().map(Elapsed).map_err(|_| format!("`{text}` is too long after the start"))
+    }
+
+    /// The midnight before all `stamps`, if each has a date.
+    fn before(stamps: &[Stamp], order: Option<DateOrder>) -> Option<Self> {
+        let dates = stamps.iter().map(|stamp| stamp.day).collect::<Option<Vec<_>>>()?;
+        let first = dates.into_iter().filter_map(|day| settled(day, order)).min()?;
+        // Nothing is then before midnight by its own clock and after it by the start's.
+        let offset = stamps.iter().filter_map(|stamp| stamp.offset).max();
+        Some(Self { date: Some(first), seconds: 0, offset })
+    }
+
+    /// How long after the start the clock showed `stamp`. It is negative if that was before.
+    fn until(self, stamp: &Stamp, order: Option<DateOrder>) -> Result<i64, &'static str> {
+        if i64::from(stamp.seconds) >= DAY {
             return Err("is not a time of day");
         }
-        let shift = match (self.offset, written.offset) {
+        let shift = match (self.offset, stamp.offset) {
             (Some(ours), Some(theirs)) => ours.seconds() - theirs.seconds(),
             (None, Some(_)) => return Err("has a time zone, but the contest's start has none"),
             (_, None) => 0,
         };
-        let within_day = i64::from(written.seconds) - i64::from(self.seconds) + i64::from(shift);
-        let Some([first, second, third]) = written.date else { return Ok(within_day) };
-        let day = self.date.ok_or("has a date, but the contest's start has none")?;
-        let until = |date: Date| date.duration_since(day).as_secs() + within_day;
-        if first > 31 {
-            return date(first, second, third).map(until).ok_or("has no such date");
+        let within_day = i64::from(stamp.seconds) - i64::from(self.seconds) + i64::from(shift);
+        let Some(day) = stamp.day else { return Ok(within_day) };
+        let first_day = self.date.ok_or("has a date, but the contest's start has none")?;
+        let until = |date: Date| date.duration_since(first_day).as_secs() + within_day;
+        // Swapping day and month moves a date by four weeks or more, so one reading is near at most.
+        let near = || {
+            let orders = [DateOrder::DayFirst, DateOrder::MonthFirst].into_iter();
+            let readings = orders.filter_map(|order| settled(day, Some(order)));
+            readings.map(until).find(|seconds| seconds.abs() < 13 * DAY)
+        };
+        match settled(day, order).map(until) {
+            Some(seconds @ 0..) => Ok(seconds),
+            early => near()
+                .or(early)
+                .ok_or("is far from the start, so day and month are in doubt; write YYYY-MM-DD"),
         }
-        // Swapping day and month moves a date by four weeks or more, so one reading fits at most.
-        let year = if third < 100 { third + 2000 } else { third };
-        let readings = [date(year, second, first), date(year, first, second)];
-        let fitting = readings.into_iter().flatten().map(until).find(|at| at.abs() < 13 * DAY);
-        fitting.ok_or("is far from the start, so day and month are in doubt; write YYYY-MM-DD")
     }
 }
 
@@ -160,13 +169,13 @@ impl FromStr for Start {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let read = || {
-            let written = Written::read(text).filter(|time| i64::from(time.seconds) < DAY)?;
-            let date = match written.date {
-                Some([year @ 1000..=9999, month, day]) => Some(date(year, month, day)?),
+            let stamp = Stamp::read(text).filter(|time| i64::from(time.seconds) < DAY)?;
+            let date = match stamp.day {
+                Some(Day::Known(date)) if date.year() >= 1000 => Some(date),
                 Some(_) => return None,
                 None => None,
             };
-            Some(Self { date, seconds: written.seconds, offset: written.offset })
+            Some(Self { date, seconds: stamp.seconds, offset: stamp.offset })
         };
         read().ok_or_else(|| format!("`{text}` is not a start such as 2025-03-01T09:00:00+01:00"))
     }
@@ -200,8 +209,10 @@ pub(crate) enum Times {
 
 /// Reads one column of times.
 pub(super) struct Timetable {
-    start: Option<Start>,
+    /// The one that was given, else the midnight before the column's dates.
+    pub start: Option<Start>,
     asked: Option<Times>,
+    order: Option<DateOrder>,
     /// Some bare time of the column lies after the start, as a time of day.
     looks_like_clock: bool,
 }
@@ -212,21 +223,30 @@ impl Timetable {
         asked: Option<Times>,
         column: impl Iterator<Item = &'a str>,
     ) -> Self {
+        let column: Vec<_> = column.collect();
+        let stamps: Vec<_> = column.iter().copied().filter_map(Stamp::read).collect();
+        let order = DateOrder::of(&stamps);
         let looks_like_clock = start.is_some_and(|start| {
-            let mut bare = column.filter_map(Written::read).filter(Written::is_bare);
-            bare.any(|time| start.until(&time).is_ok_and(|seconds| seconds >= 0))
+            let mut bare = stamps.iter().filter(|stamp| stamp.is_bare());
+            bare.any(|time| start.until(time, order).is_ok_and(|seconds| seconds >= 0))
         });
-        Self { start, asked, looks_like_clock }
+        // Minutes count from the real start, which a midnight would not be.
+        let has_minutes = column.iter().any(|text| decimal(text).is_some());
+        let start = start.or_else(|| Start::before(&stamps, order).filter(|_| !has_minutes));
+        Self { start, asked, order, looks_like_clock }
     }
 
-    /// The start, if bare times are read by the clock without anybody having asked for it.
-    pub(super) fn inferred_clock(&self) -> Option<Start> {
-        self.start.filter(|_| self.asked.is_none() && self.looks_like_clock)
+    /// Says so, if bare times are read by the clock without anybody having asked for it.
+    pub(super) fn doubt(&self) -> Option<String> {
+        let start = self.start.filter(|_| self.asked.is_none() && self.looks_like_clock)?;
+        Some(format!(
+            "times were read by the clock, from {start}; if they count from zero, give `--times elapsed`"
+        ))
     }
 
     pub(super) fn read(&self, text: &str) -> Result<Elapsed, String> {
         let by_clock = self.asked.map_or(self.looks_like_clock, |asked| asked == Times::Clock);
-        let Some(written) = Written::read(text).filter(|time| by_clock || !time.is_bare()) else {
+        let Some(stamp) = Stamp::read(text).filter(|time| by_clock || !time.is_bare()) else {
             return text.parse();
         };
         let start = self.start.ok_or_else(|| {
@@ -234,20 +254,18 @@ impl Timetable {
                 "`{text}` is a clock time, which needs `start` under [contest] in subtasks.toml"
             )
         })?;
-        let seconds = match start.until(&written).map_err(|fault| format!("`{text}` {fault}"))? {
-            seconds @ 0.. => seconds,
-            seconds if written.date.is_none() && self.asked == Some(Times::Clock) => {
-                seconds.rem_euclid(DAY)
-            }
-            _ if written.date.is_none() => {
-                return Err(format!(
-                    "`{text}` is before the start ({start}), on the next day, or time since the \
-                     start; add its date, or say which with --times"
-                ));
-            }
-            _ => return Err(format!("`{text}` is before the start ({start})")),
-        };
-        seconds.try_into().map(Elapsed).map_err(|_| format!("`{text}` is too long after the start"))
+        let seconds =
+            start.until(&stamp, self.order).map_err(|fault| format!("`{text}` {fault}"))?;
+        if seconds >= 0 || stamp.day.is_some() {
+            start.elapsed(seconds, text)
+        } else if self.asked == Some(Times::Clock) {
+            start.elapsed(seconds.rem_euclid(DAY), text)
+        } else {
+            Err(format!(
+                "`{text}` is before the start ({start}), on the next day, or time since the start; \
+                 add its date, or say which with --times"
+            ))
+        }
     }
 }
 
@@ -282,7 +300,7 @@ mod tests {
             "1e3",
             "0:61:00",
             "9:15 AM",
-            "2025-03-01 09:15",
+            "2025-03-01",
         ] {
             assert_eq!(read("", None, &[text]), ["?"], "{text}");
         }
@@ -303,8 +321,20 @@ mod tests {
             "3/1/25, 1:15:00\u{202f}pm",
             "2025-03-01T12:15:00Z",
             "2025-03-01T07:15:00.5-0500",
+            "2025/03/01 01:15:00 PM GMT+1",
+            "2025/03/01 5:45:00 PM UTC+5:30",
+            "Saturday, 1 March 2025, 1:15 PM",
+            "March 1st, 2025 at 13:15",
+            "Mar 1, 2025 115 PM",
+            "01-Mar-25 13:15",
+            "2025-03-01-13-15-00",
+            "2025-03-01_13.15",
+            "20250301T131500",
+            "20250301131500",
+            "2025-03-01 12:15:00.123456000 Z",
+            "1740831300",
         ];
-        assert_eq!(read("2025-03-01T09:00:00+01:00", None, &column), ["4:15:00"; 9]);
+        assert_eq!(read("2025-03-01T09:00:00+01:00", None, &column), ["4:15:00"; 21]);
     }
 
     #[test]
@@ -314,6 +344,30 @@ mod tests {
         assert_eq!(read("22:00", None, &mixed), ["1:00:00", "?"]);
         assert_eq!(read("22:00", Some(Times::Clock), &mixed), ["1:00:00", "2:30:00"]);
         assert_eq!(read("22:00", Some(Times::Elapsed), &mixed), mixed);
+    }
+
+    #[test]
+    fn a_date_with_one_reading_settles_the_order_of_day_and_month_for_its_column() {
+        let start = "2025-03-01T00:00:00";
+        assert_eq!(read(start, None, &["25.03.2025 0:00", "3/25/2025 0:00"]), ["576:00:00"; 2]);
+        assert_eq!(read(start, None, &["03/04/2025 0:00"]), ["72:00:00"]);
+        assert_eq!(read(start, None, &["03/04/2025 0:00", "25/03/2025 0:00"])[0], "792:00:00");
+    }
+
+    #[test]
+    fn without_a_start_dates_count_from_the_first_midnight() {
+        let column = ["2025-03-02 09:15", "2025-03-01 23:00"];
+        assert_eq!(read("", None, &column), ["33:15:00", "23:00:00"]);
+        assert_eq!(read("", None, &["2025-03-02 09:15", "90"]), ["?", "1:30:00"]);
+    }
+
+    #[test]
+    fn a_deadline_may_be_a_date() {
+        let start: Start = "2025-03-01T09:00:00".parse().unwrap();
+        let at = |text| start.elapsed_at(text).map(|time| time.to_string()).ok();
+        assert_eq!(at("2025-03-01").as_deref(), Some("14:59:59"));
+        assert_eq!(at("2025-03-02T09:30:00+01:00").as_deref(), Some("24:30:00"));
+        assert_eq!(at("2025-02-28 23:59"), None);
     }
 
     #[test]
