@@ -55,7 +55,11 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     let cache = Cache::open_default()?;
     let set = options.load_problems(&cache)?;
     let entries = args.entries(&set, &cache)?;
-    let settings = Settings { all_tests: args.all_tests, ..options.settings() };
+    let settings = Settings {
+        all_tests: args.all_tests,
+        keeps_dialogues: options.verbose,
+        ..options.settings()
+    };
     let harness = options.harness(settings, cache, &set)?;
 
     let progress = Progress::new(options);

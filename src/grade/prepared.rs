@@ -65,8 +65,11 @@ impl Prepared {
     }
 
     pub(crate) fn judge(&self, harness: &Harness, worker: &mut Worker) -> Result<Arc<Judge>> {
-        let build =
-            || Judge::new(&harness.toolbox, worker, self.rules.problem.clone()).map(Arc::new);
+        let build = || {
+            let mut judge = Judge::new(&harness.toolbox, worker, self.rules.problem.clone())?;
+            judge.keeps_dialogues = harness.settings.keeps_dialogues;
+            Ok(Arc::new(judge))
+        };
         self.rules.judge.get_or_init(build).clone()
     }
 

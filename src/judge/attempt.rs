@@ -5,8 +5,9 @@ use std::path::Path;
 
 use super::checking::{Assessment, OutputCheck};
 use super::ending::Bounds;
+use super::wiring::Wiring;
 use crate::problem::{Speaker, TestResult, Verdict};
-use crate::sandbox::{Process, Usage};
+use crate::sandbox::{Process, Stop, Usage};
 use crate::toolchain::Program;
 
 #[derive(Clone, Copy)]
@@ -17,6 +18,7 @@ pub(super) struct Attempt<'a> {
     pub bounds: Bounds,
     /// The run is killed at this multiple of the time limit.
     pub overrun: f64,
+    pub wiring: Wiring,
 }
 
 impl Attempt<'_> {
@@ -47,6 +49,11 @@ impl Judged {
     /// Whether the run ended by itself, and nothing was found wrong with it.
     pub(super) fn has_passed(&self) -> bool {
         self.usage.stop.is_none() && self.verdict() == Verdict::Accepted
+    }
+
+    /// Whether the run was given up, and so says nothing about the program.
+    pub(super) fn is_abandoned(&self) -> bool {
+        self.usage.stop == Some(Stop::Cancelled)
     }
 
     /// Makes it the result of several runs in turn, of which it is the last, called `name`. The

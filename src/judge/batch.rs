@@ -7,6 +7,7 @@ use std::path::Path;
 
 use super::attempt::{Attempt, Judged};
 use super::checking::{Assessment, Method};
+use super::files::overwrite;
 use super::{ending, jury};
 use crate::error::{Context, Error, Result};
 use crate::problem::{NamedFiles, Verdict};
@@ -17,7 +18,7 @@ use crate::toolchain::{Rights, Worker};
 pub(super) fn judge(worker: &mut Worker, attempt: &Attempt, files: &NamedFiles) -> Result<Judged> {
     let check = &attempt.check;
     if check.has_checkers() {
-        let folder = jury::lay_out(worker, check.case)?;
+        let folder = jury::lay_out_for_checker(worker, check.case)?;
         return judge_in(worker, attempt, files, &folder);
     }
     let (finished, mut assessment) =
@@ -28,7 +29,7 @@ pub(super) fn judge(worker: &mut Worker, attempt: &Attempt, files: &NamedFiles) 
     conclude(attempt, files, &finished, assessment)
 }
 
-/// The same, with the output judged in `folder`, which [`jury::lay_out`] made.
+/// The same, with the output judged in `folder`, which has the files of the test.
 pub(super) fn judge_in(
     worker: &mut Worker,
     attempt: &Attempt,
@@ -119,9 +120,10 @@ fn execute_to(
     path: &Path,
 ) -> Result<Finished> {
     let save = |output: &mut dyn Read, _: &mut _| {
-        let file = File::create(path).cannot_on("write", path)?;
-        let mut file = io::BufWriter::with_capacity(1 << 16, file);
-        io::copy(output, &mut file).and_then(|_| file.flush()).cannot_on("write", path)
+        overwrite(path, |file| {
+            let mut file = io::BufWriter::with_capacity(1 << 16, file);
+            io::copy(output, &mut file).and_then(|_| file.flush()).cannot_on("write", path)
+        })
     };
     Ok(execute(worker, attempt, files, save)?.0)
 }

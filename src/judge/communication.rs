@@ -2,11 +2,11 @@
 
 use std::ffi::OsString;
 use std::fs::File;
-use std::path::PathBuf;
 
 use super::attempt::{Attempt, Judged};
-use super::dialogue::{Dialogue, Ends};
+use super::dialogue::Dialogue;
 use super::jury::{self, JuryTool};
+use super::link::Fifos;
 use crate::error::{Context, Result};
 use crate::problem::{Channel, Communication, Protocol};
 use crate::toolchain::Worker;
@@ -19,7 +19,7 @@ pub(super) fn judge(
 ) -> Result<Judged> {
     let case = attempt.check.case;
     let folder = jury::lay_out(worker, case)?;
-    let as_arguments = |[read, written]: [PathBuf; 2]| match channel {
+    let as_arguments = |Fifos { read, written }| match channel {
         Channel::ReversedFifo => [written, read],
         Channel::Fifo | Channel::Stdio => [read, written],
     };
@@ -28,9 +28,12 @@ pub(super) fn judge(
     let mut manager_args = Vec::from_iter(is_sio2.then(|| OsString::from(processes.to_string())));
     for index in 0..processes {
         let own_folder = dialogue.next_folder(worker)?;
-        let own_fifos =
-            (channel != Channel::Stdio).then(|| ["in", "out"].map(|name| own_folder.join(name)));
-        let manager_fifos = ["from", "to"].map(|name| folder.join(format!("{name}-{index}")));
+        let own_fifos = (channel != Channel::Stdio)
+            .then(|| Fifos { read: own_folder.join("in"), written: own_folder.join("out") });
+        let manager_fifos = Fifos {
+            read: folder.join(format!("from-{index}")),
+            written: folder.join(format!("to-{index}")),
+        };
         manager_args.extend(as_arguments(manager_fifos.clone()).map(OsString::from));
 
         let mut args = Vec::new();
@@ -40,9 +43,7 @@ pub(super) fn judge(
         if processes > 1 || is_sio2 {
             args.push(index.to_string().into());
         }
-        let own_ends = Ends::new(own_fifos)?;
-        let manager_ends = Ends::new(Some(manager_fifos))?;
-        dialogue.add_solution(worker, &own_folder, args, own_ends, manager_ends)?;
+        dialogue.add_solution(worker, &own_folder, args, own_fifos, Some(manager_fifos))?;
     }
     manager_args.extend(manager.tool.args.iter().map(OsString::from));
     let process = manager.process(manager_args, case, &folder);

@@ -15,40 +15,21 @@ use std::time::Instant;
 use rustix::event::PollFlags;
 
 use super::attempt::{Attempt, Judged};
+use super::checking::Assessment;
 use super::ending;
 use super::jury::JuryTool;
-use super::link::{Link, Outlet, Transcript, fifo_from};
+use super::link::{Fifos, Link, Pipes};
 use super::protocol::Ruling;
+use super::transcript::Transcript;
+use super::wiring::Wiring;
 use crate::error::{Context, Error, Result};
 use crate::problem::{Speaker, Verdict};
 use crate::sandbox::{
-    self, CANCEL_INTERVAL, Excerpt, Exit, Finished, Launcher, Process, Report, Ruleset, Stop,
-    Usage, pipe_from_child, pipe_to_child,
+    self, CANCEL_INTERVAL, Excerpt, Exit, Finished, Launcher, PinnedThread, Process, Report,
+    Ruleset, Stop, Usage, pipe_from_child,
 };
 use crate::text::escape_lines;
 use crate::toolchain::{Rights, Worker};
-
-/// Gavel's ends of the line to one process, and that process's standard input and output.
-pub(super) struct Ends {
-    to: Outlet,
-    from: File,
-    streams: [OwnedFd; 2],
-}
-
-impl Ends {
-    /// Through the FIFOs that the process reads and writes, or else through its standard streams.
-    pub(super) fn new(fifos: Option<[PathBuf; 2]>) -> Result<Self> {
-        if let Some([read, written]) = fifos {
-            return Ok(Self {
-                to: Outlet::fifo(read)?,
-                from: fifo_from(&written)?,
-                streams: [sandbox::null()?, sandbox::null()?],
-            });
-        }
-        let ((to, stdin), (from, stdout)) = (pipe_to_child()?, pipe_from_child()?);
-        Ok(Self { to: Outlet::pipe(to), from, streams: [stdin, stdout] })
-    }
-}
 
 /// One process of the solution.
 struct Solution {
@@ -90,6 +71,8 @@ pub(super) struct Dialogue<'a> {
     transcript: Transcript,
     /// It crashed or broke its protocol, and so gave no ruling.
     has_interactor_broken: bool,
+    /// The test is to be run again with another [`Wiring`].
+    is_abandoned: bool,
 }
 
 impl<'a> Dialogue<'a> {
@@ -103,6 +86,7 @@ impl<'a> Dialogue<'a> {
             asides: Vec::new(),
             transcript: Transcript::default(),
             has_interactor_broken: false,
+            is_abandoned: false,
         }
     }
 
@@ -114,33 +98,43 @@ impl<'a> Dialogue<'a> {
         Ok(folder)
     }
 
-    /// Adds a process of the solution, and relays between its `own` ends and the `jury`'s. Gives the
-    /// standard streams that go with the latter.
+    /// Adds a process of the solution, and joins it to the interactor. A side without FIFOs talks
+    /// through its standard streams. Gives the interactor's input and output.
     pub(super) fn add_solution(
         &mut self,
         worker: &mut Worker,
         folder: &Path,
         args: Vec<OsString>,
-        own: Ends,
-        jury: Ends,
+        own: Option<Fifos>,
+        jury: Option<Fifos>,
     ) -> Result<[OwnedFd; 2]> {
-        let Attempt { program, bounds, .. } = *self.attempt;
+        let Attempt { program, bounds, wiring, .. } = *self.attempt;
         let index = self.solutions.len();
+        let join = |speaker: &Option<Fifos>, reader: &Option<Fifos>| {
+            let written = speaker.as_ref().map(|fifos| &*fifos.written);
+            Pipes::new(wiring, written, reader.as_ref().map(|fifos| &*fifos.read))
+        };
+        let (says, questions) =
+            Link::new(Speaker::Solution(index), join(&own, &jury)?, bounds.output_bytes);
+        let (hears, answers) = Link::new(Speaker::Interactor(index), join(&jury, &own)?, u64::MAX);
         self.solutions.push(Solution {
-            says: Link::new(Speaker::Solution(index), own.from, jury.to, bounds.output_bytes),
-            hears: Link::new(Speaker::Interactor(index), jury.from, own.to, u64::MAX),
+            says,
+            hears,
             ended: None,
             heard_before_end: 0,
             was_told_off: false,
         });
         let start = Start {
-            process: self.attempt.process(args, folder),
-            streams: own.streams,
+            process: Process {
+                counts_writes: self.is_direct(),
+                ..self.attempt.process(args, folder)
+            },
+            streams: [answers.readers_stdin, questions.speakers_stdout],
             stderr: self.aside()?,
             ruleset: worker.ruleset(program, folder, Rights::Edit)?,
         };
         self.starts.push(start);
-        Ok(jury.streams)
+        Ok([questions.readers_stdin, answers.speakers_stdout])
     }
 
     /// Starts the interactor as `process`, and all the rest. Without `stdout`, what it prints there
@@ -172,6 +166,10 @@ impl<'a> Dialogue<'a> {
         self.judge(ruling)
     }
 
+    fn is_direct(&self) -> bool {
+        self.attempt.wiring == Wiring::Direct
+    }
+
     fn aside(&mut self) -> Result<OwnedFd> {
         let (ours, theirs) = pipe_from_child()?;
         self.asides.push((Some(ours), Excerpt::default()));
@@ -185,6 +183,7 @@ impl<'a> Dialogue<'a> {
         let mut ruling = None;
         let mut awaiting_idle = false;
         let mut checked_at = Instant::now();
+        let mut pinned = None;
         loop {
             if let Some(ruling) =
                 ruling.take_if(|_| self.solutions.iter().all(|solution| solution.ended.is_some()))
@@ -197,16 +196,22 @@ impl<'a> Dialogue<'a> {
                         ruling = Some(self.interactor_ended(usage, launcher, buffer)?);
                     }
                     Report::Ended { slot, usage } => self.solution_ended(slot, usage, buffer)?,
+                    Report::Pinned(core) => {
+                        drop(pinned.take());
+                        pinned = core.filter(|_| !self.is_direct()).and_then(PinnedThread::to);
+                    }
                     _ => {
                         awaiting_idle = false;
-                        for solution in &mut self.solutions {
-                            if solution.says.withholds_end() {
-                                solution.says.passes_end = true;
-                                solution.heard_before_end = solution.hears.bytes_said;
-                            }
-                        }
+                        self.all_are_waiting(launcher)?;
                     }
                 }
+            }
+            let has_ruled = ruling.is_some();
+            if self.attempt.wiring.gives_way(self.transcript.turns)
+                && !has_ruled
+                && !self.is_abandoned
+            {
+                self.abandon(launcher)?;
             }
             for (slot, solution) in self.solutions.iter_mut().enumerate() {
                 solution
@@ -218,8 +223,7 @@ impl<'a> Dialogue<'a> {
                     launcher.kill(slot, Stop::Output)?;
                 }
             }
-            if !awaiting_idle && self.solutions.iter().any(|solution| solution.says.withholds_end())
-            {
+            if !awaiting_idle && (self.is_direct() || self.withholds_an_end()) {
                 awaiting_idle = true;
                 launcher.await_idle()?;
             }
@@ -231,6 +235,34 @@ impl<'a> Dialogue<'a> {
                 }
             }
         }
+    }
+
+    fn withholds_an_end(&self) -> bool {
+        self.solutions.iter().any(|solution| solution.says.withholds_end())
+    }
+
+    /// The interactor has dealt with all that was said, so it may learn who has stopped talking.
+    fn all_are_waiting(&mut self, launcher: &mut Launcher) -> Result<()> {
+        if self.is_direct() && !self.withholds_an_end() {
+            // They may be waiting on a full pipe, or for the end of one that gavel holds open.
+            return self.abandon(launcher);
+        }
+        for solution in &mut self.solutions {
+            if solution.says.withholds_end() {
+                solution.says.passes_end = true;
+                solution.heard_before_end = solution.hears.bytes_said;
+            }
+        }
+        Ok(())
+    }
+
+    /// Kills every process. Their ends are reported as usual.
+    fn abandon(&mut self, launcher: &mut Launcher) -> Result<()> {
+        self.is_abandoned = true;
+        for slot in 0..=self.solutions.len() {
+            launcher.kill(slot, Stop::Cancelled)?;
+        }
+        Ok(())
     }
 
     /// Waits, and takes what each process has said. Returns whether the launcher has a report.
@@ -306,6 +338,10 @@ impl<'a> Dialogue<'a> {
                 failure(Verdict::JudgeError, escape_lines(error.to_string()))
             })
         };
+        if self.has_interactor_broken && self.is_direct() {
+            // Only the relay can tell whether it was flooded.
+            self.abandon(launcher)?;
+        }
         for (slot, solution) in self.solutions.iter_mut().enumerate() {
             solution.says.reader_left();
             solution.hears.speaker_left(buffer, &mut self.transcript).cannot("relay a dialogue")?;
@@ -318,6 +354,9 @@ impl<'a> Dialogue<'a> {
 
     fn solution_ended(&mut self, slot: usize, usage: Usage, buffer: &mut [u8]) -> Result<()> {
         let mut finished = Finished::new(usage, self.last_aside(slot)?);
+        let limit = self.attempt.bounds.output_bytes;
+        // The count includes standard error, so it can only show that the limit was kept.
+        self.is_abandoned |= self.is_direct() && usage.written_bytes.is_none_or(|all| all > limit);
         let solution = &mut self.solutions[slot];
         solution.was_told_off = solution.says.ended && !solution.left_interactor_waiting();
         solution.hears.reader_left();
@@ -348,9 +387,18 @@ impl<'a> Dialogue<'a> {
             cpu: usages().map(|usage| usage.cpu).sum(),
             wall: usages().map(|usage| usage.wall).max().unwrap_or_default(),
             memory_bytes: usages().map(|usage| usage.memory_bytes).max().unwrap_or_default(),
-            stop: None,
+            stop: self.is_abandoned.then_some(Stop::Cancelled),
             ..ended[0].0.usage
         };
+        if self.is_abandoned {
+            let assessment = Assessment::passed();
+            return Ok(Judged {
+                usage,
+                fault: None,
+                assessment,
+                dialogue: self.transcript.lines(),
+            });
+        }
         if ruling.verdict == Verdict::WrongAnswer {
             // One that was killed on the ruling may have been in any state.
             let ended_well =

@@ -12,13 +12,14 @@ use super::ending::Bounds;
 use super::files::Case;
 use super::group_grader::GroupGrader;
 use super::jury::JuryTool;
+use super::wiring::Wiring;
 use super::{batch, communication, interactive, multi_pass, output_only, two_steps};
 use crate::cache::Digest;
 use crate::error::{Error, Result};
 use crate::problem::{
     Blob, GraderCall, MIB, Mark, OutputFile, Outputs, Problem, Task, Test, TestResult, Verdict,
 };
-use crate::sandbox::Stop;
+use crate::sandbox;
 use crate::text::escape_lines;
 use crate::toolchain::{Program, Toolbox, Worker};
 
@@ -28,6 +29,8 @@ pub(crate) struct Judge {
     checkers: Vec<JuryTool>,
     interactor: Option<JuryTool>,
     group_grader: Option<GroupGrader>,
+    /// Somebody may read the dialogue of a failed test, so every one is relayed.
+    pub keeps_dialogues: bool,
 }
 
 /// A submission that is ready to meet the tests: a program, outputs, or both.
@@ -66,7 +69,13 @@ impl Judge {
         if let (Task::Communication(task), Some(manager)) = (&problem.task, &mut interactor) {
             manager.gives_ruling = !task.is_checked;
         }
-        Ok(Self { problem, checkers: Vec::new(), interactor, group_grader: None })
+        Ok(Self {
+            problem,
+            checkers: Vec::new(),
+            interactor,
+            group_grader: None,
+            keeps_dialogues: true,
+        })
     }
 
     /// The digest of its programs as they were built, which covers the headers that they read.
@@ -122,7 +131,7 @@ impl Judge {
         let result = match &built.program {
             Some(program) if may_run => {
                 let judged = self.run_program(worker, self.attempt(check, program, overrun))?;
-                if judged.usage.stop == Some(Stop::Cancelled) {
+                if judged.is_abandoned() {
                     return Ok(None);
                 }
                 let mut result = judged.into_result(&test.name);
@@ -156,6 +165,29 @@ impl Judge {
         }
     }
 
+    /// Like [`Judge::run_task`], but a long dialogue may go without the relay. See [`Wiring`].
+    fn run_task_quickly(&self, worker: &mut Worker, attempt: &Attempt) -> Result<Judged> {
+        // Only under the filter does all of a program's output show in the kernel's count.
+        let may_go_direct = self.interactor.is_some()
+            && !self.keeps_dialogues
+            && worker.confines(attempt.program)
+            && sandbox::can_count_writes();
+        if !may_go_direct {
+            return self.run_task(worker, attempt);
+        }
+        let is_final = |judged: &Judged| !judged.is_abandoned() || !(attempt.check.wanted)();
+        let opening = self.run_task(worker, &Attempt { wiring: Wiring::opening(), ..*attempt })?;
+        if is_final(&opening) {
+            return Ok(opening);
+        }
+        let direct = self.run_task(worker, &Attempt { wiring: Wiring::Direct, ..*attempt })?;
+        if is_final(&direct) {
+            // These lines are not shown. They let a report say that `-v` has a dialogue to show.
+            return Ok(Judged { dialogue: opening.dialogue, ..direct });
+        }
+        self.run_task(worker, attempt)
+    }
+
     /// What the problem's group grader makes of `call`.
     pub(crate) fn ask_grader(
         &self,
@@ -183,7 +215,7 @@ impl Judge {
         attempt.bounds.time *= 10;
         attempt.bounds.output_bytes = 1024 * MIB;
         let judged = self.run_task(worker, &attempt)?;
-        if judged.usage.stop == Some(Stop::Cancelled) {
+        if judged.is_abandoned() {
             return Err(Error::interrupted());
         }
         match judged.into_result(&test.name) {
@@ -223,12 +255,12 @@ impl Judge {
 
     /// Runs the task, and once more with a larger heap if that is all that the program lacked.
     fn run_program(&self, worker: &mut Worker, attempt: Attempt) -> Result<Judged> {
-        let mut judged = self.run_task(worker, &attempt)?;
+        let mut judged = self.run_task_quickly(worker, &attempt)?;
         if let Some(program) = &attempt.program.with_larger_heap
             && judged.verdict() == Verdict::MemoryLimit
             && judged.usage.memory_bytes <= attempt.bounds.memory_bytes
         {
-            let again = self.run_task(worker, &Attempt { program, ..attempt })?;
+            let again = self.run_task_quickly(worker, &Attempt { program, ..attempt })?;
             // A heap that is full to the brim is collected over and over.
             if again.verdict() != Verdict::TimeLimit {
                 judged = again;
@@ -252,7 +284,7 @@ impl Judge {
             memory_bytes: limits.memory_bytes,
             output_bytes: limits.output_for(check.answer_bytes),
         };
-        Attempt { check, program, bounds, overrun }
+        Attempt { check, program, bounds, overrun, wiring: Wiring::Relayed }
     }
 }
 

@@ -1,7 +1,7 @@
 //! A test's files, as programs get them.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
@@ -72,15 +72,15 @@ impl<'a> Case<'a> {
     }
 
     pub(super) fn save_input(&self, path: &Path, worker: &mut Worker) -> Result<()> {
-        let mut file = File::create(path).cannot_on("write", path)?;
-        self.copy(self.input, self.is_input_verbatim(), &mut file, &mut worker.buffers[0])
+        let verbatim = self.is_input_verbatim();
+        overwrite(path, |file| self.copy(self.input, verbatim, file, &mut worker.buffers[0]))
     }
 
     /// Writes the answer, or an output that was handed in, to `path`. None is an empty one.
     pub(super) fn save(&self, blob: Option<&Blob>, path: &Path, worker: &mut Worker) -> Result<()> {
-        let mut file = File::create(path).cannot_on("write", path)?;
-        blob.map_or(Ok(()), |blob| {
-            self.copy(blob, self.verbatim, &mut file, &mut worker.buffers[0])
+        overwrite(path, |file| match blob {
+            Some(blob) => self.copy(blob, self.verbatim, file, &mut worker.buffers[0]),
+            None => Ok(()),
         })
     }
 
@@ -122,6 +122,19 @@ impl<'a> Case<'a> {
         let answer = answer.open()?;
         Ok(Answer::Stream(if self.verbatim { answer } else { Box::new(text::decoding(answer)) }))
     }
+}
+
+/// Makes what `write` writes the content of `path`. The file is not emptied first: ext4 takes that
+/// for the replacing of a document, and sends it to the disk when it is closed.
+pub(super) fn overwrite(path: &Path, write: impl FnOnce(&mut File) -> Result<()>) -> Result<()> {
+    let opened = File::options().write(true).create(true).truncate(false).open(path);
+    let mut file = opened.cannot_on("write", path)?;
+    write(&mut file)?;
+    let mut cut_rest = || {
+        let end = file.stream_position()?;
+        if file.metadata()?.len() > end { file.set_len(end) } else { Ok(()) }
+    };
+    cut_rest().cannot_on("write", path)
 }
 
 /// Writes `files` into `folder`, each under its name.

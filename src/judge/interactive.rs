@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::attempt::{Attempt, Judged};
 use super::checking::Method;
-use super::dialogue::{Dialogue, Ends};
+use super::dialogue::Dialogue;
 use super::jury::{self, JuryTool, OUTPUT};
 use crate::error::Result;
 use crate::problem::{Blob, Protocol};
@@ -32,13 +32,7 @@ pub(super) fn talk(
 ) -> Result<Judged> {
     let mut dialogue = Dialogue::new(attempt, interactor, folder);
     let own_folder = dialogue.next_folder(worker)?;
-    let [stdin, stdout] = dialogue.add_solution(
-        worker,
-        &own_folder,
-        Vec::new(),
-        Ends::new(None)?,
-        Ends::new(None)?,
-    )?;
+    let [stdin, stdout] = dialogue.add_solution(worker, &own_folder, Vec::new(), None, None)?;
     let case = attempt.check.case;
     let process = interactor.process(interactor.arguments(true, case, folder), case, folder);
     dialogue.run(worker, process, stdin, Some(stdout))

@@ -383,6 +383,14 @@ pub(super) fn lay_out(worker: &mut Worker, case: Case) -> Result<PathBuf> {
     Ok(folder)
 }
 
+/// The same, but quicker, for a caller that is about to write [`OUTPUT`].
+pub(super) fn lay_out_for_checker(worker: &mut Worker, case: Case) -> Result<PathBuf> {
+    let folder = worker.reused_folder(&[INPUT, ANSWER, OUTPUT], FEEDBACK)?;
+    case.save_input(&folder.join(INPUT), worker)?;
+    case.save(case.answer, &folder.join(ANSWER), worker)?;
+    Ok(folder)
+}
+
 pub(super) fn clear_feedback(folder: &Path) -> Result<()> {
     let feedback = folder.join(FEEDBACK);
     remove_tree(&feedback).and_then(|()| std::fs::create_dir(&feedback)).cannot_on("write", folder)

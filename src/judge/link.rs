@@ -1,29 +1,39 @@
-//! One direction of a dialogue, relayed through gavel.
+//! One direction of a dialogue.
 //!
 //! Standing in the middle, gavel can bound the output, keep a transcript, spare either side a broken
-//! pipe, and choose when one learns that the other has gone.
+//! pipe, and choose when one learns that the other has gone. In a direct link it only holds the pipe
+//! open, which still does the last two.
 
 use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::os::fd::{AsFd, BorrowedFd};
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use rustix::event::PollFlags;
 use rustix::fs::{CWD, Mode};
+use rustix::pipe::{PipeFlags, pipe_with};
 
+use super::transcript::Transcript;
+use super::wiring::Wiring;
 use crate::error::{Context, Result};
 use crate::problem::Speaker;
-use crate::sandbox::OUTPUT_START_BYTES;
-use crate::text::{escape, shorten};
+use crate::sandbox::{self, OUTPUT_START_BYTES, pipe_from_child, pipe_to_child};
 
 /// With this much unread, a writer is made to wait, as it would by a pipe.
 const BACKLOG_BYTES: usize = 1 << 20;
 
+/// The FIFOs of one side, which it uses in place of its standard streams.
+#[derive(Clone)]
+pub(super) struct Fifos {
+    pub read: PathBuf,
+    pub written: PathBuf,
+}
+
 /// Makes a FIFO that a process will write to, and opens gavel's end.
-pub(super) fn fifo_from(path: &Path) -> Result<File> {
+fn fifo_from(path: &Path) -> Result<File> {
     rustix::fs::mkfifoat(CWD, path, Mode::RUSR | Mode::WUSR).cannot_on("make a FIFO", path)?;
     open(path, false).cannot_on("open", path)
 }
@@ -32,32 +42,99 @@ fn open(fifo: &Path, writing: bool) -> io::Result<File> {
     File::options().read(!writing).write(writing).custom_flags(libc::O_NONBLOCK).open(fifo)
 }
 
-/// Where a link writes.
-pub(super) struct Outlet {
+/// The pipe or FIFO that a link's reader reads.
+#[derive(Default)]
+struct Outlet {
+    /// While this is open, the reader does not meet the end of the stream.
     file: Option<File>,
-    /// Gavel holds a FIFO open for reading too, so that what it writes waits for a late reader.
-    fifo: Option<(PathBuf, File)>,
+    /// While this is open, what is written waits for a late reader and raises no SIGPIPE.
+    _reading_end: Option<File>,
+    fifo: Option<PathBuf>,
 }
 
 impl Outlet {
-    pub(super) fn pipe(file: File) -> Self {
-        Self { file: Some(file), fifo: None }
+    fn fifo(path: &Path) -> Result<Self> {
+        let reading_end = fifo_from(path)?;
+        let file = open(path, true).cannot_on("open", path)?;
+        Ok(Self { file: Some(file), _reading_end: Some(reading_end), fifo: Some(path.to_owned()) })
+    }
+}
+
+/// What joins a speaker to a reader. A side that has a FIFO gets the null device as its stream.
+pub(super) struct Pipes {
+    from: Option<File>,
+    to: Outlet,
+    speakers_stdout: OwnedFd,
+    readers_stdin: OwnedFd,
+}
+
+impl Pipes {
+    /// The speaker writes to the FIFO `written` and the reader reads the FIFO `read`, where given.
+    pub(super) fn new(wiring: Wiring, written: Option<&Path>, read: Option<&Path>) -> Result<Self> {
+        match wiring {
+            Wiring::Direct => Self::direct(written, read),
+            Wiring::Relayed | Wiring::Opening { .. } => Self::relayed(written, read),
+        }
     }
 
-    /// Makes a FIFO that a process will read from.
-    pub(super) fn fifo(path: PathBuf) -> Result<Self> {
-        let held = fifo_from(&path)?;
-        Ok(Self {
-            file: Some(open(&path, true).cannot_on("open", &path)?),
-            fifo: Some((path, held)),
-        })
+    fn relayed(written: Option<&Path>, read: Option<&Path>) -> Result<Self> {
+        let (from, speakers_stdout) = match written {
+            Some(path) => (fifo_from(path)?, sandbox::null()?),
+            None => pipe_from_child()?,
+        };
+        let (to, readers_stdin) = match read {
+            Some(path) => (Outlet::fifo(path)?, sandbox::null()?),
+            None => {
+                let (file, stdin) = pipe_to_child()?;
+                (Outlet { file: Some(file), ..Outlet::default() }, stdin)
+            }
+        };
+        Ok(Self { from: Some(from), to, speakers_stdout, readers_stdin })
     }
+
+    fn direct(written: Option<&Path>, read: Option<&Path>) -> Result<Self> {
+        let Some(path) = read.or(written) else {
+            let (readers_stdin, speakers_stdout) =
+                pipe_with(PipeFlags::CLOEXEC).cannot("make a pipe")?;
+            let hold = |end: &OwnedFd| end.try_clone().map(File::from).cannot("make a pipe");
+            let to = Outlet {
+                file: Some(hold(&speakers_stdout)?),
+                _reading_end: Some(hold(&readers_stdin)?),
+                fifo: None,
+            };
+            return Ok(Self { from: None, to, speakers_stdout, readers_stdin });
+        };
+        let to = Outlet::fifo(path)?;
+        if let Some(other) = written.filter(|&written| written != path) {
+            std::fs::hard_link(path, other).cannot_on("make a FIFO", other)?;
+        }
+        // The outlet holds both ends, so opening one does not wait for the other.
+        let stream = |fifo: Option<&Path>, writing: bool| {
+            if fifo.is_some() {
+                return sandbox::null();
+            }
+            let end = File::options().read(!writing).write(writing).open(path);
+            Ok(end.cannot_on("open", path)?.into())
+        };
+        let speakers_stdout = stream(written, true)?;
+        let readers_stdin = stream(read, false)?;
+        Ok(Self { from: None, to, speakers_stdout, readers_stdin })
+    }
+}
+
+/// The standard streams that go with a link.
+pub(super) struct Streams {
+    pub speakers_stdout: OwnedFd,
+    pub readers_stdin: OwnedFd,
 }
 
 pub(super) struct Link {
     speaker: Speaker,
+    /// A direct link has none.
     from: Option<File>,
     to: Outlet,
+    /// The speaker has exited, or has been seen to close its end.
+    has_speaker_finished: bool,
     backlog: VecDeque<u8>,
     /// When the reader last took something and left a long backlog.
     read_behind_at: Option<Instant>,
@@ -74,12 +151,14 @@ pub(super) struct Link {
 }
 
 impl Link {
-    pub(super) fn new(speaker: Speaker, from: File, to: Outlet, limit: u64) -> Self {
+    pub(super) fn new(speaker: Speaker, pipes: Pipes, limit: u64) -> (Self, Streams) {
+        let Pipes { from, to, speakers_stdout, readers_stdin } = pipes;
         let passes_end = matches!(speaker, Speaker::Interactor(_));
-        Self {
+        let link = Self {
             speaker,
-            from: Some(from),
+            from,
             to,
+            has_speaker_finished: false,
             backlog: VecDeque::new(),
             read_behind_at: None,
             limit,
@@ -88,7 +167,8 @@ impl Link {
             overflowed: false,
             passes_end,
             ended: false,
-        }
+        };
+        (link, Streams { speakers_stdout, readers_stdin })
     }
 
     /// What to wait for before [`Link::take`].
@@ -119,6 +199,7 @@ impl Link {
             Some(Err(error)) if error.kind() == io::ErrorKind::WouldBlock => return Ok(false),
             Some(Ok(0)) | None => {
                 self.from = None;
+                self.has_speaker_finished = true;
                 return Ok(false);
             }
             Some(read) => read?,
@@ -142,12 +223,14 @@ impl Link {
     ) -> io::Result<()> {
         while self.take(buffer, transcript)? && !self.overflowed {}
         self.from = None;
+        self.has_speaker_finished = true;
         Ok(())
     }
 
-    /// From now on, what the speaker says is dropped.
+    /// From now on, what the speaker says is dropped, or in a direct link left in the pipe.
     pub(super) fn reader_left(&mut self) {
-        self.to = Outlet { file: None, fifo: None };
+        self.to.file = None;
+        self.to.fifo = None;
         self.backlog.clear();
     }
 
@@ -167,10 +250,11 @@ impl Link {
             }
         }
         if self.passes_end && self.withholds_end() {
-            (self.to.file, self.ended) = (None, true);
+            self.to.file = None;
+            self.ended = true;
         }
         // A reader that opens its FIFO this late waits for a writer to come and go.
-        if let Some((path, _)) = self.to.fifo.as_ref().filter(|_| self.ended) {
+        if let Some(path) = self.to.fifo.as_ref().filter(|_| self.ended) {
             let _ = open(path, true);
         }
         Ok(())
@@ -183,35 +267,6 @@ impl Link {
 
     /// The speaker has finished, and the reader does not know.
     pub(super) fn withholds_end(&self) -> bool {
-        self.from.is_none() && self.to.file.is_some()
-    }
-}
-
-/// The last lines that were said.
-#[derive(Default)]
-pub(super) struct Transcript(VecDeque<(Speaker, Vec<u8>)>);
-
-impl Transcript {
-    const LINES: usize = 40;
-    const LINE_BYTES: usize = 120;
-
-    fn record(&mut self, speaker: Speaker, bytes: &[u8]) {
-        let recent = memchr::memrchr_iter(b'\n', bytes).nth(Self::LINES).unwrap_or(0);
-        for piece in bytes[recent..].split_inclusive(|&byte| byte == b'\n') {
-            if !self.0.back().is_some_and(|(last, line)| *last == speaker && !line.ends_with(b"\n"))
-            {
-                self.0.drain(..self.0.len().saturating_sub(Self::LINES - 1));
-                self.0.push_back((speaker, Vec::new()));
-            }
-            if let Some((_, line)) = self.0.back_mut() {
-                line.extend(piece.iter().take(Self::LINE_BYTES.saturating_sub(line.len())));
-                line.extend(piece.last().filter(|&&last| last == b'\n' && !line.ends_with(b"\n")));
-            }
-        }
-    }
-
-    pub(super) fn lines(self) -> Vec<(Speaker, String)> {
-        let show = |line: Vec<u8>| shorten(&escape(line.trim_ascii_end()), Self::LINE_BYTES - 20);
-        self.0.into_iter().map(|(speaker, line)| (speaker, show(line))).collect()
+        self.has_speaker_finished && self.to.file.is_some()
     }
 }

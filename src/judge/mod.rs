@@ -19,6 +19,8 @@ mod group_grader;
 mod jury;
 mod link;
 mod protocol;
+mod transcript;
+mod wiring;
 
 pub(crate) use dispatch::{Built, Judge};
 pub(crate) use jury::{JuryProgram, JuryTool};

@@ -116,6 +116,8 @@ pub(super) fn for_launcher(confinement: Confinement, key: u64) -> Result<BpfProg
         (SYS_mmap, vec![bits(3, MAP_SHARED, 0)?, bits(3, MAP_ANONYMOUS, 0)?]),
         (SYS_setpgid, vec![keyed()?]),
         (SYS_seccomp, vec![keyed()?]),
+        (SYS_sched_setaffinity, vec![keyed()?]),
+        (SYS_flock, vec![keyed()?]),
     ]);
     // Before its third version, Landlock lets a file that is opened for reading be truncated.
     for (call, flags) in legacy::OPENS.iter().map(|&call| (call, 1)).chain([(SYS_openat, 2)]) {

@@ -47,6 +47,8 @@ pub(crate) enum Report {
     },
     /// Every process is asleep, and so is the worker.
     Idle,
+    /// The core that the processes are now kept on, if any.
+    Pinned(Option<usize>),
     /// The launcher could not do as asked, and has exited.
     Failed(String),
 }

@@ -8,7 +8,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::child::{Child, Reaped};
+use super::child::{Child, Launch, Reaped};
 use super::procfs::{self, Stat};
 use super::{Budget, Confinement, Exit, MAX_THREADS, Stop, Usage};
 
@@ -24,6 +24,7 @@ pub(super) struct Meter {
     pub child: Child,
     budget: Budget,
     confinement: Confinement,
+    counts_writes: bool,
     /// The child's process group, as last seen.
     members: Vec<i32>,
     started: Instant,
@@ -37,17 +38,13 @@ pub(super) struct Meter {
 }
 
 impl Meter {
-    pub(super) fn new(
-        child: Child,
-        budget: Budget,
-        confinement: Confinement,
-        started: Instant,
-    ) -> Self {
+    pub(super) fn new(child: Child, launch: &Launch, started: Instant) -> Self {
         let members = vec![child.pid.as_raw_pid()];
         Self {
             child,
-            budget,
-            confinement,
+            budget: launch.process.budget.clone(),
+            confinement: launch.confinement,
+            counts_writes: launch.process.counts_writes,
             members,
             started,
             ticks: 0,
@@ -136,7 +133,11 @@ impl Meter {
         if self.confinement != Confinement::OneProcess {
             self.child.kill();
         }
+        // Only root may read the count of a process that has exited, but reaping adds it to ours.
+        let written_before = self.counts_writes.then(procfs::own_written_bytes).flatten();
         let Reaped { exit, cpu, peak_bytes, faulted_bytes } = self.child.reap()?;
+        let written_bytes =
+            written_before.and_then(|before| procfs::own_written_bytes()?.checked_sub(before));
         let peak_bytes = if !launcher_peak.may_be(peak_bytes) {
             peak_bytes
         } else if faulted_bytes <= peak_bytes || self.ticks == 0 {
@@ -159,6 +160,7 @@ impl Meter {
             wall,
             asleep: self.asleep,
             memory_bytes: peak_bytes.max(self.peak_bytes),
+            written_bytes,
         })
     }
 
@@ -197,8 +199,8 @@ fn is_busy(pid: i32, stat: &Stat) -> bool {
 }
 
 fn has_busy_thread(pid: i32) -> bool {
-    let mut threads = procfs::ids(&format!("/proc/{pid}/task"));
-    threads.any(|thread| Stat::of_thread(pid, thread).is_some_and(|stat| stat.is_busy()))
+    procfs::threads(pid)
+        .any(|thread| Stat::of_thread(pid, thread).is_some_and(|stat| stat.is_busy()))
 }
 
 /// Whether a file or folder holds more than `limit` bytes. An entry in a folder costs a block, so

@@ -22,6 +22,7 @@ mod mapping;
 mod message;
 mod meter;
 mod output;
+mod pinning;
 mod procfs;
 mod rlimits;
 mod run;
@@ -32,12 +33,14 @@ mod ulimit;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::sync::LazyLock;
 use std::time::Duration;
 
 pub(crate) use access::{Access, OWN_MAPS, Ruleset, landlock_abi, require_landlock};
 pub(crate) use launcher::{Launcher, Launchers};
 pub(crate) use mapping::Mapping;
 pub(crate) use message::Report;
+pub(crate) use pinning::PinnedThread;
 pub(crate) use rlimits::{lift_own_limits, machine_bytes, stack_ceiling, stack_for};
 pub(crate) use run::{CANCEL_INTERVAL, Finished, OUTPUT_START_BYTES, Run, Stdout};
 pub(crate) use sanitizer::{SANITIZER_OPTIONS, is_sanitized};
@@ -99,6 +102,8 @@ pub(crate) struct Process {
     pub starts_processes: bool,
     /// If confined, it may read what `/proc` says of itself. That adds rules to its ruleset.
     pub reads_own_proc_files: bool,
+    /// [`Usage::written_bytes`] is wanted.
+    pub counts_writes: bool,
 }
 
 /// What a process may use before it is killed.
@@ -123,6 +128,14 @@ pub(crate) struct Usage {
     pub wall: Duration,
     pub asleep: Duration,
     pub memory_bytes: u64,
+    /// All that it wrote, to any stream or file, if that was counted.
+    pub written_bytes: Option<u64>,
+}
+
+/// Whether this kernel can tell [`Usage::written_bytes`].
+pub(crate) fn can_count_writes() -> bool {
+    static CAN: LazyLock<bool> = LazyLock::new(|| procfs::own_written_bytes().is_some());
+    *CAN
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

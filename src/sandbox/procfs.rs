@@ -11,6 +11,10 @@ pub(super) fn ids(folder: &str) -> impl Iterator<Item = i32> + use<> {
     entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok())
 }
 
+pub(super) fn threads(pid: i32) -> impl Iterator<Item = i32> {
+    ids(&format!("/proc/{pid}/task"))
+}
+
 pub(super) struct Stat {
     state: u8,
     pub parent: i32,
@@ -56,11 +60,21 @@ impl Stat {
 /// The bytes that a process holds: resident, swapped out, and in page tables.
 pub(super) fn memory(pid: i32) -> u64 {
     // Once the first thread has exited, only the others still show the process's memory.
-    let of_other_threads = || {
-        ids(&format!("/proc/{pid}/task"))
-            .find_map(|thread| held(&format!("/proc/{pid}/task/{thread}/status")))
-    };
+    let of_other_threads =
+        || threads(pid).find_map(|thread| held(&format!("/proc/{pid}/task/{thread}/status")));
     held(&format!("/proc/{pid}/status")).or_else(of_other_threads).unwrap_or(0)
+}
+
+/// How often a thread has left its core to wait for something.
+pub(super) fn waits(pid: i32, thread: i32) -> Option<u64> {
+    let status = fs::read(format!("/proc/{pid}/task/{thread}/status")).ok()?;
+    number_of("voluntary_ctxt_switches:", &String::from_utf8_lossy(&status))
+}
+
+/// The bytes that this process has written, with those of the children that it has reaped. Not
+/// every kernel counts them. See proc_pid_io(5).
+pub(super) fn own_written_bytes() -> Option<u64> {
+    number_of("wchar:", &fs::read_to_string("/proc/self/io").ok()?)
 }
 
 /// The most that this process has had resident, in bytes.
@@ -120,8 +134,12 @@ fn held(status: &str) -> Option<u64> {
 }
 
 fn bytes_of(field: &str, status: &str) -> Option<u64> {
+    Some(1024 * number_of(field, status)?)
+}
+
+fn number_of(field: &str, status: &str) -> Option<u64> {
     let value = status.split('\n').find_map(|line| line.strip_prefix(field))?;
-    Some(1024 * value.split_ascii_whitespace().next()?.parse::<u64>().ok()?)
+    value.split_ascii_whitespace().next()?.parse().ok()
 }
 
 #[cfg(test)]

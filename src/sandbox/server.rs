@@ -14,6 +14,7 @@ use rustix::thread::{self, CapabilitySet, CapabilitySets};
 use super::child::{Launch, Spawner};
 use super::message::{self, PACKET_BYTES, Report, Request, Setup};
 use super::meter::{LauncherPeak, Meter, TICK};
+use super::pinning::Pinning;
 use super::procfs::{self, Stat};
 use super::{Confinement, filter, rlimits, wait_for};
 
@@ -40,6 +41,7 @@ struct Server {
     /// By slot.
     running: BTreeMap<usize, Meter>,
     own_peak: LauncherPeak,
+    pinning: Pinning,
     /// The worker's thread in gavel.
     thread: i32,
     last_tick: Instant,
@@ -68,6 +70,7 @@ impl Server {
             launch: None,
             running: BTreeMap::new(),
             own_peak: LauncherPeak::default(),
+            pinning: Pinning::new(key),
             thread: 0,
             last_tick: Instant::now(),
             idle_ticks: None,
@@ -91,6 +94,7 @@ impl Server {
     fn step(&mut self, buffer: &mut [u8]) -> io::Result<()> {
         if self.running.is_empty() {
             self.idle_ticks = None;
+            self.pinning.reset();
             self.handle_request(buffer)?;
             self.last_tick = Instant::now();
             return Ok(());
@@ -119,8 +123,7 @@ impl Server {
                     .ok_or_else(|| io::Error::other("no process was described"))?;
                 let child = self.spawner.spawn(launch, &fds)?;
                 self.thread = thread;
-                let budget = launch.process.budget.clone();
-                self.running.insert(slot, Meter::new(child, budget, launch.confinement, started));
+                self.running.insert(slot, Meter::new(child, launch, started));
             }
             Request::Kill { slot, why } => {
                 if let Some(meter) = self.running.get_mut(&slot) {
@@ -145,6 +148,7 @@ impl Server {
         // A late tick says nothing about the time before it.
         let elapsed =
             std::mem::replace(&mut self.last_tick, Instant::now()).elapsed().min(2 * TICK);
+        self.review_pinning()?;
         let mut busy = false;
         for meter in self.running.values_mut() {
             busy |= meter.sample();
@@ -160,6 +164,20 @@ impl Server {
         self.idle_ticks = self.idle_ticks.map(|ticks| ticks + 1);
         if self.idle_ticks.take_if(|ticks| *ticks == 5).is_some() {
             message::send(self.socket, &Report::Idle, &[])?;
+        }
+        Ok(())
+    }
+
+    fn review_pinning(&mut self) -> io::Result<()> {
+        let before = self.pinning.core();
+        if self.running.len() < 2 && before.is_none() {
+            return Ok(());
+        }
+        let pids: Vec<_> =
+            self.running.values().map(|meter| meter.child.pid.as_raw_pid()).collect();
+        self.pinning.sample(&pids);
+        if self.pinning.core() != before {
+            message::send(self.socket, &Report::Pinned(self.pinning.core()), &[])?;
         }
         Ok(())
     }

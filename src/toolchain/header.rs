@@ -2,6 +2,9 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
+use std::time::SystemTime;
+
+use serde::{Deserialize, Serialize};
 
 use super::compiler::{Compiler, Step};
 use super::layout::{self, File, Layout};
@@ -15,6 +18,15 @@ const PAYS_FROM: usize = 3;
 
 /// Only this many sources are looked at beforehand.
 const FORESEEN: usize = 200;
+
+/// What the cache remembers of a header that it does not have.
+#[derive(Serialize, Deserialize)]
+enum History {
+    /// A compile went without it then.
+    MissedAt(SystemTime),
+    /// It could not be built, and a lone source is not to wait for another try.
+    Failed,
+}
 
 impl Toolbox {
     /// Announces the sources that are about to be built. If the header will pay, says which of the
@@ -79,7 +91,7 @@ impl Compiler<'_> {
             .filter(|&route| route == Route::InPlace || step.sources.len() == 1)
     }
 
-    /// The folder with the header, built now if enough compiles are to come.
+    /// The folder with the header, built now if enough compiles are likely to come.
     fn precompiled(&self, worker: &mut Worker) -> Option<PathBuf> {
         if std::env::var_os("GAVEL_NO_PCH").is_some() {
             return None;
@@ -91,10 +103,12 @@ impl Compiler<'_> {
             return known.clone();
         }
         if toolbox.header_users.load(Ordering::Relaxed) < PAYS_FROM {
-            return toolbox
-                .cache
-                .folder(key)
-                .and_then(|folder| header.get_or_init(|| Some(folder)).clone());
+            if let Some(folder) = toolbox.cache.folder(key) {
+                return header.get_or_init(|| Some(folder)).clone();
+            }
+            if !self.was_missed_before(key) {
+                return None;
+            }
         }
         // While one worker builds it, the others do better to go on without.
         if toolbox.building_header.swap(true, Ordering::Relaxed) {
@@ -125,8 +139,30 @@ impl Compiler<'_> {
                 std::fs::rename(folder.join("all.gch"), folder.join(format!("{HEADER}.gch")));
             Ok(crate::error::Context::cannot_on(moved, "write", folder)?)
         });
+        if matches!(built, Err(Failure::Source(_))) {
+            toolbox.cache.ledger(key).put(key, &History::Failed);
+        }
         let folder = header.get_or_init(|| built.ok()).clone();
         toolbox.building_header.store(false, Ordering::Relaxed);
         folder
+    }
+
+    /// Whether an earlier grading went without the header `key`, which shows that somebody is editing
+    /// and grading in turn. If none did, notes that this one does.
+    fn was_missed_before(&self, key: Digest) -> bool {
+        let toolbox = self.toolbox;
+        // The problem's own programs are compiled once, and are no sign of more to come.
+        if toolbox.header_users.load(Ordering::Relaxed) == 0 {
+            return false;
+        }
+        let mut ledger = toolbox.cache.ledger(key);
+        match ledger.get(key) {
+            Some(History::MissedAt(time)) if time < toolbox.opened_at => true,
+            Some(History::Failed) => false,
+            _ => {
+                ledger.put(key, &History::MissedAt(SystemTime::now()));
+                false
+            }
+        }
     }
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use super::hidden::{self, Hidden};
 use super::locate::{Installed, LOCALES, SYSTEM};
@@ -51,6 +51,7 @@ pub(crate) struct Toolbox {
     /// How many of the sources now being graded could use a precompiled header.
     pub(super) header_users: AtomicUsize,
     pub(super) building_header: AtomicBool,
+    pub(super) opened_at: SystemTime,
 }
 
 impl Toolbox {
@@ -81,6 +82,7 @@ impl Toolbox {
             precompiled: Memo::default(),
             header_users: AtomicUsize::new(0),
             building_header: AtomicBool::new(false),
+            opened_at: SystemTime::now(),
         };
         toolbox.hide(toolbox.cache.root());
         Ok(toolbox)

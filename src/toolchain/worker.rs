@@ -1,8 +1,11 @@
 //! What one thread needs to run programs, kept from run to run.
 
-use std::fs;
+use std::fs::{self, DirEntry};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+use tempfile::TempDir;
 
 use super::Program;
 use crate::cache::{PlainFiles, Scratch, remove_tree};
@@ -18,6 +21,7 @@ pub(crate) struct Worker {
     scratch: Scratch,
     confined: bool,
     bare: Option<PathBuf>,
+    reused: Option<PathBuf>,
     rulesets: Vec<(Access, Arc<Ruleset>)>,
     pub input: MemoryFile,
     pub plain_files: Arc<PlainFiles>,
@@ -48,6 +52,7 @@ impl Worker {
             scratch,
             confined,
             bare: None,
+            reused: None,
             rulesets: Vec::new(),
             input: MemoryFile::new()?,
             plain_files,
@@ -58,20 +63,31 @@ impl Worker {
     /// The working folder `name`, empty. It stays the same folder, because rulesets refer to it.
     pub(crate) fn folder(&self, name: &str) -> Result<PathBuf> {
         let folder = self.scratch.path().join(name);
-        let empty = || {
-            let Ok(entries) = fs::read_dir(&folder) else { return fs::create_dir(&folder) };
-            for entry in entries {
-                let entry = entry?;
-                if entry.file_type()?.is_dir() {
-                    remove_tree(&entry.path())
-                } else {
-                    fs::remove_file(entry.path())
-                }?;
-            }
-            Ok(())
-        };
-        empty().cannot_on("prepare", &folder)?;
+        empty(&folder, &|_| false).cannot_on("prepare", &folder)?;
         Ok(folder)
+    }
+
+    /// A working folder with the empty folder `inner`, in which the `files` of its last use may remain.
+    /// Overwriting a file costs a fraction of making one. A confined program cannot guess the folder's
+    /// name, and so cannot learn the sizes of those files.
+    pub(crate) fn reused_folder(&mut self, files: &[&str], inner: &str) -> Result<PathBuf> {
+        let scratch = self.scratch.path();
+        let make =
+            || tempfile::Builder::new().rand_bytes(12).tempdir_in(scratch).map(TempDir::keep);
+        let folder = self.reused.take().map_or_else(make, Ok).cannot_on("prepare", scratch)?;
+        // An unconfined program could have changed their modes, or linked them elsewhere.
+        let is_kept = |entry: &DirEntry| {
+            let name = entry.file_name();
+            self.confined
+                && entry.file_type().is_ok_and(|kind| {
+                    kind.is_file() && files.iter().any(|file| name == *file)
+                        || kind.is_dir() && name == inner
+                })
+        };
+        empty(&folder, &is_kept)
+            .and_then(|()| empty(&folder.join(inner), &|_| false))
+            .cannot_on("prepare", &folder)?;
+        Ok(self.reused.insert(folder).clone())
     }
 
     /// The working folder of a program that is given no files. A confined one cannot leave any
@@ -82,6 +98,11 @@ impl Worker {
         Ok(self.bare.insert(folder).clone())
     }
 
+    /// Whether `program` runs in the sandbox.
+    pub(crate) fn confines(&self, program: &Program) -> bool {
+        program.is_confined(self.confined)
+    }
+
     /// The ruleset under which `program` runs in `folder`, unless it runs unconfined.
     pub(crate) fn ruleset(
         &mut self,
@@ -89,7 +110,7 @@ impl Worker {
         folder: &Path,
         rights: Rights,
     ) -> Result<Option<Arc<Ruleset>>> {
-        if !program.is_confined(self.confined) {
+        if !self.confines(program) {
             return Ok(None);
         }
         let mut access = Access { read: program.read.clone(), ..Access::default() };
@@ -126,4 +147,21 @@ impl Worker {
             if self.confined { Confinement::ManyProcesses } else { Confinement::None };
         Ok((self.launchers.get(confinement)?, ruleset))
     }
+}
+
+/// Makes `folder`, or removes the entries in it that are not to be kept.
+fn empty(folder: &Path, is_kept: &dyn Fn(&DirEntry) -> bool) -> io::Result<()> {
+    let Ok(entries) = fs::read_dir(folder) else { return fs::create_dir(folder) };
+    for entry in entries {
+        let entry = entry?;
+        if is_kept(&entry) {
+            continue;
+        }
+        if entry.file_type()?.is_dir() {
+            remove_tree(&entry.path())?;
+        } else {
+            fs::remove_file(entry.path())?;
+        }
+    }
+    Ok(())
 }
