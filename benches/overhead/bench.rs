@@ -12,12 +12,16 @@ pub struct Bench {
 }
 
 impl Bench {
-    /// Makes the folder, with `floor`, `echo` and `spin` built in it.
+    /// Makes the folder, with the C programs built in it.
     pub fn new() -> Self {
         let bench = Self { folder: tempfile::tempdir().unwrap() };
         let sources = [
             ("floor", include_str!("floor.c")),
             ("echo", include_str!("echo.c")),
+            ("check", include_str!("check.c")),
+            ("joined", include_str!("joined.c")),
+            ("ask", include_str!("ask.c")),
+            ("answer", include_str!("answer.c")),
             ("spin", include_str!("spin.c")),
         ];
         for (name, source) in sources {
@@ -143,8 +147,8 @@ pub fn tests(result: &Value) -> impl Iterator<Item = &Value> {
 }
 
 /// Prints a line of the report.
-pub fn row(what: &str, figure: impl std::fmt::Display, target: &str) {
-    println!("{what:<46} {:<42} {target}", figure.to_string());
+pub fn row(what: &str, figure: impl std::fmt::Display) {
+    println!("{what:<46} {figure}");
 }
 
 /// "1.20× (0.360 s / 0.300 s)"

@@ -5,16 +5,10 @@ use crate::bench::{Bench, median, medians, own_memory, ratio, results, row, seco
 pub fn built_in(bench: &Bench) {
     bench.empty_cache();
     let grade = || bench.gavel("grade -j 2");
-    row(
-        "first grade, generating the tests",
-        format!("{:.1} s", seconds(&mut grade())),
-        "under 20 s",
-    );
-    row("second grade", format!("{:.1} s", medians(3, [grade()])[0]), "under 5 s");
-    row("  gavel's own peak memory", format!("{:.1} MiB", own_memory(grade())), "under 100 MiB");
-    for (problem, limit, factor) in
-        [("overtaking", "at most 0.25 s", "at least 3×"), ("busride", "at most 0.15 s", "")]
-    {
+    row("first grade, generating the tests", format!("{:.1} s", seconds(&mut grade())));
+    row("second grade", format!("{:.1} s", medians(3, [grade()])[0]));
+    row("  gavel's own peak memory", format!("{:.1} MiB", own_memory(grade())));
+    for problem in ["overtaking", "busride"] {
         let plain = format!("{}/testdata/{problem}/solutions/full.cpp", env!("CARGO_MANIFEST_DIR"));
         let [own, plain] = [None, Some(plain)].map(|file| {
             let slowest = |_| {
@@ -26,7 +20,7 @@ pub fn built_in(bench: &Bench) {
             };
             median((0..3).map(slowest).collect())
         });
-        row(&format!("{problem}: CPU time on its slowest test"), format!("{own:.3} s"), limit);
-        row("  plain C++, over the built-in solver", ratio(plain, own), factor);
+        row(&format!("{problem}: CPU time on its slowest test"), format!("{own:.3} s"));
+        row("  plain C++, over the built-in solver", ratio(plain, own));
     }
 }

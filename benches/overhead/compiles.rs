@@ -1,8 +1,8 @@
-//! Fifty C++ submissions, with the precompiled header and without.
+//! Compiling C++: one file that is edited again and again, and fifty submissions at once.
 
 use std::time::Instant;
 
-use crate::bench::{Bench, median, ratio, results, row};
+use crate::bench::{Bench, median, ratio, results, row, seconds};
 
 const SUBMISSIONS: usize = 50;
 
@@ -27,8 +27,33 @@ fn submission(index: usize) -> String {
     )
 }
 
-pub fn precompiled_header(bench: &Bench) {
+fn make_problem(bench: &Bench) {
     bench.problem("distinct", "time_limit = 10", 10, |_| ("3\n1 2 1\n".into(), "2\n".into()));
+}
+
+pub fn edited_file(bench: &Bench) {
+    // What one would type. Gavel also links statically, which takes a little longer.
+    let compile = |args| seconds(&mut bench.command("g++", &format!("-std=gnu++20 -O2 {args}")));
+    make_problem(bench);
+    bench.write("all.hpp", "#include <bits/stdc++.h>\n");
+    bench.write("precompiled/bits/stdc++.h", "#error the precompiled header was not used\n");
+    compile("all.hpp -o precompiled/bits/stdc++.h.gch");
+    let edit_and_grade = |edit: usize| {
+        bench.write("edited.cpp", format!("{}int edit = {edit};\n", submission(0)));
+        seconds(&mut bench.gavel("grade -j 2 -d distinct edited.cpp"))
+    };
+    let first = edit_and_grade(1);
+    let second = edit_and_grade(2);
+    let plain = median((0..3).map(|_| compile("edited.cpp -o edited")).collect());
+    let round = |edit| (edit_and_grade(edit), compile("-Iprecompiled edited.cpp -o edited"));
+    let (later, by_hand) = (3..14).map(round).unzip();
+    row("an edited file, over g++ with the header", ratio(median(later), median(by_hand)));
+    row("  its first grading, over g++ without", ratio(first, plain));
+    row("  its second, which builds the header", ratio(second, plain));
+}
+
+pub fn precompiled_header(bench: &Bench) {
+    make_problem(bench);
     let names: Vec<_> = (0..SUBMISSIONS).map(|index| format!("{index}.cpp")).collect();
     names.iter().enumerate().for_each(|(index, name)| bench.write(name, submission(index)));
     let mut first_verdicts = None;
@@ -46,9 +71,5 @@ pub fn precompiled_header(bench: &Bench) {
         started.elapsed().as_secs_f64()
     };
     let (with, without) = (0..3).map(|_| (grade(None), grade(Some(("GAVEL_NO_PCH", "1"))))).unzip();
-    row(
-        "50 C++ files: no header, over precompiled",
-        ratio(median(without), median(with)),
-        "at least 2.5×",
-    );
+    row("50 C++ files: no header, over precompiled", ratio(median(without), median(with)));
 }

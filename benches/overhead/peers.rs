@@ -15,7 +15,7 @@ pub fn compare(bench: &Bench, problem: &str, count: usize, floor: f64) {
         if !std::env::split_paths(&std::env::var_os("PATH").unwrap())
             .any(|folder| folder.join(program).is_file())
         {
-            row(&format!("  {name}"), "not installed", "");
+            row(&format!("  {name}"), "not installed");
             continue;
         }
         let command = || {
@@ -30,7 +30,6 @@ pub fn compare(bench: &Bench, problem: &str, count: usize, floor: f64) {
         row(
             &format!("  {name}"),
             format!("{}, {:.0} MiB", ratio(time, floor), own_memory(command())),
-            "",
         );
     }
 }

@@ -11,9 +11,9 @@ fn grade(bench: &Bench, problem: &str) -> std::process::Command {
 }
 
 /// Measures `problem`, and gives the floor's time.
-fn against_floor(bench: &Bench, what: &str, problem: &str, count: usize, target: &str) -> f64 {
+fn against_floor(bench: &Bench, what: &str, problem: &str, count: usize) -> f64 {
     let [floor, gavel] = medians(ROUNDS, [bench.floor(problem, count), grade(bench, problem)]);
-    row(what, ratio(gavel, floor), target);
+    row(what, ratio(gavel, floor));
     floor
 }
 
@@ -32,29 +32,38 @@ fn numbers(megabytes: u64) -> String {
 
 pub fn tiny(bench: &Bench) {
     tiny_tests(bench, "tiny", 1000);
-    let floor =
-        against_floor(bench, "1,000 tiny tests, over the floor", "tiny", 1000, "at most 1.5×");
+    let floor = against_floor(bench, "1,000 tiny tests, over the floor", "tiny", 1000);
     peers::compare(bench, "tiny", 1000, floor);
     let mut check = bench.gavel("check -j 2 -d tiny");
     check.stderr(std::process::Stdio::null());
     let [floor, check] = medians(ROUNDS, [bench.floor("tiny", 1000), check]);
-    row("check with nothing changed, over the floor", ratio(check, floor), "under 0.5×");
+    row("check with nothing changed, over the floor", ratio(check, floor));
     tiny_tests(bench, "one", 1);
     let [one] = medians(51, [grade(bench, "one")]);
-    row("one tiny test, start to finish", format!("{:.1} ms", one * 1e3), "under 15 ms");
+    row("one tiny test, start to finish", format!("{:.1} ms", one * 1e3));
+}
+
+pub fn checker(bench: &Bench) {
+    let keys = format!("{LIMIT}\nchecker = {{ source = 'check.c' }}");
+    bench.problem("checked", &keys, 1000, |number| (format!("{number}\n"), format!("{number}\n")));
+    bench.write("checked/check.c", include_str!("check.c"));
+    let mut floor = bench.floor("checked", 1000);
+    floor.arg("./check");
+    let [floor, gavel] = medians(ROUNDS, [floor, grade(bench, "checked")]);
+    row("1,000 tiny tests and a checker, over the floor", ratio(gavel, floor));
 }
 
 pub fn large(bench: &Bench) {
     let text = numbers(20);
     bench.repeated("large", LIMIT, 20, &text, &text);
-    let floor =
-        against_floor(bench, "20 tests of 20 MB, over the floor", "large", 20, "at most 1.5×");
-    row(
-        "  gavel's own peak memory",
-        format!("{:.1} MiB", own_memory(grade(bench, "large"))),
-        "under 30 MiB",
-    );
+    let floor = against_floor(bench, "20 tests of 20 MB, over the floor", "large", 20);
+    row("  gavel's own peak memory", format!("{:.1} MiB", own_memory(grade(bench, "large"))));
     peers::compare(bench, "large", 20, floor);
+}
+
+/// Large tests that take more work than the plain ones.
+pub fn comparing(bench: &Bench) {
+    let text = numbers(20);
     first_sight(bench, &text);
     // Verbatim, or gavel would take the carriage returns out of the input before they are echoed.
     bench.repeated(
@@ -64,7 +73,7 @@ pub fn large(bench: &Bench) {
         &text.replace('\n', " \r\n"),
         &text,
     );
-    against_floor(bench, "  with a space and CRLF after each line", "spaces", 20, "at most 3×");
+    against_floor(bench, "20 MB with a space and CRLF after each line", "spaces", 20);
     let decimals = |last: char| {
         text.lines()
             .map(|line| format!("{}.{}{last}\n", &line[..7], &line[7..17]))
@@ -77,13 +86,7 @@ pub fn large(bench: &Bench) {
         &decimals('1'),
         &decimals('2'),
     );
-    against_floor(
-        bench,
-        "  10^6 decimals that differ in the last digit",
-        "decimals",
-        20,
-        "at most 10×",
-    );
+    against_floor(bench, "10^6 decimals that differ in the last digit", "decimals", 20);
 }
 
 /// Large inputs that gavel has not seen before, and so reads through. Each is a file of its own.
@@ -98,7 +101,7 @@ fn first_sight(bench: &Bench, text: &str) {
         (seconds(&mut bench.floor("new", 20)), seconds(&mut grade(bench, "new")))
     };
     let (floor, gavel) = (0..ROUNDS).map(round).unzip();
-    row("  inputs that have just changed", ratio(median(gavel), median(floor)), "");
+    row("20 MB inputs that have just changed", ratio(median(gavel), median(floor)));
 }
 
 /// One test as long as the ten others together, which in order would leave a core idle for half the time.
@@ -109,20 +112,20 @@ pub fn order(bench: &Bench) {
         bench.problem(name, LIMIT, 11, |number| (text(number), text(number)));
     }
     let [first, last] = medians(ROUNDS, [grade(bench, "first"), grade(bench, "last")]);
-    row("the longest test last, over the same first", ratio(last, first), "");
+    row("the longest test last, over the same first", ratio(last, first));
 }
 
 pub fn scale(bench: &Bench) {
     tiny_tests(bench, "few", 1000);
     tiny_tests(bench, "many", 10_000);
     let [few, many] = medians(ROUNDS, [grade(bench, "few"), grade(bench, "many")]);
-    row("10,000 tests, over 1,000", ratio(many, few), "at most 11×");
+    row("10,000 tests, over 1,000", ratio(many, few));
     for (name, megabytes) in [("short", 20), ("long", 200)] {
         let text = numbers(megabytes);
         bench.repeated(name, LIMIT, 20, &text, &text);
     }
     let [short, long] = medians(5, [grade(bench, "short"), grade(bench, "long")]);
-    row("tests of 200 MB, over 20 MB", ratio(long, short), "at most 11×");
+    row("tests of 200 MB, over 20 MB", ratio(long, short));
     let [short, long] = ["short", "long"].map(|name| own_memory(grade(bench, name)));
-    row("  gavel's own peak memory", format!("{long:.1} MiB and {short:.1} MiB"), "flat");
+    row("  gavel's own peak memory", format!("{long:.1} MiB and {short:.1} MiB"));
 }

@@ -35,7 +35,6 @@ pub fn steadiness(bench: &Bench) {
         row(
             &format!("70% and 130% of the limit, {what}"),
             format!("{accepted} AC and {too_slow} TLE"),
-            "100 and 100",
         );
     }
 }

@@ -2,13 +2,15 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::options::{Options, flag};
 use super::progress::Progress;
-use super::{Status, output};
+use super::{Status, interrupt, output};
 use crate::cache::Cache;
 use crate::error::{Error, Result};
-use crate::grade::{Job, Selection, Settings, Submission};
+use crate::grade::{Event, Job, SaveWatcher, Selection, Settings, Submission};
 use crate::package::ProblemSet;
 use crate::problem::{Problem, SubmissionResult, TestResult, Verdict};
 use crate::report;
@@ -42,7 +44,14 @@ pub(super) struct Args {
     /// Go on with the tests of a subtask that is already lost
     #[arg(long)]
     all_tests: bool,
+
+    /// Grade again on each save, beginning with the test that failed last
+    #[arg(long)]
+    watch: bool,
 }
+
+/// The name of the test that each submission failed last, by the submission's name.
+type Failures = HashMap<String, String>;
 
 /// A submission, with its problem and the arguments that named it.
 struct Entry<'a> {
@@ -52,18 +61,66 @@ struct Entry<'a> {
 }
 
 pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
+    match args.watch {
+        true => watch(args, options),
+        false => round(args, options, None, &mut Failures::new()),
+    }
+}
+
+/// Only the first round's error ends it. Later ones may come of an edit that is not finished.
+fn watch(args: &Args, options: &Options) -> Result<Status> {
+    let mut watcher =
+        SaveWatcher::new(args.watched_files()?, options.include.clone(), interrupt::flag())?;
+    let mut failures = Failures::new();
+    for number in 1.. {
+        let (ended, was_stopped) = watcher.during(|stop| {
+            (round(args, options, Some(stop), &mut failures), stop.load(Ordering::Relaxed))
+        });
+        match ended {
+            _ if was_stopped => {}
+            Err(error) if number == 1 => return Err(error),
+            Err(error) => output::error(&error),
+            Ok(_) => output::note(&"waiting for the next save; Ctrl-C ends it"),
+        }
+        if !watcher.wait_for_save() {
+            break;
+        }
+        if !options.json && !options.quiet && !was_stopped {
+            output::print("\n")?;
+        }
+    }
+    Ok(Status::Interrupted)
+}
+
+/// Grades and reports once. When watching, `stop` gives the round up without a report.
+fn round(
+    args: &Args,
+    options: &Options,
+    stop: Option<&Arc<AtomicBool>>,
+    failures: &mut Failures,
+) -> Result<Status> {
     let cache = Cache::open_default()?;
     let set = options.load_problems(&cache)?;
     let entries = args.entries(&set, &cache)?;
-    let settings = Settings {
+    let mut settings = Settings {
         all_tests: args.all_tests,
         keeps_dialogues: options.verbose,
         ..options.settings()
     };
+    if let Some(stop) = stop {
+        settings.interrupted = stop.clone();
+    }
     let harness = options.harness(settings, cache, &set)?;
 
     let progress = Progress::new(options);
-    let listener = &|event| progress.hear(event);
+    let listener = &|event| match event {
+        Event::FirstTested { job, verdict } if !options.quiet => {
+            let name = &entries[job].submission.name;
+            let news = format!("{name} now gets {verdict} on {}, which it failed", failures[name]);
+            progress.0.suspend(|| output::note(&news));
+        }
+        _ => progress.hear(event),
+    };
     let mut problems = HashMap::new();
     let mut jobs = Vec::new();
     for Entry { problem, submission, .. } in &entries {
@@ -71,10 +128,24 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
             problems
                 .insert(&problem.name, harness.prepare_part(problem, args.selection(), listener)?);
         }
-        jobs.push(Job::new(&problems[&problem.name], submission.clone()));
+        let mut job = Job::new(&problems[&problem.name], submission.clone());
+        let failed = failures.get(&submission.name);
+        job.first_test =
+            failed.and_then(|name| job.problem.tests.iter().position(|test| test.name == *name));
+        jobs.push(job);
     }
     let (results, _) = harness.grade_all(&harness, jobs, listener)?;
     drop(progress);
+    if stop.is_some_and(|stop| stop.load(Ordering::Relaxed)) {
+        return Ok(Status::Interrupted);
+    }
+    // One that did not compile has not met its test again.
+    for result in results.iter().flatten().filter(|it| it.verdict != Verdict::CompileError) {
+        match result.first_failure() {
+            Some(test) => failures.insert(result.submission.clone(), test.name.clone()),
+            None => failures.remove(&result.submission),
+        };
+    }
 
     let mut reports = Vec::new();
     for (entry, result) in entries.iter().zip(&results) {
@@ -132,6 +203,18 @@ fn as_argument(path: &str) -> String {
 impl Args {
     fn selection(&self) -> Selection<'_> {
         Selection { subtasks: &self.subtask, tests: &self.test }
+    }
+
+    /// The submissions' files, and those that `--cmd` names.
+    fn watched_files(&self) -> Result<Vec<PathBuf>> {
+        let words = self.cmd.iter().flat_map(|line| shlex::split(line).unwrap_or_default());
+        let named = words.map(PathBuf::from).filter(|path| path.is_file());
+        let files: Vec<_> = self.files.iter().cloned().chain(named).collect();
+        if files.is_empty() {
+            return Err(Error::new("there is no file to watch")
+                .remedy("name the one that you edit, as in `gavel grade --watch sol.cpp`"));
+        }
+        Ok(files)
     }
 
     /// What to grade.

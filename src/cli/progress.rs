@@ -43,6 +43,7 @@ impl Progress {
                 });
             }
             Event::Tested { tests } => self.0.inc(tests as u64),
+            Event::FirstTested { .. } => {}
         }
     }
 }

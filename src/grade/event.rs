@@ -4,12 +4,16 @@ use std::ops::AddAssign;
 
 use serde::{Deserialize, Serialize};
 
+use crate::problem::Verdict;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Event {
     /// A stage begins, or has grown. This many tests are yet to be accounted for.
     Planned { stage: Stage, tests: usize },
     /// So many more are done with, whether they ran or not.
     Tested { tests: usize },
+    /// The [first test](super::Job::first_test) of a job has been run.
+    FirstTested { job: usize, verdict: Verdict },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -12,12 +12,19 @@ use crate::error::Result;
 pub(crate) struct Job {
     pub problem: Arc<Prepared>,
     pub submission: Arc<Submission>,
+    /// A test to run before the others. The result is the same with any or none.
+    pub first_test: Option<usize>,
     digest: OnceLock<Result<Digest>>,
 }
 
 impl Job {
     pub(crate) fn new(problem: &Arc<Prepared>, submission: impl Into<Arc<Submission>>) -> Self {
-        Self { problem: problem.clone(), submission: submission.into(), digest: OnceLock::new() }
+        Self {
+            problem: problem.clone(),
+            submission: submission.into(),
+            first_test: None,
+            digest: OnceLock::new(),
+        }
     }
 
     /// Jobs with the same digest have the same result.

@@ -176,6 +176,7 @@ impl<'a> Scheduler<'a> {
             }
         }
         progress.waiting.reverse();
+        progress.waiting.sort_by_key(|&test| Some(test) == grading.work.job.first_test);
         drop(progress);
 
         lock(&self.open).push(grading.clone());
@@ -233,7 +234,10 @@ impl<'a> Scheduler<'a> {
                 progress.running -= 1;
                 if let Some(result) = result {
                     progress.runs.executed += 1;
-                    progress.tally.record(test, result);
+                    let verdict = progress.tally.record(test, result);
+                    if grading.work.job.first_test == Some(test) {
+                        self.queue.note_first_test(&grading.work, verdict);
+                    }
                 }
             }
             self.queue.note_progress(&grading.work, 1);

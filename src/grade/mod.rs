@@ -21,6 +21,7 @@ mod saved;
 mod select;
 mod settings;
 mod submission;
+mod watch;
 
 pub(crate) use event::{Event, Listener, Runs, Stage};
 pub use harness::Harness;
@@ -34,3 +35,4 @@ pub use settings::Settings;
 pub(crate) use settings::{Policy, Reuse};
 pub(crate) use submission::Kind;
 pub use submission::Submission;
+pub(crate) use watch::SaveWatcher;

@@ -83,7 +83,7 @@ impl Harness {
             Event::Planned { tests, .. } => {
                 listener(Event::Planned { stage: Stage::Timing, tests })
             }
-            Event::Tested { .. } => listener(event),
+            _ => listener(event),
         })?;
         if self.is_interrupted() {
             return Err(Error::interrupted());

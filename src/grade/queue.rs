@@ -160,6 +160,10 @@ impl<'a> Queue<'a> {
         }
     }
 
+    pub(super) fn note_first_test(&self, work: &Work, verdict: Verdict) {
+        (self.listener)(Event::FirstTested { job: work.number, verdict });
+    }
+
     /// Hands over the result of `work`. It has been received when this returns how many jobs it
     /// stood for.
     pub(crate) fn finish(&self, work: &Work, graded: &Graded) -> usize {

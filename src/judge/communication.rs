@@ -51,7 +51,8 @@ pub(super) fn judge(
     if !is_checked {
         return dialogue.run(worker, process, input, None);
     }
-    let output = File::create(folder.join(jury::OUTPUT)).cannot_on("write", &folder)?;
+    let output =
+        File::options().write(true).open(folder.join(jury::OUTPUT)).cannot_on("write", &folder)?;
     let mut judged = dialogue.run(worker, process, input, Some(output.into()))?;
     if judged.has_passed() {
         judged.assessment = attempt.check.file(worker, &folder)?;

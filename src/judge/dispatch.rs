@@ -172,20 +172,21 @@ impl Judge {
             && !self.keeps_dialogues
             && worker.confines(attempt.program)
             && sandbox::can_count_writes();
-        if !may_go_direct {
-            return self.run_task(worker, attempt);
+        let mut wiring = if may_go_direct { Wiring::first() } else { Wiring::Relayed };
+        let mut judged = self.run_task(worker, &Attempt { wiring, ..*attempt })?;
+        while judged.is_abandoned()
+            && (attempt.check.wanted)()
+            && let Some(next) = wiring.next()
+        {
+            let opening = judged.dialogue;
+            wiring = next;
+            judged = self.run_task(worker, &Attempt { wiring, ..*attempt })?;
+            if wiring == Wiring::Direct {
+                // These lines are not shown. They let a report say that `-v` has a dialogue to show.
+                judged.dialogue = opening;
+            }
         }
-        let is_final = |judged: &Judged| !judged.is_abandoned() || !(attempt.check.wanted)();
-        let opening = self.run_task(worker, &Attempt { wiring: Wiring::opening(), ..*attempt })?;
-        if is_final(&opening) {
-            return Ok(opening);
-        }
-        let direct = self.run_task(worker, &Attempt { wiring: Wiring::Direct, ..*attempt })?;
-        if is_final(&direct) {
-            // These lines are not shown. They let a report say that `-v` has a dialogue to show.
-            return Ok(Judged { dialogue: opening.dialogue, ..direct });
-        }
-        self.run_task(worker, attempt)
+        Ok(judged)
     }
 
     /// What the problem's group grader makes of `call`.

@@ -27,8 +27,22 @@ pub(super) enum Wiring {
 }
 
 impl Wiring {
-    pub(super) fn opening() -> Self {
-        Self::Opening { until: Instant::now() + OPENING_TIME }
+    /// What a dialogue that nobody will read begins with. `GAVEL_DIALOGUES` overrides it.
+    pub(super) fn first() -> Self {
+        match std::env::var("GAVEL_DIALOGUES").as_deref() {
+            Ok("relayed") => Self::Relayed,
+            Ok("direct") => Self::Direct,
+            _ => Self::Opening { until: Instant::now() + OPENING_TIME },
+        }
+    }
+
+    /// What to try after a run with this was abandoned.
+    pub(super) fn next(self) -> Option<Self> {
+        match self {
+            Self::Opening { .. } => Some(Self::Direct),
+            Self::Direct => Some(Self::Relayed),
+            Self::Relayed => None,
+        }
     }
 
     /// Whether a dialogue that has had so many `turns` does better to begin again without the relay.

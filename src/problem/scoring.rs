@@ -103,7 +103,8 @@ impl Tally {
         }
     }
 
-    pub(crate) fn record(&mut self, test: usize, mut result: TestResult) {
+    /// Gives the verdict as it will be reported.
+    pub(crate) fn record(&mut self, test: usize, mut result: TestResult) -> Verdict {
         if let Some(threshold) = self.problem.tests[test].threshold
             && result.outcome > 0.0
         {
@@ -132,7 +133,7 @@ impl Tally {
             }
             self.bar_dependants(fallen);
         }
-        self.results[test] = Some(result);
+        self.results[test].insert(result).verdict
     }
 
     /// Bars the subtasks that require one of `fallen`, directly or not.

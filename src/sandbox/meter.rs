@@ -26,7 +26,7 @@ pub(super) struct Meter {
     confinement: Confinement,
     counts_writes: bool,
     /// The child's process group, as last seen.
-    members: Vec<i32>,
+    pub members: Vec<i32>,
     started: Instant,
     ticks: u32,
     cpu: Duration,

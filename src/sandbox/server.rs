@@ -174,7 +174,7 @@ impl Server {
             return Ok(());
         }
         let pids: Vec<_> =
-            self.running.values().map(|meter| meter.child.pid.as_raw_pid()).collect();
+            self.running.values().flat_map(|meter| meter.members.iter().copied()).collect();
         self.pinning.sample(&pids);
         if self.pinning.core() != before {
             message::send(self.socket, &Report::Pinned(self.pinning.core()), &[])?;

@@ -261,3 +261,25 @@ fn a_generator_gets_its_arguments_and_then_the_seed() {
     desk.write("testdata/sum/large/3.gen", "args = [1, 2]\n");
     desk.gavel("check --bless").exits(2).prints("3.gen: the generator g.c exited with code 1");
 }
+
+#[test]
+fn a_checker_finds_nothing_of_the_test_before() {
+    let desk = Desk::with_sum("checker = { source = 'tidy.c' }");
+    // It wants files of one line and nothing else, and leaves all of them in a mess.
+    let checker = r#"#include <stdio.h>
+        #include <sys/stat.h>
+        #include <unistd.h>
+        int main(int argc, char **argv) {
+            char line[99];
+            for (int i = 1; i <= 3; i++) {
+                FILE *file = fopen(argv[i], "r+");
+                if (!fgets(line, sizeof line, file) || fgetc(file) != EOF) return 3;
+                fputs("a line that is longer than any test\n", file), fclose(file);
+            }
+            if (!access("left", F_OK) || !access("feedback/left", F_OK)) return 3;
+            if (!fopen("left", "w") || mkdir("feedback/left", 0700)) return 3;
+            return unlink(argv[3]) || mkdir(argv[3], 0700) ? 3 : 0;
+        }"#;
+    desk.write("tidy.c", checker).write("a.c", crate::support::SUM_RIGHT);
+    desk.gavel("grade a.c -j 1").exits(0);
+}

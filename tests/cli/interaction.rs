@@ -1,6 +1,6 @@
 //! Interactive problems: who wins, in each protocol, however either side behaves.
 
-use crate::support::Desk;
+use crate::support::{Desk, Ran};
 
 /// A test's name, the scripts of the interactor and of each process, and the verdict.
 type Case = (&'static str, &'static str, &'static str);
@@ -10,6 +10,8 @@ const ALONE: &[Case] = &[
     ("many-questions", "qa Q", "AC"),
     ("partly-right", "rp s", "PA"),
     ("wrong", "ra w", "WA"),
+    ("long", "qqqa QQQ", "AC"),
+    ("long-and-wrong", "qqqra QQQw", "WA"),
     // The solution leaves early.
     ("silent", "ra -", "WA"),
     ("crashes-at-once", "ra k", "RE"),
@@ -74,7 +76,18 @@ fn stage(protocol: &str, wiring: &str, cases: &[Case]) -> Desk {
 }
 
 fn play(protocol: &str, wiring: &str, cases: &[Case]) {
-    let report = stage(protocol, wiring, cases).gavel("grade actor.c --json -j 4").json();
+    expect_verdicts(&stage(protocol, wiring, cases).gavel("grade actor.c --json -j 4"), cases);
+}
+
+/// Gavel, joining the two sides directly however little they say.
+fn directly(desk: &Desk, args: &str) -> Ran {
+    let mut command = desk.command(args);
+    command.env("GAVEL_DIALOGUES", "direct");
+    Ran::of(command, "")
+}
+
+fn expect_verdicts(ran: &Ran, cases: &[Case]) {
+    let report = ran.json();
     let tests = report["results"][0]["subtasks"][0]["tests"].as_array().unwrap();
     let surprise = |(name, _, verdict): &Case| {
         let test = tests.iter().find(|test| test["name"] == format!("all/{name}")).unwrap();
@@ -108,6 +121,66 @@ fn dialogues_through_fifos_end_in_the_right_verdict() {
 fn several_processes_share_a_verdict_and_a_time_limit() {
     play("cms", ", processes = 2", IN_PAIRS);
     play("cms", ", processes = 2, channel = 'fifo'", IN_PAIRS);
+}
+
+#[test]
+fn dialogues_without_the_relay_end_in_the_same_verdicts() {
+    let stagings = [
+        ("kattis", "", ALONE),
+        ("cms", ", channel = 'fifo'", ALONE),
+        ("cms", ", processes = 2", IN_PAIRS),
+    ];
+    for (protocol, wiring, cases) in stagings {
+        let desk = stage(protocol, wiring, cases);
+        expect_verdicts(&directly(&desk, "grade actor.c --json -j 4"), cases);
+    }
+}
+
+#[test]
+fn a_direct_runs_verdict_stands_and_a_dialogue_that_is_to_be_shown_is_relayed() {
+    let desk = Desk::with_sum("interactor = { source = 'pipe.c' }");
+    // It accepts only a solution that reads another pipe than the one that it writes.
+    let interactor = r#"#include <stdio.h>
+        #include <sys/stat.h>
+        int main(void) {
+            struct stat own; unsigned long theirs;
+            return fstat(1, &own) || scanf("%lu", &theirs) != 1 || theirs == own.st_ino;
+        }"#;
+    let solution = r#"#include <stdio.h>
+        #include <sys/stat.h>
+        int main(void) { struct stat own; fstat(0, &own); printf("%lu\n", (unsigned long)own.st_ino); }"#;
+    desk.write("pipe.c", interactor).write("a.c", solution);
+    directly(&desk, "grade a.c --test small/1 --json").gets("WA", "");
+    directly(&desk, "grade a.c --test small/1 --json -v").gets("AC", "");
+}
+
+#[test]
+fn a_long_failed_dialogue_is_shown_to_its_end() {
+    let desk = stage("kattis", "", &[("1", "qqqra QQQw", "WA")]);
+    desk.gavel("grade actor.c").exits(1).prints("-v shows the dialogue");
+    desk.gavel("grade actor.c -v")
+        .prints("interactor │ 1\n      solution │ 1\n      solution │ 0\n");
+}
+
+#[test]
+fn the_two_sides_share_a_core_only_while_they_take_turns() {
+    let desk =
+        Desk::with_sum("time_limit = 100\noutput_limit = 1024\ninteractor = { source = 'echo.c' }");
+    let echo = "#include <unistd.h>\nint main(void) { char c; while (read(0, &c, 1) > 0) write(1, &c, 1); }";
+    let solution = r#"#define _GNU_SOURCE
+        #include <sched.h>
+        #include <unistd.h>
+        cpu_set_t set;
+        int cores(void) { sched_getaffinity(0, sizeof set, &set); return CPU_COUNT(&set); }
+        int main(void) {
+            int all = cores();
+            for (char c = 'a'; cores() > 1;) write(1, &c, 1), read(0, &c, 1);
+            while (cores() < all) {}
+            /* It still has no say in where it runs. */
+            return sched_setaffinity(0, sizeof set, &set) == 0;
+        }"#;
+    desk.write("echo.c", echo).write("a.c", solution);
+    desk.gavel("grade a.c --test small/1 --json").gets("AC", "");
 }
 
 #[test]
