@@ -136,6 +136,13 @@ impl Session<'_> {
             output::warn(&backup);
             self.inbox.own_files.extend(self.lock.files());
         }
+        let lapsed = round.lapsed_keys(&store)?;
+        if !lapsed.is_empty() {
+            output::warn(&format!(
+                "no longer set: {}; what is under [contest] in subtasks.toml holds for every run",
+                lapsed.join(", ")
+            ));
+        }
         let summary = self.grade(&round, &set, &rules, &mut store)?;
         if interrupt::happened() {
             output::note(&"finished results are stored, and `gavel contest` goes on from them");

@@ -142,6 +142,8 @@ pub(crate) struct Attempt {
     pub file: String,
     /// A name from the table of languages; empty for outputs alone, and in a store of format 1.
     pub language: String,
+    /// The main class or file, if its sender named one.
+    pub entry_point: Option<String>,
     pub time: Option<Elapsed>,
     /// The system that it was sent to calls it late.
     pub marked_late: bool,

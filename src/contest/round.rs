@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex};
 
+use super::rules::is_relative;
 use super::store::{Backup, Digests};
 use super::{
     Attempt, Contest, Day, Decision, Entry, Inbox, Origin, Outline, Refusal, Remark, Store,
@@ -10,12 +11,11 @@ use super::{
 };
 use crate::cache::{Cache, Digest};
 use crate::error::{Error, Result};
-use crate::grade::{Graded, Harness, Job, Kind, Listener, Queue, Reuse, Runs, Workforce};
+use crate::grade::{Graded, Harness, Job, Listener, Queue, Reuse, Runs, Workforce};
 use crate::intake::{Concern, Intake};
 use crate::package::{ContestInfo, ProblemSet};
 use crate::problem::{Problem, SubmissionResult, Verdict};
 use crate::sync::lock;
-use crate::toolchain::Languages;
 
 pub(crate) struct Round<'a> {
     problems: &'a [Problem],
@@ -60,6 +60,11 @@ impl<'a> Round<'a> {
         };
         let mut settings = set.contest.clone().or(flags.clone()).or(download);
         settings.start = None;
+        let mut times = settings.duration.iter().chain(&settings.freeze);
+        if let Some(time) = times.find(|time| schedule.start_is_inferred && is_relative(time)) {
+            return Err(Error::new(format!("`{time}` counts from the start, which is not known"))
+                .remedy("set `start` under [contest] in subtasks.toml, or give a date instead"));
+        }
         // A download is of a contest that is over, so its freeze is offered and not applied.
         if let Some(freeze) = schedule.freeze.filter(|_| settings.freeze.is_none()) {
             remarks.push(Remark {
@@ -79,7 +84,7 @@ impl<'a> Round<'a> {
             days: vec![Day { name: String::new(), start: schedule.start, settings, origin }],
             problems: set.problems.iter().map(Outline::of).collect(),
             contestants,
-            attempts: attempts(&entries, &set.problems)?,
+            attempts: entries.iter().map(attempt).collect(),
             ..Contest::default()
         };
         contest.refusals = refusals(&remarks, &contest);
@@ -87,6 +92,13 @@ impl<'a> Round<'a> {
             contest.decisions = Decision::read_all(sheet, &contest)?;
         }
         Ok(Self { problems: &set.problems, contest, entries, remarks })
+    }
+
+    /// The keys of `[contest]` that the store has, and that this round does not set.
+    pub(crate) fn lapsed_keys(&self, store: &Store) -> Result<Vec<String>> {
+        let set = self.contest.days[0].settings.keys();
+        let stored = store.settings()?.keys().into_iter().map(|(key, _)| key);
+        Ok(stored.filter(|key| !set.contains_key(key)).collect())
     }
 
     /// Keeps a copy of the store if this round would take anything out of it.
@@ -186,23 +198,14 @@ impl<'a> Round<'a> {
     }
 }
 
-fn attempts(entries: &[Entry], problems: &[Problem]) -> Result<Vec<Attempt>> {
-    let languages = problems.iter().map(|problem| Languages::with(&problem.languages));
-    let languages = languages.collect::<Result<Vec<_>>>()?;
-    Ok(entries.iter().map(|entry| attempt(entry, &languages[entry.problem])).collect())
-}
-
-fn attempt(entry: &Entry, languages: &Languages) -> Attempt {
-    let language = match &entry.submission.kind {
-        Some(Kind::Source(source)) => languages.of_source(source).ok().flatten(),
-        _ => None,
-    };
+fn attempt(entry: &Entry) -> Attempt {
     Attempt {
         external_id: entry.id.clone(),
         contestant: entry.contestant,
         problem: entry.problem,
         file: entry.file.clone(),
-        language: language.map(|language| language.name.clone()).unwrap_or_default(),
+        language: entry.language.clone(),
+        entry_point: entry.entry_point.clone(),
         time: entry.time,
         marked_late: entry.late,
         ..Attempt::default()

@@ -58,8 +58,11 @@ impl Rules {
         let settings: Vec<_> =
             contest.days.iter().map(|day| flags.clone().or(day.settings.clone())).collect();
         let mut days = Vec::new();
-        for (day, settings) in contest.days.iter().zip(&settings) {
-            days.push(Terms::of(day, settings, overrides)?);
+        for (index, (day, settings)) in contest.days.iter().zip(&settings).enumerate() {
+            let mut sent =
+                contest.attempts.iter().filter(|it| contest.problems[it.problem].day == index);
+            let is_timed = sent.all(|attempt| attempt.time.is_some());
+            days.push(Terms::of(day, settings, overrides, is_timed)?);
         }
         let mut terms: Vec<_> = contest.problems.iter().map(|it| days[it.day].clone()).collect();
         let stored = contest.days.iter().map(|day| &day.settings);
@@ -141,7 +144,7 @@ impl Rules {
             if is_icpc {
                 doubts.push(format!("without times, only rejections make the penalty; {NO_TIMES}"));
             }
-            if self.freeze().is_some() {
+            if contest.days.iter().any(|day| day.settings.freeze.is_some()) {
                 doubts.push(format!("without times, nothing is frozen; {NO_TIMES}"));
             }
             if (has_end || has_late) && !has_marks {
@@ -205,9 +208,17 @@ fn shared<T: PartialEq>(key: &str, mut values: impl Iterator<Item = T>) -> Resul
 }
 
 impl Terms {
-    fn of(day: &Day, settings: &ContestInfo, overrides: &Overrides) -> Result<Self> {
+    fn of(
+        day: &Day,
+        settings: &ContestInfo,
+        overrides: &Overrides,
+        is_timed: bool,
+    ) -> Result<Self> {
+        // Without times, dates only put the late periods in order, and any start will do for that.
+        let any_start = || "1970-01-01T00:00:00".parse().ok().filter(|_| !is_timed);
+        let start = day.start.or_else(any_start);
         let read = |key: &str, text: &Option<String>, how: fn(&str, Option<Start>) -> Time| {
-            let time = text.as_deref().map(|text| how(text, day.start)).transpose();
+            let time = text.as_deref().map(|text| how(text, start)).transpose();
             time.map_err(|cause| day.fault(key, &cause))
         };
         if settings.duration.is_some() && settings.end.is_some() {
@@ -215,7 +226,7 @@ impl Terms {
         }
         let duration = read("duration", &settings.duration, time)?;
         let end = duration.or(read("end", &settings.end, clock_time)?);
-        let late = settings.late.iter().flatten().map(|late| LatePeriod::of(late, day.start, end));
+        let late = settings.late.iter().flatten().map(|late| LatePeriod::of(late, start, end));
         let mut late: Vec<_> =
             late.collect::<Result<_, _>>().map_err(|cause| day.fault("late", &cause))?;
         late.sort_by_key(|period| period.within);
@@ -223,14 +234,16 @@ impl Terms {
             let cause = "each period must be longer than the one before, and its factor no greater";
             return Err(day.fault("late", cause));
         }
-        let freeze = read("freeze", &settings.freeze, time)?.filter(|_| !overrides.thaw);
+        let freeze =
+            read("freeze", &settings.freeze, time)?.filter(|_| is_timed && !overrides.thaw);
         Ok(Self { weight: 1.0, end, late, freeze, at: read("--at", &overrides.at, time)? })
     }
 }
 
 impl Day {
     fn fault(&self, key: &str, cause: &str) -> Error {
-        let error = Error::new(format!("{key}: {cause}"));
+        let error = Error::new(format!("{key}: {cause}"))
+            .remedy("correct the flag, or [contest] in subtasks.toml; docs/jury.md has examples");
         if self.name.is_empty() { error } else { error.in_file(&self.name) }
     }
 }
@@ -256,31 +269,18 @@ impl LatePeriod {
 
 type Time = Result<Elapsed, String>;
 
-/// Minutes or `H:MM:SS` from the start; or by the clock, if it has a date or says so otherwise.
+/// Whether a time counts from the start: it has no date, and nothing else that only a clock has.
+pub(super) fn is_relative(time: &str) -> bool {
+    let is_bare = time.trim().chars().all(|c| c.is_ascii_digit() || ":.,".contains(c));
+    is_bare && time.matches('.').count() < 2
+}
+
 fn time(text: &str, start: Option<Start>) -> Time {
-    let is_bare = text.trim().chars().all(|c| c.is_ascii_digit() || ":.,".contains(c));
-    match is_bare && text.matches('.').count() < 2 {
-        true => text.parse(),
-        false => clock_time(text, start),
-    }
+    if is_relative(text) { text.parse() } else { clock_time(text, start) }
 }
 
-/// A date alone lasts to the end of its day.
 fn clock_time(text: &str, start: Option<Start>) -> Time {
-    let start = start.ok_or_else(|| {
-        format!(
-            "`{text}` is not minutes or H:MM:SS, and a date needs `start` under [contest] in subtasks.toml"
-        )
-    })?;
-    elapsed_at(start, text).or_else(|fault| match text.contains(':') {
-        true => Err(fault),
-        false => elapsed_at(start, &format!("{text} 23:59:59")).map_err(|_| fault),
-    })
-}
-
-fn elapsed_at(start: Start, text: &str) -> Time {
-    let moments = [text.parse::<Start>()?, start].map(|time| time.moment(Elapsed(0)));
-    let [Some(then), Some(start)] = moments else { return Err(format!("`{text}` needs a date")) };
-    let seconds = u32::try_from(then.as_second() - start.as_second());
-    seconds.map(Elapsed).map_err(|_| format!("`{text}` is before the start"))
+    let without_start =
+        || format!("`{text}` is not minutes or H:MM:SS, and a date needs `start` under [contest]");
+    start.ok_or_else(without_start)?.elapsed_at(text)
 }

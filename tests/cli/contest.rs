@@ -1,5 +1,7 @@
 //! `gavel contest`: what is run, what is not, and what is said of it.
 
+mod jury;
+
 use std::fs;
 use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};

@@ -9,6 +9,7 @@ use proptest::test_runner::{RngAlgorithm, TestRng};
 use rusqlite::Connection;
 
 use crate::contest::{Running, standings, totals, wait_until};
+use crate::scoreboard::edit;
 use crate::support::{Desk, GAVEL, Ran, SUM_32_BIT, SUM_RIGHT};
 
 /// Written by the first release. It is never made again: every later version must read it.
@@ -58,11 +59,141 @@ fn a_store_of_the_first_format_is_read_and_left_as_it_is() {
     assert_eq!(fs::read(desk.path("results.db")).unwrap(), FORMAT_1);
 }
 
+/// A number from the store, which a `PRAGMA` or a query gives.
+fn ask(desk: &Desk, sql: &str) -> u32 {
+    let db = Connection::open(desk.path("results.db")).unwrap();
+    db.query_row(sql, [], |row| row.get(0)).unwrap()
+}
+
+fn documented_queries_find_rows(desk: &Desk) -> Vec<bool> {
+    let db = Connection::open(desk.path("results.db")).unwrap();
+    let blocks = include_str!("../../docs/store.md").split("```sql").skip(1);
+    let queries = blocks.map(|block| block.split("```").next().unwrap());
+    queries.map(|query| db.prepare(query).unwrap().exists([]).unwrap()).collect()
+}
+
 #[test]
-fn a_store_of_the_first_format_takes_new_results() {
-    let desk = contest_of(2);
+fn a_store_of_the_first_format_is_read_where_nothing_may_be_written() {
+    let desk = Desk::new();
+    desk.write("old/results.db", FORMAT_1);
+    let set_mode = |path, mode| {
+        fs::set_permissions(desk.path(path), fs::Permissions::from_mode(mode)).unwrap();
+    };
+    set_mode("old/results.db", 0o444);
+    set_mode("old", 0o555);
+    let ran = ["scoreboard", "show ada"].map(|it| desk.gavel(&format!("{it} --db old/results.db")));
+    set_mode("old", 0o755);
+    ran[0].exits(0).prints("Spring round");
+    ran[1].exits(0).prints("total 100");
+}
+
+#[test]
+fn a_store_of_the_first_format_is_migrated_with_all_its_results() {
+    let columns = "SELECT sum(length(sql)) FROM sqlite_schema WHERE name IN ('contest', 'problems',
+        'subtasks', 'contestants', 'submissions', 'results', 'subtask_results', 'test_results', 'scores')";
+    for extra in ["", "CREATE TABLE minimised (problem TEXT NOT NULL) STRICT"] {
+        let desk = contest_of(3);
+        desk.write("results.db", FORMAT_1).write("in/twin/sum.c", desk.read("in/c0/sum.c"));
+        edit(&desk, extra);
+        let results = stored(&desk);
+        let tables = ask(&desk, columns);
+        let old_board = desk.gavel("scoreboard").stdout;
+
+        let ran = desk.gavel("contest in --json");
+        assert_eq!(totals(ran.exits(0)), "1 c0 100, 1 c2 100, 1 twin 100, 4 c1 40");
+        ran.complains("results.db.1.bak");
+        assert_eq!(desk.gavel("scoreboard --db results.db.1.bak").stdout, old_board);
+        assert_eq!(ask(&desk, "PRAGMA user_version"), 2);
+        assert_eq!([stored(&desk), ask(&desk, columns)], [results + 3, tables]);
+        assert_eq!(documented_queries_find_rows(&desk), [true; 3]);
+    }
+}
+
+#[test]
+fn killed_halfway_through_the_migration_it_still_has_the_first_format() {
+    let desk = contest_of(1);
+    let new_board = board(&desk, "--db undisturbed.db");
     desk.write("results.db", FORMAT_1);
-    assert_eq!(totals(desk.gavel("contest in --json").exits(0)), "1 c0 100, 2 c1 40");
+    let old_board = desk.gavel("scoreboard").stdout;
+    let is_unchanged = || {
+        assert_eq!(desk.gavel("scoreboard").exits(0).stdout, old_board);
+        assert!(fs::read(desk.path("results.db")).unwrap() == FORMAT_1);
+    };
+
+    // While somebody reads, the migration can begin but not end.
+    let reader = Connection::open(desk.path("results.db")).unwrap();
+    reader.execute_batch("BEGIN; SELECT count(*) FROM results").unwrap();
+    let gavel = Running::gavel(&desk, "contest in");
+    wait_until(|| desk.path("results.db-journal").exists());
+    drop(gavel);
+    drop(reader);
+    is_unchanged();
+
+    // The new tables need more room than this, so it stops with some pages written.
+    let mut limited = desk.program("sh");
+    let script = format!("ulimit -S -f {}; exec \"$0\" contest in", (FORMAT_1.len() + 8192) / 512);
+    limited.args(["-c", &script, GAVEL]);
+    Ran::of(limited, "").exits(2).complains("cannot write to the store");
+    is_unchanged();
+
+    assert_eq!(board(&desk, ""), new_board);
+    assert!(!desk.path("results.db.2.bak").exists());
+}
+
+#[test]
+fn a_second_gavel_on_one_store_is_refused() {
+    let desk = contest_of(1);
+    desk.write("other/bo/sum.c", SUM_RIGHT);
+    let watcher = Running::gavel(&desk, "contest in --watch -o board.csv");
+    wait_until(|| desk.path("board.csv").exists());
+    std::os::unix::fs::symlink("results.db", desk.path("link.db")).unwrap();
+    for db in ["results.db", "link.db"] {
+        let holder = format!("in use by another gavel (process {})", watcher.0.id());
+        desk.gavel(&format!("contest other --db {db}")).exits(2).complains(&holder);
+    }
+    assert_eq!(totals(desk.gavel("scoreboard --json").exits(0)), "1 c0 100");
+
+    drop(watcher);
+    desk.gavel("contest in").exits(0);
+    assert!(!desk.path("results.db-lock").exists());
+}
+
+#[test]
+fn a_run_that_can_grade_nothing_leaves_the_store_and_the_board() {
+    let desk = contest_of(2);
+    desk.write("in/contestants.csv", "contestant\nc0\nc1\n");
+    desk.write("roster/contestants.csv", "contestant\nc0\nc1\n");
+    desk.gavel("contest in -o board.csv").exits(0);
+    let files = || ["results.db", "board.csv"].map(|file| fs::read(desk.path(file)).unwrap());
+    let before = files();
+    for flags in ["", "--watch"] {
+        let ran = desk.gavel(&format!("contest roster -o board.csv {flags}"));
+        ran.exits(2).complains("there are no submissions here");
+    }
+    let broken = "[[language]]\nname = 'c'\ncompile = ['gavel-has-no-such-tool', '{sources}']\n";
+    desk.write("subtasks.toml", desk.read("subtasks.toml") + broken);
+    let ran = desk.gavel("contest in -o board.csv");
+    ran.exits(2).complains("gavel-has-no-such-tool").complains("nothing could be graded");
+    assert!(files() == before);
+}
+
+#[test]
+fn a_copy_is_kept_before_submissions_are_dropped() {
+    let desk = contest_of(2);
+    let contest = |folder| desk.gavel(&format!("contest {folder} --db in/results.db --json"));
+    let copy =
+        |number| totals(&desk.gavel(&format!("scoreboard --json --db in/results.db.{number}.bak")));
+    contest("in").exits(0);
+    desk.write("in/c1/sum.c", SUM_RIGHT).write("in/c2/sum.c", SUM_32_BIT);
+    assert!(!contest("in").exits(0).stderr.contains("a copy"));
+
+    fs::remove_dir_all(desk.path("in/c0")).unwrap();
+    contest("in").exits(0).complains("drops 1 submission").complains("in/results.db.1.bak");
+    assert_eq!(contest("in").exits(0).json()["remarks"], serde_json::json!([]));
+
+    desk.write("day2/c1/sum.c", SUM_32_BIT);
+    contest("day2").exits(0).complains("drops 2 submissions").complains("a store of its own");
+    assert_eq!([copy(1), copy(2)], ["1 c0 100, 1 c1 100, 3 c2 40", "1 c1 100, 2 c2 40"]);
 }
 
 #[test]
@@ -82,12 +213,7 @@ fn a_stored_score_does_not_outlive_its_compiler() {
 
 #[test]
 fn the_documented_queries_run() {
-    let desk = with_format_1();
-    let db = Connection::open(desk.path("results.db")).unwrap();
-    let blocks = include_str!("../../docs/store.md").split("```sql").skip(1);
-    let rows = blocks
-        .map(|block| db.prepare(block.split("```").next().unwrap()).unwrap().exists([]).unwrap());
-    assert_eq!(rows.collect::<Vec<_>>(), [true; 3]);
+    assert_eq!(documented_queries_find_rows(&with_format_1()), [true; 3]);
 }
 
 #[test]

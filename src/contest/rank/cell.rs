@@ -64,6 +64,8 @@ pub(crate) struct Cell<'a> {
     pub pending: usize,
     /// When the first of the pending ones was sent.
     pub(super) pending_since: Option<Elapsed>,
+    /// When the last of the tries that are not pending was sent.
+    last_judged: Option<Elapsed>,
     /// The freeze hides a submission that would count.
     pub(super) is_frozen: bool,
     /// How many submissions came too late to count.
@@ -185,6 +187,8 @@ impl<'a> Cell<'a> {
             self.pending += 1;
             self.pending_since.get_or_insert(time);
             self.is_frozen |= is_frozen;
+        } else {
+            self.last_judged = attempt.time;
         }
         verdict
     }
@@ -197,13 +201,13 @@ impl<'a> Cell<'a> {
     }
 
     /// Changes the score as the jury says. Full marks solve the problem, at the time of the last
-    /// submission, and less does not.
+    /// try, and losing points undoes a solve.
     pub(super) fn decide(&mut self, action: &Action, max_score: Score, rules: &Rules) {
         // A cost that nobody has reached is not zero, so nothing can be added to it.
         if self.is_cost && self.known_score().is_none() && !matches!(action, Action::Score(_)) {
             return;
         }
-        let time = self.attempts.last().and_then(|attempt| attempt.time);
+        let time = self.last_judged.or_else(|| self.attempts.last()?.time);
         let before = self.score;
         self.set_score(action.apply(before), time);
         self.is_decided = true;

@@ -1,8 +1,9 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::contest::rules::Terms;
-use crate::contest::{Contestant, Counting, Day, Outline, Overrides};
+use crate::contest::rules::{LatePeriod, Terms};
+use crate::contest::{Action, Contestant, Counting, Day, Decision, Outline, Overrides};
+use crate::package::Medals;
 use crate::problem::Verdict;
 use crate::testing::seeded;
 
@@ -117,6 +118,55 @@ fn a_judge_error_is_no_score_at_all() {
     assert_eq!(known[..2], [None, Some(Score::ZERO)]);
 }
 
+/// The initials of the medals of a field with these totals, best first.
+fn medals(medals: &str, totals: &[u32]) -> String {
+    let mut contest = contest(&[]);
+    contest.days[0].settings.medals = Some(medals.parse().unwrap());
+    contest.contestants = vec![Contestant::default(); totals.len()];
+    for (contestant, &total) in totals.iter().enumerate() {
+        let action = Action::Score(total.into());
+        let reason = String::new();
+        contest.decisions.push(Decision { contestant, problem: None, day: 0, action, reason });
+    }
+    let rows = rank(&contest, Rules::of(&contest, &Overrides::default()).unwrap()).rows;
+    rows.iter().map(|row| row.medal.map_or("-", |medal| &medal.name()[..1])).collect()
+}
+
+#[test]
+fn ioi_medals_go_to_at_least_a_twelfth_and_a_quarter_and_at_most_half() {
+    assert_eq!(medals("ioi", &[12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1]), "gssbbb------");
+    assert_eq!(medals("ioi", &[13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1]), "ggssbb-------");
+    assert_eq!(medals("ioi", &[12, 12, 10, 10, 8, 7, 7, 5, 4, 3, 2, 1]), "ggssb-------");
+    assert_eq!(medals("ioi", &[5, 5, 5, 0]), "ggg-");
+    assert_eq!(medals("ioi", &[]), "");
+}
+
+#[test]
+fn counted_medals_keep_equals_together_and_need_a_point() {
+    assert_eq!(medals("1,1,1", &[9, 9, 8, 8, 7]), "ggbb-");
+    assert_eq!(medals("icpc", &[9, 0, 0]), "g--");
+}
+
+#[test]
+fn a_mark_of_lateness_takes_the_first_factor_unless_there_is_an_extension() {
+    let mut contest = contest(&[(0, 0, 0, "AC"), (1, 0, 0, "AC")]);
+    for attempt in &mut contest.attempts {
+        attempt.time = None;
+        attempt.marked_late = true;
+    }
+    let action = Action::Extend(Elapsed(60));
+    let reason = String::new();
+    contest.decisions.push(Decision { contestant: 1, problem: None, day: 0, action, reason });
+    let totals = |change: &dyn Fn(&mut Terms)| {
+        let rows = rank(&contest, with(ioi(), change)).rows;
+        [0, 1].map(|who| rows.iter().find(|row| row.index == who).unwrap().total.points())
+    };
+    let half = LatePeriod { within: Elapsed(60), factor: 0.5 };
+    assert_eq!(totals(&|_| {}), [0.6, 0.6]);
+    assert_eq!(totals(&|terms| terms.late = vec![half]), [0.3, 0.6]);
+    assert_eq!(totals(&|terms| terms.end = Some(Elapsed(9))), [0.0, 0.6]);
+}
+
 fn sent() -> impl Strategy<Value = Vec<Sent>> {
     let name = prop::sample::select(RESULTS.map(|result| result.0).to_vec());
     prop::collection::vec((0..4usize, 0..2usize, 0..300u32, name), 0..24)
@@ -182,6 +232,40 @@ proptest! {
         };
         let frozen = with(rules.clone(), |terms| terms.freeze = Some(Elapsed(freeze)));
         prop_assert_eq!(each(&sent, &frozen, all), each(&hidden, &rules, all));
+    }
+
+    #[test]
+    fn late_work_gives_the_better_of_the_score_at_the_end_and_the_later_one_times_its_factor(
+        sent in sent(), rules in rules(), end in 0..300u32,
+    ) {
+        let rules = Rules { rule: Rule::Ioi, ..rules };
+        let score = |rules: &Rules| each(&sent, rules, |row| row.cells[0].score);
+        let until = |time| score(&with(rules.clone(), |terms| terms.at = Some(Elapsed(time))));
+        let late = with(rules.clone(), |terms| {
+            terms.end = Some(Elapsed(end));
+            terms.late = vec![LatePeriod { within: Elapsed(100), factor: 0.5 }];
+        });
+        let both = until(end).into_iter().zip(until(end + 100));
+        let better: Vec<_> = both.map(|(in_time, later)| in_time.max(later.times(0.5))).collect();
+        prop_assert_eq!(score(&late), better);
+    }
+
+    #[test]
+    fn a_guest_changes_nobody_elses_row(sent in sent(), rules in rules()) {
+        let rules = Rules { medals: Medals::Ioi, ..rules };
+        let rows = |contest: &Contest| {
+            let mut rows = rank(contest, rules.clone()).rows;
+            rows.retain(Row::is_official);
+            let all = |row: &Row| (row.index, summary(row), row.medal, row.cells[0].solve);
+            rows.iter().map(all).collect::<Vec<_>>()
+        };
+        let mut with_guest = contest(&sent);
+        let mut without = with_guest.clone();
+        without.contestants.pop();
+        without.attempts.retain(|attempt| attempt.contestant != 3);
+        let (action, reason) = (Action::Unofficial, String::new());
+        with_guest.decisions.push(Decision { contestant: 3, problem: None, day: 0, action, reason });
+        prop_assert_eq!(rows(&with_guest), rows(&without));
     }
 
     #[test]

@@ -60,6 +60,10 @@ impl Store {
         })
     }
 
+    pub(in crate::contest) fn settings(&self) -> Result<ContestInfo> {
+        self.read(|db| if version(db)? >= 2 { settings(db) } else { Ok(ContestInfo::default()) })
+    }
+
     pub(super) fn origin(&self) -> Result<Option<Origin>> {
         self.read(|db| if version(db)? >= 2 { origin(db) } else { Ok(None) })
     }
@@ -190,13 +194,18 @@ fn add_details(db: &Connection, indices: &Indices, contest: &mut Contest) -> rus
             _ => {}
         }
     }
-    let sql = "SELECT submission, external_id, marked_late, language FROM submission_details";
-    for (id, external_id, marked_late, language) in all(db, sql, [], |row| row.try_into())? {
-        if let Ok(found) = contest.attempts.binary_search_by_key(&id, |attempt| attempt.id) {
-            contest.attempts[found].external_id = external_id;
-            contest.attempts[found].marked_late = marked_late;
-            contest.attempts[found].language = language;
-        }
+    let sql = "SELECT submission, external_id, marked_late, language, entry_point
+               FROM submission_details";
+    let mut details = db.prepare(sql)?;
+    let mut rows = details.query([])?;
+    while let Some(row) = rows.next()? {
+        let found = contest.attempts.binary_search_by_key(&row.get(0)?, |attempt| attempt.id);
+        let Ok(found) = found else { continue };
+        let attempt = &mut contest.attempts[found];
+        attempt.external_id = row.get(1)?;
+        attempt.marked_late = row.get(2)?;
+        attempt.language = row.get(3)?;
+        attempt.entry_point = row.get(4)?;
     }
     for problem in &mut contest.problems {
         let sql = "SELECT test_count FROM problem_details WHERE problem = ?";

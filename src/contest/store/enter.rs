@@ -121,8 +121,9 @@ fn add_submission(
     ];
     run(db, "INSERT INTO submissions VALUES (NULL, ?, ?, ?, ?, ?, ?)", row)?;
     let id = db.last_insert_rowid();
-    let row = (id, &attempt.external_id, attempt.marked_late, &attempt.language);
-    run(db, "INSERT INTO submission_details VALUES (?, ?, ?, ?)", row)
+    let row =
+        (id, &attempt.external_id, attempt.marked_late, &attempt.language, &attempt.entry_point);
+    run(db, "INSERT INTO submission_details VALUES (?, ?, ?, ?, ?)", row)
 }
 
 fn add_decisions(db: &Connection, contest: &Contest) -> rusqlite::Result<()> {

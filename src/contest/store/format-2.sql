@@ -26,7 +26,8 @@ CREATE TABLE submission_details (
     submission INTEGER PRIMARY KEY,
     external_id TEXT,
     marked_late INTEGER NOT NULL,
-    language TEXT NOT NULL
+    language TEXT NOT NULL,
+    entry_point TEXT
 ) STRICT;
 
 CREATE TABLE decisions (

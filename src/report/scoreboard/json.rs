@@ -44,7 +44,7 @@ struct ProblemJson<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     objective: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    weight: Option<f64>,
+    weight: Option<Points>,
 }
 
 #[derive(Serialize)]
@@ -138,7 +138,7 @@ pub(super) fn write(
         name: &problem.name,
         max_score: problem.max_score(),
         objective: problem.minimised.then_some("min"),
-        weight: (terms.weight != 1.0).then_some(terms.weight),
+        weight: (terms.weight != 1.0).then_some(Points(terms.weight)),
     });
     let document = Document {
         schema: 1,
