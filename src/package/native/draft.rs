@@ -1,15 +1,16 @@
 //! A first manifest for a folder that has none, which grades its files where they lie.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::Duration;
 
 use super::declared;
-use super::lines::{Lines, inline};
+use super::writer::{ManifestWriter, one_or_many, value};
 use crate::error::Result;
 use crate::package::formats::{self, Foreign};
 use crate::package::place::Place;
 use crate::package::{Loader, plain};
-use crate::problem::{Blob, MIB, Points, Problem, Scoring, Subtask, TestData};
+use crate::problem::{Blob, Points, Problem, Scoring, Subtask, TestData};
 
 const HEADING: &str = "\
 # The problems in this folder, as gavel found them. Paths are relative to this file.
@@ -42,31 +43,26 @@ pub(in crate::package) fn draft(
     }
     let count = problems.len();
     let mut errors = Vec::new();
-    let mut lines = Lines::default();
-    lines.line(HEADING);
+    let mut manifest = ManifestWriter::default();
+    manifest.comment(HEADING);
     for (package, problem) in problems {
         match problem {
             Ok(problem) if formats::has_reader(package) || !package.is_folder() => {
-                lines.table("problem");
-                lines.key("name", &problem.name);
+                manifest.entry("problem");
+                manifest.key("name", &problem.name);
                 let path = package.below(root);
-                lines.key("package", if path.is_empty() { "." } else { &path });
-                match time {
-                    Some(time) => lines.key("time_limit", time.as_secs_f64()),
-                    None => lines.line(
+                manifest.key("package", if path.is_empty() { "." } else { &path });
+                manifest.own_limits(time, memory_bytes);
+                if time.is_none() {
+                    manifest.comment(
                         "# time_limit = 1.0  # this and other keys replace the package's own",
-                    ),
+                    );
                 }
-                lines.unless(
-                    "memory_limit",
-                    memory_bytes.map(|bytes| bytes as f64 / MIB as f64),
-                    None,
-                );
             }
             Ok(mut problem) => {
                 problem.limits.time = time.unwrap_or(problem.limits.time);
                 problem.limits.memory_bytes = memory_bytes.unwrap_or(problem.limits.memory_bytes);
-                Draft { root, problem: &problem, lines: &mut lines }.write();
+                Draft { root, problem: &problem, manifest: &mut manifest }.write();
             }
             Err(error) => errors.push(error),
         }
@@ -76,59 +72,71 @@ pub(in crate::package) fn draft(
     }
     loader.notes.retain(|note| !note.contains(plain::INFERRED));
     loader.notes.extend(errors.iter().map(|error| format!("a problem is left out: {error}")));
-    Ok(lines.0)
+    Ok(manifest.finish())
 }
 
 struct Draft<'a> {
     root: &'a Place,
     problem: &'a Problem,
-    lines: &'a mut Lines,
+    manifest: &'a mut ManifestWriter,
 }
 
 impl Draft<'_> {
     fn write(mut self) {
         let problem = self.problem;
-        self.lines.table("problem");
-        self.lines.key("name", &problem.name);
-        self.lines.limits(&problem.limits);
-        self.lines.unless("builtin", crate::builtin::find(&problem.name).is_none(), true);
+        self.manifest.entry("problem");
+        self.manifest.key("name", &problem.name);
+        self.manifest.limits(&problem.limits);
+        self.manifest.unless("builtin", crate::builtin::find(&problem.name).is_none(), true);
         if problem.verbatim {
-            self.lines.line("verbatim = true  # false undoes CRLF and byte-order marks in tests");
+            self.manifest.explained(
+                "verbatim",
+                true,
+                "false undoes CRLF and byte-order marks in tests",
+            );
         }
-        self.lines.line(OPTIONS);
+        let statements = problem.handout.statements.iter();
+        let statements: Vec<_> = statements.map(|it| self.path(&it.file.blob)).collect();
+        if !statements.is_empty() {
+            self.manifest.set("statement", one_or_many(&statements));
+        }
+        self.manifest.comment(OPTIONS);
         match problem.checking.checkers().first() {
             Some(checker) => {
-                let source = inline(self.path(&checker.source.files[0].blob));
-                self.lines.line(format_args!(
-                    "checker = {{ source = {source}, protocol = \"testlib\" }}"
-                ));
+                let source = self.path(&checker.source.files[0].blob);
+                self.manifest.key(
+                    "checker",
+                    BTreeMap::from([("source", &*source), ("protocol", "testlib")]),
+                );
             }
-            None => self.lines.line(CHECKER),
+            None => self.manifest.comment(CHECKER),
         }
         for (position, subtask) in problem.subtasks.iter().enumerate() {
-            self.lines.table("problem.subtask");
-            self.lines.key("name", &subtask.name);
-            self.lines.key("points", Points(subtask.points));
+            self.manifest.entry("problem.subtask");
+            self.manifest.key("name", &subtask.name);
+            self.manifest.key("points", Points(subtask.points));
             match subtask.scoring {
-                Scoring::Sum => {
-                    self.lines.line("scoring = \"sum\"  # \"min\" makes it all or nothing")
-                }
-                _ if position == 0 => self
-                    .lines
-                    .line("# scoring = \"sum\"  # points for each test; by default all or nothing"),
+                Scoring::Sum => self.manifest.explained(
+                    "scoring",
+                    Scoring::Sum,
+                    "\"min\" makes it all or nothing",
+                ),
+                _ if position == 0 => self.manifest.comment(
+                    "# scoring = \"sum\"  # points for each test; by default all or nothing",
+                ),
                 _ => {}
             }
             if position == 1 {
-                let earlier = inline([&problem.subtasks[0].name]);
-                self.lines
-                    .line(format_args!("# includes = {earlier}  # those tests count here too"));
+                let earlier = value([&problem.subtasks[0].name]);
+                self.manifest
+                    .comment(&format!("# includes = {earlier}  # those tests count here too"));
             }
         }
         problem.subtasks.iter().for_each(|subtask| self.tests(subtask));
         for solution in &problem.solutions {
-            self.lines.table("problem.solution");
-            self.lines.key("source", self.path(&solution.source.files[0].blob));
-            self.lines.line("# score = 100  # what `gavel check` expects of it");
+            self.manifest.entry("problem.solution");
+            self.manifest.key("source", self.path(&solution.source.files[0].blob));
+            self.manifest.comment("# score = 100  # what `gavel check` expects of it");
         }
     }
 
@@ -147,11 +155,11 @@ impl Draft<'_> {
         entries.retain(|entry| !is_usual(entry));
         for entry in self.pattern(&subtask.name, &entries).map_or(entries, |pattern| vec![pattern])
         {
-            self.lines.table("problem.test");
+            self.manifest.entry("problem.test");
             ["name", "input", "answer"]
                 .iter()
                 .zip(entry)
-                .for_each(|(key, value)| self.lines.key(key, value));
+                .for_each(|(key, value)| self.manifest.key(key, value));
         }
     }
 

@@ -5,13 +5,13 @@ mod document;
 mod draft;
 mod export;
 mod handout;
-mod lines;
 mod programs;
 mod schema;
 mod solutions;
 mod subtasks;
 mod task;
 mod testdata;
+mod writer;
 
 use document::Document;
 pub(super) use draft::draft;
