@@ -1,0 +1,27 @@
+name: CI
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  ci:
+    runs-on: ubuntu-latest
+    # .ci/run installs Debian's packages; Ubuntu's Chromium is a snap.
+    container:
+      image: rust:1.95-bookworm
+      options: --init --shm-size 1g
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+      - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
+      - run: rustup component add clippy rustfmt
+      - run: .ci/run
+      - uses: actions/upload-artifact@v4
+        with:
+          name: packages
+          path: target/dist/
