@@ -7,6 +7,7 @@ mod doctor;
 mod explain;
 mod export;
 mod grade;
+mod hand_back;
 mod init;
 mod interrupt;
 mod left_out;
@@ -55,8 +56,8 @@ enum Command {
     Stress(stress::Args),
     /// Grade a folder of submissions into a store, and print the scoreboard
     Contest(contest::Args),
-    /// Rank the results in a store
-    Scoreboard(scoreboard::Args),
+    /// Rank the results in a store, fill in a gradebook, or write feedback
+    Scoreboard(hand_back::Args),
     /// Show all the results of one contestant
     Show(show::Args),
     /// Grade for the contests on a NATS server, until interrupted
@@ -127,7 +128,7 @@ fn run(command: Command, options: &Options) -> Result<Status> {
         Command::Stress(args) => stress::run(&args, options),
         Command::Solve(args) => solve::run(args),
         Command::Contest(args) => contest::run(&args, options),
-        Command::Scoreboard(args) => scoreboard::run(&args, options),
+        Command::Scoreboard(args) => hand_back::run(&args, options),
         Command::Show(args) => show::run(&args, options),
         Command::Export(args) => export::run(&args, options),
         Command::Init => init::run(options),

@@ -11,6 +11,7 @@ use super::{Status, output};
 use crate::contest::{Board, Store, rank};
 use crate::error::{Context, Error, Result};
 use crate::report::scoreboard::{self, Extras, Format};
+use crate::report::style;
 
 #[derive(clap::Args)]
 #[group(id = "board")]
@@ -35,21 +36,22 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     let format = args.format(options)?;
     let Opened { stores, contest, rules } = args.ranking.open()?;
     let board = rank(&contest, rules);
-    // A reader makes a running `gavel contest` wait, so the stores are let go unless they are needed.
-    let stores = args.details.then_some(stores);
-    args.publish(&board, format, Extras { details: stores.as_deref(), ..Extras::default() })?;
+    args.publish_from(stores, &board, format)?;
     Ok(Status::Success)
 }
 
 impl Args {
     /// The format to publish in. Fails if the flags do not go together.
     pub(super) fn format(&self, options: &Options) -> Result<Format> {
-        let by_name = self.output.as_deref().and_then(Format::of_file);
-        let format = self.format.or(by_name).unwrap_or(if options.json {
-            Format::Json
-        } else {
-            Format::Table
-        });
+        let named = match (self.format, &self.output) {
+            (None, Some(file)) => Format::of_file(file)?,
+            (format, _) => format,
+        };
+        let format = named.unwrap_or(if options.json { Format::Json } else { Format::Table });
+        format.require_in_build()?;
+        if format == Format::Xlsx && self.output.is_none() {
+            return Err(Error::new("a workbook cannot be printed").remedy("add `-o board.xlsx`"));
+        }
         if options.json && self.output.is_none() && !matches!(format, Format::Json | Format::Clics)
         {
             return Err(Error::new("--json and --format ask for two formats")
@@ -59,16 +61,33 @@ impl Args {
             return Err(Error::new("--details is for the HTML page")
                 .remedy("add `--format html`, or use `gavel show CONTESTANT`"));
         }
+        if let Some(file) = &self.output {
+            self.spare_stores(file)?;
+        }
+        Ok(format)
+    }
+
+    /// Fails if writing `file` would overwrite a store.
+    pub(super) fn spare_stores(&self, file: &Path) -> Result<()> {
         for db in &self.ranking.db {
-            if let Some(file) = &self.output
-                && real_path(file)? == real_path(db)?
-            {
+            if real_path(file)? == real_path(db)? {
                 return Err(Error::new("the scoreboard would overwrite the store")
                     .in_file(file)
                     .remedy("give -o another file"));
             }
         }
-        Ok(format)
+        Ok(())
+    }
+
+    pub(super) fn publish_from(
+        &self,
+        stores: Vec<Store>,
+        board: &Board,
+        format: Format,
+    ) -> Result<()> {
+        // A reader makes a running `gavel contest` wait, so the stores are let go unless they are needed.
+        let stores = self.details.then_some(stores);
+        self.publish(board, format, Extras { details: stores.as_deref(), ..Extras::default() })
     }
 
     pub(super) fn details<'a>(&self, store: &'a Store) -> Option<&'a [Store]> {
@@ -94,16 +113,16 @@ impl Args {
 }
 
 pub(super) fn print(board: &Board, format: Format, extras: Extras) -> Result<()> {
+    if format == Format::Table {
+        return output::print(&scoreboard::terminal::table(board, style::known_columns()));
+    }
     let mut bytes = Vec::new();
     scoreboard::write(board, format, extras, &mut bytes)?;
-    match format {
-        Format::Table => output::print(&String::from_utf8_lossy(&bytes)),
-        _ => output::print_verbatim(&bytes),
-    }
+    output::print_verbatim(&bytes)
 }
 
 /// Whoever reads `path` sees the old file or the new one, never a part.
-fn replace(path: &Path, write: impl FnOnce(&File) -> Result<()>) -> Result<()> {
+pub(super) fn replace(path: &Path, write: impl FnOnce(&File) -> Result<()>) -> Result<()> {
     let old = path.metadata().ok();
     if old.as_ref().is_some_and(|old| !old.is_file()) {
         return write(&File::create(path).cannot("write")?);

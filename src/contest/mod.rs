@@ -21,11 +21,11 @@ pub(crate) use decision::{Action, Decision};
 pub(crate) use join::join;
 pub(crate) use model::{Attempt, Contest, Day, Outline, Refusal};
 pub(crate) use origin::Origin;
-pub(crate) use rank::{Admission, Applied, Board, Cell, Medal, Row, rank};
+pub(crate) use rank::{Admission, Applied, Board, Cell, Medal, Participation, Row, rank};
 pub(crate) use round::{Round, Summary};
 pub(crate) use rules::{Overrides, Rules};
 pub(crate) use score::Score;
-pub(crate) use store::{Record, Store, StoreLock, TestLine, Transcript};
+pub(crate) use store::{Record, Store, StoreLock, SubtaskLine, TestLine, Transcript};
 pub(crate) use watch::Watcher;
 
 pub(crate) use crate::intake::{Contestant, Elapsed, Remark, Start};

@@ -31,10 +31,14 @@ pub(crate) fn of_verdict(verdict: Verdict) -> Style {
 
 /// The width to lay text out for: `$COLUMNS`, else the terminal's, else 80.
 pub(crate) fn columns() -> usize {
+    known_columns().unwrap_or(80)
+}
+
+pub(crate) fn known_columns() -> Option<usize> {
     let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
     let terminal =
         || terminal_size::terminal_size_of(std::io::stdout()).map(|(width, _)| width.0.into());
-    asked.or_else(terminal).unwrap_or(80).max(40)
+    asked.or_else(terminal).map(|columns: usize| columns.max(40))
 }
 
 /// "3 ms", "1.25 s".

@@ -10,19 +10,21 @@ pub(crate) enum Align {
     Right,
 }
 
-const GAP: usize = 2;
+pub(crate) const GAP: usize = 2;
 
 /// Cells may be painted, and users' text in them must be escaped already.
 pub(crate) struct Table {
     aligns: Vec<Align>,
     rows: Vec<Vec<String>>,
+    /// The spaces between two columns.
+    pub gap: usize,
 }
 
 impl Table {
     pub(crate) fn new<'a>(headings: impl IntoIterator<Item = (&'a str, Align)>) -> Self {
         let (headings, aligns) =
             headings.into_iter().map(|(text, align)| (paint(DIM, text), align)).unzip();
-        Self { aligns, rows: vec![headings] }
+        Self { aligns, rows: vec![headings], gap: GAP }
     }
 
     /// A row may have fewer cells than there are columns.
@@ -53,7 +55,7 @@ impl Table {
                     text.extend(std::iter::repeat_n(' ', std::mem::take(&mut owed)));
                     text.push_str(cell);
                 }
-                owed += spare - before + GAP;
+                owed += spare - before + self.gap;
             }
             text.push('\n');
         }

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use crate::contest::Running;
 use crate::scoreboard::edit;
+use crate::scoreboard::hand_back::with_13_problems;
 use crate::store::with_format_1;
 use crate::support::{Desk, have};
 
@@ -172,6 +173,33 @@ fn the_page_sorts_searches_filters_and_fits_any_screen() {
     );
     assert_eq!(browser.eval("document.documentElement.scrollWidth"), 360);
     assert_eq!(browser.post("/se/log", json!({"type": "browser"})), json!([]));
+}
+
+#[test]
+fn thirteen_problems_leave_room_for_names_and_marks() {
+    let desk = with_13_problems();
+    desk.write(
+        "s/decisions.csv",
+        "contestant,problem,action,value,reason\nb,,unofficial,,private\n",
+    );
+    desk.gavel("contest s").exits(0);
+    let Some(browser) = Browser::start(&desk, true) else { return };
+    browser.open(&desk, "--medals 1,0,0");
+    assert_eq!(browser.visible("#board em"), ["gold", "first in group", "unofficial"]);
+    assert_eq!(browser.visible("#board td:first-child"), ["1", "-"]);
+    assert!(!desk.read("board.html").contains("private"));
+    for width in [360, 900, 1280] {
+        let screen =
+            json!({"width": width, "height": 700, "deviceScaleFactor": 1, "mobile": false});
+        browser.devtools("Emulation.setDeviceMetricsOverride", screen);
+        let right = browser
+            .eval("document.querySelector('#board td:last-child').getBoundingClientRect().right");
+        let name = "document.querySelector('#board tbody button')";
+        let lines =
+            format!("{name}.offsetHeight / parseFloat(getComputedStyle({name}).lineHeight)");
+        assert!(right.as_f64().unwrap() <= width.into(), "{width}: {right}");
+        assert!(browser.eval(&lines).as_f64().unwrap() < 2.5, "{width}");
+    }
 }
 
 #[test]

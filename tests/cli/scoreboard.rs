@@ -3,6 +3,8 @@
 //! In it, ada got 40 in minute 10 and 100 in minute 30; bo a compile error in minute 5 and 100 in
 //! minute 70; cy 40 in minute 20; di a judge error in minute 65; and ed sent nothing.
 
+pub mod hand_back;
+
 use rusqlite::Connection;
 use serde_json::json;
 

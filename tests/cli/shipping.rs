@@ -17,3 +17,9 @@ fn without_the_cluster_its_command_and_flag_say_how_to_get_it() {
         Desk::new().gavel(line).exits(2).complains("--features cluster");
     }
 }
+
+#[test]
+#[cfg(not(feature = "spreadsheets"))]
+fn without_spreadsheets_a_workbook_says_how_to_get_them() {
+    Desk::new().gavel("scoreboard -o board.xlsx").exits(2).complains("--features spreadsheets");
+}

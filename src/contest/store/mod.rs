@@ -20,7 +20,7 @@ use std::time::Duration;
 pub(super) use backup::Backup;
 pub(super) use enter::Digests;
 pub(crate) use lock::StoreLock;
-pub(crate) use read::{Record, TestLine, Transcript};
+pub(crate) use read::{Record, SubtaskLine, TestLine, Transcript};
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ValueRef};
 use rusqlite::{Connection, ErrorCode, OpenFlags, Transaction, TransactionBehavior};
 

@@ -1,4 +1,4 @@
-//! The formats that are rows of text: terminal, Markdown and CSV.
+//! The board as rows of text, which the terminal and Markdown share; and Markdown itself.
 
 use std::io::{self, Write};
 
@@ -7,23 +7,20 @@ use anstyle::Style;
 use super::{caveats, notes, rank_text, rules_in_words};
 use crate::contest::{Board, Cell, Contestant, Medal, Row, Rule, Score};
 use crate::problem::Verdict;
-use crate::report::style::{BAD, BOLD, CAUTION, DIM, GOOD, PLAIN, of_verdict, paint};
-use crate::report::table::{Align, Table};
-use crate::text::{escape, shorten};
-
-/// So that one long name does not push the scores off the terminal.
-const NAME_COLUMNS: usize = 40;
+use crate::report::style::{BAD, BOLD, CAUTION, DIM, GOOD, PLAIN, of_verdict};
+use crate::report::table::Align;
+use crate::text::escape;
 
 /// What the terminal and Markdown both show. Text is escaped for the terminal.
-struct Grid<'a> {
+pub(super) struct Grid<'a> {
     board: &'a Board<'a>,
-    grouped: bool,
+    pub grouped: bool,
     closing: Vec<Closing>,
     max_scores: Vec<Score>,
 }
 
 impl<'a> Grid<'a> {
-    fn of(board: &'a Board) -> Self {
+    pub(super) fn of(board: &'a Board) -> Self {
         let contest = board.contest;
         Self {
             board,
@@ -33,7 +30,7 @@ impl<'a> Grid<'a> {
         }
     }
 
-    fn headings(&self) -> Vec<(String, Align)> {
+    pub(super) fn headings(&self) -> Vec<(String, Align)> {
         let mut headings = vec![("rank".into(), Align::Right), ("contestant".into(), Align::Left)];
         headings.extend(self.grouped.then(|| ("group".into(), Align::Left)));
         for (index, problem) in self.board.contest.problems.iter().enumerate() {
@@ -51,7 +48,7 @@ impl<'a> Grid<'a> {
         headings
     }
 
-    fn cells(&self, row: &Row) -> Vec<(String, Style)> {
+    pub(super) fn cells(&self, row: &Row) -> Vec<(String, Style)> {
         let Contestant { name, group, .. } = row.contestant;
         let mut cells = vec![(rank_text(row.rank), PLAIN), (escape(name), PLAIN)];
         cells.extend(self.grouped.then(|| (escape(group), DIM)));
@@ -90,7 +87,7 @@ impl<'a> Grid<'a> {
         }
     }
 
-    fn footnotes(&self) -> Vec<String> {
+    pub(super) fn footnotes(&self) -> Vec<String> {
         let key =
             (self.board.rules.rule == Rule::Icpc).then(|| "tries/minute, * first to solve".into());
         [rules_in_words(self.board)].into_iter().chain(key).chain(caveats(self.board)).collect()
@@ -138,36 +135,18 @@ impl Closing {
     }
 }
 
-fn totals_headings(rule: Rule) -> &'static [&'static str] {
+pub(super) fn totals_headings(rule: Rule) -> &'static [&'static str] {
     match rule {
         Rule::Ioi => &["total"],
         Rule::Icpc => &["solved", "penalty"],
     }
 }
 
-fn totals(row: &Row, rule: Rule) -> Vec<String> {
+pub(super) fn totals(row: &Row, rule: Rule) -> Vec<String> {
     match rule {
         Rule::Ioi => vec![row.total.to_string()],
         Rule::Icpc => vec![row.solved.to_string(), row.penalty.to_string()],
     }
-}
-
-pub(super) fn terminal(board: &Board) -> String {
-    let grid = Grid::of(board);
-    let headings = grid.headings();
-    let mut table = Table::new(headings.iter().map(|(text, align)| (&**text, *align)));
-    for row in &board.rows {
-        table.row(
-            grid.cells(row)
-                .into_iter()
-                .map(|(text, style)| paint(style, shorten(&text, NAME_COLUMNS))),
-        );
-    }
-    let title = match &*board.contest.title {
-        "" => String::new(),
-        title => format!("{}\n\n", paint(BOLD, escape(title))),
-    };
-    format!("{title}{}\n{}\n", table.render(0), paint(DIM, grid.footnotes().join("; ")))
 }
 
 pub(super) fn markdown(board: &Board, out: &mut dyn Write) -> io::Result<()> {
@@ -204,53 +183,6 @@ fn literal(text: &str) -> String {
     literal
 }
 
-pub(super) fn csv(board: &Board, out: &mut dyn Write) -> io::Result<()> {
-    let rule = board.rules.rule;
-    let mut sheet = csv::Writer::from_writer(out);
-    let mut header: Vec<_> = ["rank", "contestant", "name", "group"].map(String::from).into();
-    for name in board.contest.problems.iter().map(|problem| inert(&problem.name)) {
-        match rule {
-            Rule::Ioi => header.push(name),
-            Rule::Icpc => header.extend([format!("{name} tries"), format!("{name} minute")]),
-        }
-    }
-    header.extend(totals_headings(rule).iter().chain(&["pending"]).map(ToString::to_string));
-    let closing = Closing::of(board);
-    header.extend(closing.iter().map(|column| column.heading().to_owned()));
-    sheet.write_record(header)?;
-    for row in &board.rows {
-        let Contestant { id, name, group, .. } = row.contestant;
-        let rank = row.rank.map(|rank| rank.to_string()).unwrap_or_default();
-        let mut record = vec![rank, inert(id), inert(name), inert(group)];
-        for cell in &row.cells {
-            match rule {
-                Rule::Ioi => record
-                    .push(cell.known_score().map_or("pending".into(), |score| score.to_string())),
-                Rule::Icpc => {
-                    let minute = cell.solve.map(|solve| solve.time.minute().to_string());
-                    record.extend([cell.tries.to_string(), minute.unwrap_or_default()]);
-                }
-            }
-        }
-        record.extend(totals(row, rule));
-        record.push(row.pending().to_string());
-        record.extend(closing.iter().map(|column| column.text(row)));
-        sheet.write_record(record)?;
-    }
-    sheet.flush()
-}
-
-/// `text` as a cell that no spreadsheet takes for a formula. Where the locale's separator is the
-/// semicolon, a spreadsheet starts a cell after each of those too.
-fn inert(text: &str) -> String {
-    let guard = |cell: &str| {
-        let start = cell.trim_start_matches([' ', '"']);
-        let is_formula = start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
-        format!("{}{cell}", if is_formula { "'" } else { "" })
-    };
-    escape(text).split_inclusive(';').map(guard).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -258,9 +190,5 @@ mod tests {
     #[test]
     fn names_stay_text() {
         assert_eq!(literal("[a](b) | <i> WWW.c.d e://f"), r"\[a\](b) \| \<i\> WWW\.c.d e\://f");
-        assert_eq!(
-            ["=1", " @a", "a;-1", "\t=1", "a-b"].map(inert),
-            ["'=1", "' @a", "a;'-1", r"\t=1", "a-b"]
-        );
     }
 }

@@ -2,11 +2,15 @@
 
 mod clics;
 pub(crate) mod explanation;
+pub(crate) mod feedback;
+pub(crate) mod gradebook;
 mod grid;
 pub(crate) mod html;
 mod json;
 mod labels;
 pub(crate) mod results;
+mod spreadsheet;
+pub(crate) mod terminal;
 
 use std::io::Write;
 use std::path::Path;
@@ -14,7 +18,7 @@ use std::path::Path;
 pub(crate) use json::Grading;
 
 use crate::contest::{Action, Applied, Board, Counting, Row, Rule, Store};
-use crate::error::{Context, Result};
+use crate::error::{Context, Error, Result};
 use crate::text::count;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -23,6 +27,8 @@ pub(crate) enum Format {
     Table,
     /// For a spreadsheet
     Csv,
+    /// An Excel workbook; needs --output
+    Xlsx,
     /// For scripts
     Json,
     /// Markdown
@@ -33,16 +39,35 @@ pub(crate) enum Format {
     Clics,
 }
 
+/// The extensions of formats that gavel does not write.
+const OTHER_FORMATS: &str = "bmp db doc docx epub gif gz jpeg jpg numbers odp ods odt parquet pdf png \
+    ppt pptx ps rtf sqlite svg tex toml tsv webp xls xlsb xlsm xml yaml yml zip";
+
 impl Format {
-    /// The format that a file's extension stands for.
-    pub(crate) fn of_file(file: &Path) -> Option<Self> {
-        match &*file.extension()?.to_str()?.to_lowercase() {
+    /// The format that a file's extension stands for. Fails if gavel does not write that one.
+    pub(crate) fn of_file(file: &Path) -> Result<Option<Self>> {
+        let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        Ok(match &*extension {
             "csv" => Some(Self::Csv),
+            "xlsx" => Some(Self::Xlsx),
             "json" => Some(Self::Json),
             "md" | "markdown" => Some(Self::Md),
             "html" | "htm" => Some(Self::Html),
+            _ if OTHER_FORMATS.split_whitespace().any(|other| other == extension) => {
+                let error = Error::new(format!("gavel cannot write a board as .{extension}"));
+                let remedy =
+                    "use .xlsx, .csv, .json, .md, .txt or .html, which a browser prints as PDF";
+                return Err(error.in_file(file).remedy(remedy));
+            }
             _ => None,
+        })
+    }
+
+    pub(crate) fn require_in_build(self) -> Result<()> {
+        if self == Self::Xlsx && cfg!(not(feature = "spreadsheets")) {
+            return Err(Error::left_out("the writer of .xlsx", "spreadsheets"));
         }
+        Ok(())
     }
 }
 
@@ -64,8 +89,9 @@ pub(crate) fn write(
     out: &mut dyn Write,
 ) -> Result<()> {
     let written = match format {
-        Format::Table => out.write_all(grid::terminal(board).as_bytes()),
-        Format::Csv => grid::csv(board, out),
+        Format::Table => out.write_all(terminal::table(board, None).as_bytes()),
+        Format::Csv => spreadsheet::csv(board, out),
+        Format::Xlsx => return spreadsheet::xlsx(board, out),
         Format::Json => json::write(board, extras.grading, out),
         Format::Md => grid::markdown(board, out),
         Format::Html => return html::write(board, extras, out),

@@ -10,9 +10,9 @@ use std::io::Write;
 use minijinja::{Environment, UndefinedBehavior, Value, context};
 
 use super::labels::labels;
-use super::{Extras, WRITE, caveats, results, rules_in_words};
+use super::{Extras, WRITE, caveats, notes, results, rules_in_words};
 use crate::contest::{
-    Attempt, Board, Cell, Outline, Row, Rule, Score, Store, TestLine, Transcript,
+    Attempt, Board, Cell, Medal, Outline, Row, Rule, Score, Store, TestLine, Transcript,
 };
 use crate::error::{Context, Error, Result};
 use crate::text::{count, escape, escape_lines, natural_order};
@@ -82,13 +82,14 @@ pub(crate) fn page(board: &Board, extras: Extras) -> Value {
     let has_many_problems = problem_count >= MANY_PROBLEMS;
     let has_labels =
         has_many_problems && contest.problems.iter().any(|one| one.name.chars().count() > 3);
-    let problem = |(problem, label): (&Outline, String)| {
+    let problem = |(index, (problem, label)): (usize, (&Outline, String))| {
         let subtask = |(_, name, points): (_, &str, Score)| context! { name => escape(name), points => points.to_string() };
         context! {
             name => escape(&problem.name),
             label => if has_labels { label } else { escape(&problem.name) },
             title => escape(&problem.title),
             max => problem.max_score().to_string(),
+            weight => Some(board.rules.weight(index)).filter(|&weight| weight != 1.0).map(|it| it.to_string()),
             subtasks => list(scoring_subtasks(problem).map(subtask)),
         }
     };
@@ -102,9 +103,10 @@ pub(crate) fn page(board: &Board, extras: Extras) -> Value {
         live => extras.live,
         details => extras.details.is_some(),
         groups => list(groups.into_iter().map(escape)),
-        problems => list(contest.problems.iter().zip(labels(problem_count)).map(problem)),
+        problems => list(contest.problems.iter().zip(labels(problem_count)).enumerate().map(problem)),
         has_many_problems,
         has_labels,
+        has_refusals => board.rows.iter().flat_map(|row| &row.cells).any(|cell| cell.refused > 0),
         column_share => PROBLEMS_SHARE / problem_count.max(2),
         max => charts::ceiling(board).to_string(),
         rows => rows(board),
@@ -124,6 +126,9 @@ fn rows(board: &Board) -> Value {
             steps.iter().map(|(time, score)| format!("{}:{score}", time.0)).collect();
         context! {
             rank => super::rank_text(row.rank),
+            medal => row.medal.map(Medal::name),
+            group_rank => row.group_rank.filter(|_| board.rules.awards_medals()),
+            notes => notes(row),
             id => if who.id == who.name { String::new() } else { escape(&who.id) },
             name => escape(&who.name),
             group => escape(&who.group),
@@ -154,6 +159,7 @@ fn ioi_cell(cell: &Cell, problem: &Outline) -> Value {
         text => score.map(|score| score.to_string()).unwrap_or_default(),
         note => if earned.len() > 1 { earned.join(" ") } else { String::new() },
         pending => cell.pending,
+        refused => cell.refused,
     }
 }
 
@@ -166,7 +172,7 @@ fn icpc_cell(cell: &Cell) -> Value {
         None if judged > 0 => ("zero", "✗".into()),
         None => ("", String::new()),
     };
-    context! { class, text, tries => judged, pending => cell.pending }
+    context! { class, text, tries => judged, pending => cell.pending, refused => cell.refused }
 }
 
 fn details(stores: &[Store], board: &Board, row: &Row, index: usize) -> Result<Value> {

@@ -135,7 +135,8 @@ function openCard(board, row) {
     const value = textOf(cell, "b");
     const solved = value === "✗" ? "not solved" : `solved in minute ${value}`;
     const result = value && (board.icpc ? `${solved}, ${textOf(cell, "small")}` : value);
-    const state = [result, cell.querySelector("abbr")?.title].filter(Boolean).join(", ");
+    const marks = [...cell.querySelectorAll("abbr")].map((mark) => mark.title);
+    const state = [result, ...marks].filter(Boolean).join(", ");
     const points = value && !board.icpc ? earned(cell) : [];
     const lines = subtasks.slice(0, points.length).map((subtask, index) =>
       make("tr", [
@@ -150,7 +151,9 @@ function openCard(board, row) {
   const standing = board.icpc
     ? `${total} solved, penalty ${textOf(cells[TOTAL], "small")}`
     : `${total} of ${board.table.dataset.max} points`;
-  const facts = [row.group, `rank ${cells[RANK].textContent}`, standing].filter(Boolean);
+  const rank = Number(cells[RANK].textContent);
+  const notes = [...cells[NAME].querySelectorAll("em")].map((note) => note.textContent);
+  const facts = [row.group, rank && `rank ${rank}`, standing, ...notes].filter(Boolean);
   const tests = document.getElementById(`tests-${row.place}`)?.cloneNode(true);
   if (tests instanceof Element) tests.removeAttribute("id");
   byId("card-name", HTMLElement).textContent = row.name;

@@ -1,0 +1,234 @@
+//! Which contestant each row of a gradebook is.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use super::form::{Form, System, number, participant_number};
+use super::sheet::{Line, Sheet};
+use crate::contest::{Contest, Contestant};
+use crate::error::{Error, Result};
+
+// Headings, in small letters and with nothing but letters.
+const IDS: &str = "id identifier idnumber username login contestant email emailaddress studentid \
+    studentnumber sisuserid sisloginid orgdefinedid matrikelnummer";
+const NAMES: &str = "name fullname student firstname lastname surname givenname familyname vorname \
+    nachname vollständigername prénom nom nomcomplet nombre apellidos nombrecompleto nome cognome \
+    nomecompleto";
+const GROUPS: &str = "group gruppe groupe grup grupo gruppo";
+
+pub(super) struct People<'a> {
+    sheet: &'a Sheet,
+    form: &'a Form<'a>,
+    contest: &'a Contest,
+    name_columns: Vec<usize>,
+    /// By their ids and other identifiers, in small letters.
+    by_id: HashMap<String, BTreeSet<usize>>,
+}
+
+/// A row's contestant.
+#[derive(Clone, Copy)]
+pub(super) struct Match {
+    /// An index into [`Contest::contestants`].
+    pub contestant: usize,
+    pub by: Evidence,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Evidence {
+    /// An identifier in this column.
+    Id(usize),
+    /// The row is in the group that handed the work in.
+    Group,
+    Name,
+}
+
+impl<'a> People<'a> {
+    pub(super) fn new(sheet: &'a Sheet, form: &'a Form, contest: &'a Contest) -> Self {
+        let mut by_id = HashMap::<_, BTreeSet<_>>::new();
+        for (index, one) in contest.contestants.iter().enumerate() {
+            for id in one.aliases.iter().chain([&one.id]) {
+                by_id.entry(id_key(id)).or_default().insert(index);
+            }
+        }
+        let name_columns = headed(sheet, NAMES);
+        Self { sheet, form, contest, name_columns, by_id }
+    }
+
+    /// Whether the column says who a row is.
+    pub(super) fn is_identity(&self, column: usize) -> bool {
+        self.name_columns.contains(&column) || headed(self.sheet, IDS).contains(&column)
+    }
+
+    /// For each of the form's students.
+    pub(super) fn matches(&self) -> Result<Vec<Option<Match>>> {
+        let is_own_download = self
+            .contest
+            .days
+            .iter()
+            .flat_map(|day| &day.origin)
+            .any(|origin| self.form.system.layout() == Some(&origin.layout));
+        // Then the system's numbers decide alone. If they differ, it is another assignment's sheet.
+        if let Some(own_id) = self.form.own_id.filter(|_| is_own_download) {
+            let mut matches = self.by_ids(&[own_id])?;
+            self.add_groups(&mut matches);
+            return Ok(matches);
+        }
+        let mut matches = self.by_ids(&self.id_columns())?;
+        // The system's number is not the contest's, so it may be somebody else's by chance.
+        for (line, found) in self.form.students.iter().zip(&mut matches) {
+            found.take_if(|found| {
+                self.form.own_id.map(Evidence::Id) == Some(found.by)
+                    && self.has_other_name(line, *found)
+            });
+        }
+        self.add_namesakes(&mut matches);
+        Ok(matches)
+    }
+
+    /// Those with a known heading, and any other whose texts differ and are no numbers or names.
+    fn id_columns(&self) -> Vec<usize> {
+        let mut columns = headed(self.sheet, IDS);
+        columns.extend(self.form.own_id);
+        for column in (0..self.sheet.width()).filter(|column| !self.name_columns.contains(column)) {
+            let mut seen = HashSet::new();
+            let mut cells = self.form.students.iter().map(|line| line.get(column));
+            if cells.all(|cell| cell.is_empty() || number(cell).is_none() && seen.insert(cell)) {
+                columns.push(column);
+            }
+        }
+        columns
+    }
+
+    fn id<'b>(&self, line: &'b Line, column: usize) -> &'b str {
+        let cell = line.get(column);
+        let is_participant = self.form.system == System::MoodleWorksheet && column == 0;
+        participant_number(cell).filter(|_| is_participant).unwrap_or(cell)
+    }
+
+    fn by_ids(&self, columns: &[usize]) -> Result<Vec<Option<Match>>> {
+        let mut matches = Vec::new();
+        for line in &self.form.students {
+            let mut found: Option<Match> = None;
+            for &column in columns.iter().filter(|&&column| !line.get(column).is_empty()) {
+                let keys = [self.id(line, column), line.get(column)].map(id_key);
+                for &contestant in keys.iter().filter_map(|key| self.by_id.get(key)).flatten() {
+                    let first = found.get_or_insert(Match { contestant, by: Evidence::Id(column) });
+                    if first.contestant != contestant {
+                        let [a, b] =
+                            [first.contestant, contestant].map(|it| &self.contestant(it).id);
+                        let error =
+                            Error::new(format!("this row fits two contestants, {a} and {b}"));
+                        let remedy = "correct the identifiers in contestants.csv, or in this row";
+                        return Err(error.at_line(line.number).remedy(remedy));
+                    }
+                }
+            }
+            matches.push(found);
+        }
+        Ok(matches)
+    }
+
+    /// Moodle names a group's work by the group and its number, which may be a participant's too.
+    fn add_groups(&self, matches: &mut [Option<Match>]) {
+        let Some(&column) = headed(self.sheet, GROUPS).first() else { return };
+        let contestants = self.contest.contestants.iter();
+        let by_name = unique(contestants.map(|one| name_key(&one.name)).zip(0..));
+        let group_of = |line: &Line| by_name.get(&name_key(line.get(column))).copied().flatten();
+        let groups: HashSet<_> =
+            self.form.students.iter().filter_map(|line| group_of(line)).collect();
+        for (line, found) in self.form.students.iter().zip(matches) {
+            found.take_if(|found| groups.contains(&found.contestant));
+            *found = found
+                .or(group_of(line).map(|contestant| Match { contestant, by: Evidence::Group }));
+        }
+    }
+
+    /// Pairs those who are left, where nobody else on either side has the same name.
+    fn add_namesakes(&self, matches: &mut [Option<Match>]) {
+        let taken: HashSet<_> = matches.iter().flatten().map(|found| found.contestant).collect();
+        let contestants = self.contest.contestants.iter();
+        let contestants = unique(contestants.map(|one| name_key(&one.name)).zip(0..));
+        let rows =
+            unique(self.form.students.iter().map(|line| name_key(&self.name(line))).zip(0..));
+        for (name, row) in rows {
+            if let (Some(row), Some(&Some(contestant))) = (row, contestants.get(&name))
+                && !taken.contains(&contestant)
+            {
+                matches[row].get_or_insert(Match { contestant, by: Evidence::Name });
+            }
+        }
+    }
+
+    fn contestant(&self, index: usize) -> &Contestant {
+        &self.contest.contestants[index]
+    }
+
+    /// Empty if the sheet has none.
+    fn name(&self, line: &Line) -> String {
+        let parts: Vec<_> = self.name_columns.iter().map(|&column| line.get(column)).collect();
+        parts.join(" ").trim().to_owned()
+    }
+
+    /// Whether both sides have a name, and the two have no word in common.
+    pub(super) fn has_other_name(&self, line: &Line, found: Match) -> bool {
+        let contestant = self.contestant(found.contestant);
+        // Canvas's downloads run the words together.
+        let ours = words(&contestant.name).concat();
+        let theirs = words(&self.name(line));
+        let has_names = contestant.name != contestant.id && !theirs.is_empty();
+        has_names && found.by != Evidence::Group && !theirs.iter().any(|word| ours.contains(word))
+    }
+
+    /// What to call a row in a message.
+    pub(super) fn describe(&self, line: &Line) -> String {
+        let name = self.name(line);
+        let name =
+            if name.is_empty() { line.texts().find(|it| !it.is_empty()) } else { Some(&*name) };
+        format!("{} (row {})", name.unwrap_or_default(), line.number)
+    }
+}
+
+/// The columns that have one of `headings`.
+fn headed(sheet: &Sheet, headings: &str) -> Vec<usize> {
+    let is_wanted = |&column: &usize| {
+        let mut heading: String = sheet.header.get(column).to_lowercase().nfc().collect();
+        heading.retain(char::is_alphabetic);
+        headings.split_whitespace().any(|known| known == heading)
+    };
+    (0..sheet.width()).filter(is_wanted).collect()
+}
+
+/// Brightspace puts a `#` before its ids.
+fn id_key(id: &str) -> String {
+    id.trim_start_matches('#').to_lowercase().nfc().collect()
+}
+
+/// In small letters and without accents.
+fn words(name: &str) -> Vec<String> {
+    let plain: String = name.to_lowercase().nfd().filter(|&c| !is_combining_mark(c)).collect();
+    plain
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|it| !it.is_empty())
+        .map(String::from)
+        .collect()
+}
+
+/// The same for `Stone, Ada` and `Ada Stone`.
+fn name_key(name: &str) -> Vec<String> {
+    let mut words = words(name);
+    words.sort();
+    words
+}
+
+/// For each name, the index of its one bearer, or none if it has several.
+fn unique(
+    names: impl Iterator<Item = (Vec<String>, usize)>,
+) -> HashMap<Vec<String>, Option<usize>> {
+    let mut bearers = HashMap::new();
+    for (name, index) in names.filter(|(name, _)| !name.is_empty()) {
+        bearers.entry(name).and_modify(|bearer| *bearer = None).or_insert(Some(index));
+    }
+    bearers
+}
