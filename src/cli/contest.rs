@@ -255,6 +255,9 @@ impl Session<'_> {
                 summary.runs.reused,
             ));
         }
+        if !self.options.quiet && !self.options.allow_read.is_empty() && summary.runs.reused > 0 {
+            output::note(&"after a change to a file under --allow-read, give --regrade");
+        }
         let is_pending = |attempt: &Attempt| attempt.verdict.is_none() && !contest.ignores(attempt);
         Ok(if contest.attempts.iter().any(is_pending) {
             Status::Failed

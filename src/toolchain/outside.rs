@@ -64,8 +64,11 @@ impl Compiler<'_> {
     fn record(&self, sources: &[&File], folder: &Path) -> Result<()> {
         let mut paths = match fs::read(folder.join(DEPENDENCIES)) {
             Ok(rules) => prerequisites(&rules).iter().map(|path| folder.join(path)).collect(),
-            Err(_) => self.paths_named(sources),
+            Err(_) => self.files_named_in(sources),
         };
+        // No compiler lists the libraries that it linked, or a header that is yet to hide another.
+        let flags = self.language.compile.iter().skip(1).chain(&self.language.compile_env);
+        paths.extend(flags.flat_map(|word| self.allowed_paths_in(word)));
         let _ = fs::remove_file(folder.join(DEPENDENCIES));
         paths.extend(recorded(folder).into_iter().flat_map(|(paths, _)| paths).map(PathBuf::from));
         let is_watched = |real: PathBuf| {
@@ -87,28 +90,23 @@ impl Compiler<'_> {
         fs::write(folder.join(RECORD), record).cannot_on("write", folder)
     }
 
-    /// For a compiler that lists nothing: the paths in its flags, and the files that a source names.
-    fn paths_named(&self, sources: &[&File]) -> Vec<PathBuf> {
+    /// For a compiler that lists nothing.
+    fn files_named_in(&self, sources: &[&File]) -> Vec<PathBuf> {
+        let named = |source: &&File| self.allowed_paths_in(&String::from_utf8_lossy(&source.bytes));
+        sources.iter().flat_map(named).filter(|path| path.is_file()).collect()
+    }
+
+    /// The absolute paths in `text` that the user lets a compiler read.
+    fn allowed_paths_in(&self, text: &str) -> Vec<PathBuf> {
         static PATH: LazyLock<Regex> = LazyLock::new(|| {
             Regex::new(r#"(?:^(?:-\w+)?|[\s"'=:])(/[^\s"':;(){}*]+)"#).expect("it is tested")
         });
-        let allowed_in = |text: &str| -> Vec<PathBuf> {
-            let paths = PATH.captures_iter(text).map(|found| PathBuf::from(&found[1]));
-            let is_allowed = |real: PathBuf| real.parent().is_some() && self.toolbox.allows(&real);
-            paths.filter(|path| path.canonicalize().is_ok_and(is_allowed)).collect()
-        };
-        let mut paths = Vec::new();
         if self.toolbox.confined && self.toolbox.allow_read.is_empty() {
-            return paths;
+            return Vec::new();
         }
-        for word in self.language.compile.iter().skip(1).chain(&self.language.compile_env) {
-            paths.extend(allowed_in(word));
-        }
-        for source in sources {
-            let named = allowed_in(&String::from_utf8_lossy(&source.bytes));
-            paths.extend(named.into_iter().filter(|path| path.is_file()));
-        }
-        paths
+        let paths = PATH.captures_iter(text).map(|found| PathBuf::from(&found[1]));
+        let is_allowed = |real: PathBuf| real.parent().is_some() && self.toolbox.allows(&real);
+        paths.filter(|path| path.canonicalize().is_ok_and(is_allowed)).collect()
     }
 }
 

@@ -129,6 +129,25 @@ fn a_header_that_a_build_read_is_part_of_it() {
 }
 
 #[test]
+fn so_is_a_library_that_it_was_linked_with() {
+    let desk = Desk::with_sum("");
+    let folder = desk.path("lib").display().to_string();
+    desk.add_language(&format!(
+        "name = 'c'\ncompile = ['{{tool}}', '-o', '{{output}}', '{{sources}}', '-L{folder}', '-l:extra.o']"
+    ));
+    desk.write(
+        "a.c",
+        format!("extern int extra;\n{}", SUM_RIGHT.replace("a + b", "a + b + extra")),
+    );
+    for (extra, verdict) in [(0, "AC"), (10, "WA")] {
+        let mut compiler = desk.write("lib/extra.c", format!("int extra = {extra};")).program("cc");
+        compiler.args(["-c", "lib/extra.c", "-o", "lib/extra.o"]);
+        Ran::of(compiler, "").exits(0);
+        desk.grade_once("a.c --allow-read lib").gets(verdict, "");
+    }
+}
+
+#[test]
 fn so_is_what_another_compiler_was_pointed_at() {
     let desk = Desk::with_sum("");
     let folder = desk.path("lib").display().to_string();
