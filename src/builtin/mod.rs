@@ -13,9 +13,11 @@ mod svg;
 use std::io::{Read, Write};
 
 pub(crate) use explanation::{Block, Cell, Explanation};
+pub(crate) use random::Random;
 pub(crate) use shrink::{Simpler, halving};
 
 use crate::error::Result;
+use crate::problem::Bounds;
 
 const PROBLEMS: &[(&str, &dyn Builtin)] =
     &[("overtaking", &overtaking::Overtaking), ("busride", &busride::Busride)];
@@ -31,6 +33,9 @@ pub(crate) trait Builtin: Sync {
     /// Holds `input` to the exact layout and to the bounds of `subtask`, or to the problem's own
     /// bounds if it has no subtask of that name.
     fn validate(&self, input: &[u8], subtask: &str) -> Result<()>;
+
+    /// The same, and says which of those bounds `input` reaches.
+    fn bounds(&self, input: &[u8], subtask: &str) -> Result<Bounds>;
 
     /// Writes an input. `args` are a shape and `key=value` settings.
     fn generate(&self, args: &[String], seed: u64, output: &mut dyn Write) -> Result<()>;

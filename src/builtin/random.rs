@@ -3,10 +3,10 @@
 use std::ops::RangeInclusive;
 
 /// Steele, Lea and Flood's SplitMix64.
-pub(super) struct Random(u64);
+pub(crate) struct Random(u64);
 
 impl Random {
-    pub(super) fn new(seed: u64) -> Self {
+    pub(crate) fn new(seed: u64) -> Self {
         Self(seed)
     }
 
@@ -17,37 +17,37 @@ impl Random {
         mixed ^ (mixed >> 31)
     }
 
-    pub(super) fn within(&mut self, range: RangeInclusive<u64>) -> u64 {
+    pub(crate) fn within(&mut self, range: RangeInclusive<u64>) -> u64 {
         let width = u128::from(range.end() - range.start()) + 1;
         range.start() + ((u128::from(self.next()) * width) >> 64) as u64
     }
 
     /// An index into `count` things.
-    pub(super) fn below(&mut self, count: usize) -> usize {
+    pub(crate) fn below(&mut self, count: usize) -> usize {
         self.within(0..=count as u64 - 1) as usize
     }
 
-    pub(super) fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+    pub(crate) fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[self.below(choices.len())]
     }
 
-    pub(super) fn list(&mut self, count: u64, range: RangeInclusive<u64>) -> Vec<u64> {
+    pub(crate) fn list(&mut self, count: u64, range: RangeInclusive<u64>) -> Vec<u64> {
         (0..count).map(|_| self.within(range.clone())).collect()
     }
 
     /// `count` rising numbers above 0, of which the last is `last`.
-    pub(super) fn rising(&mut self, count: u64, last: u64) -> Vec<u64> {
+    pub(crate) fn rising(&mut self, count: u64, last: u64) -> Vec<u64> {
         let mut slack = self.list(count - 1, 0..=last - count);
         slack.sort_unstable();
         slack.into_iter().zip(1..).map(|(slack, least)| least + slack).chain([last]).collect()
     }
 
-    pub(super) fn shuffle<T>(&mut self, things: &mut [T]) {
+    pub(crate) fn shuffle<T>(&mut self, things: &mut [T]) {
         self.shuffle_front(things, things.len());
     }
 
     /// Leaves at most `count` of `things`, in any order.
-    pub(super) fn keep<T>(&mut self, things: &mut Vec<T>, count: usize) {
+    pub(crate) fn keep<T>(&mut self, things: &mut Vec<T>, count: usize) {
         self.shuffle_front(things, count);
         things.truncate(count);
     }

@@ -5,6 +5,7 @@ use std::io::{ErrorKind, Read};
 use std::ops::RangeInclusive;
 
 use crate::error::{Context, Error, Result};
+use crate::problem::{Bounds, RangeSeen};
 use crate::text::{decoding, escape, shorten};
 
 const BUFFER: usize = 1 << 16;
@@ -23,6 +24,49 @@ pub(super) struct Scanner<'a> {
     at_line_start: bool,
     /// The input format in a sentence, as a remedy.
     layout: &'static str,
+    /// Where to note the range of each number, by its name without an index.
+    ranges: Option<&'a mut Ranges>,
+}
+
+#[derive(Default)]
+pub(super) struct Ranges(Vec<(String, RangeSeen<u64>)>);
+
+impl Ranges {
+    #[cold]
+    fn note(&mut self, name: &str, value: u64, range: &RangeInclusive<u64>) {
+        let ends = [range.start(), range.end()];
+        let index = self.0.iter().position(|(known, _)| known == name).unwrap_or_else(|| {
+            self.0.push((name.into(), RangeSeen::new(ends)));
+            self.0.len() - 1
+        });
+        self.0[index].1.note(&value, ends);
+    }
+
+    pub(super) fn bounds(&self) -> Bounds {
+        let mut bounds = Bounds::default();
+        for (name, range) in &self.0 {
+            range.add_to(&mut bounds, name);
+        }
+        bounds
+    }
+}
+
+/// What messages call a number.
+pub(super) trait Name: Display {
+    /// The same without an index.
+    fn variable(&self) -> &str;
+}
+
+impl Name for &str {
+    fn variable(&self) -> &str {
+        self
+    }
+}
+
+impl Name for Item<'_> {
+    fn variable(&self) -> &str {
+        self.0
+    }
 }
 
 impl<'a> Scanner<'a> {
@@ -36,15 +80,19 @@ impl<'a> Scanner<'a> {
         Self::new(Box::new(input), true, layout)
     }
 
+    pub(super) fn noting(self, ranges: Option<&'a mut Ranges>) -> Self {
+        Self { ranges, ..self }
+    }
+
     fn new(source: Box<dyn Read + 'a>, strict: bool, layout: &'static str) -> Self {
         let buffer = vec![0; BUFFER + WINDOW];
         let (at, end, drained, line, at_line_start) = (0, 0, false, 1, true);
-        Self { source, buffer, at, end, drained, line, strict, at_line_start, layout }
+        Self { source, buffer, at, end, drained, line, strict, at_line_start, layout, ranges: None }
     }
 
     /// The next number, which messages call `name`.
     #[inline]
-    pub(super) fn number(&mut self, name: impl Display, range: RangeInclusive<u64>) -> Result<u64> {
+    pub(super) fn number(&mut self, name: impl Name, range: RangeInclusive<u64>) -> Result<u64> {
         if !self.strict {
             self.skip_whitespace()?;
         } else if !std::mem::take(&mut self.at_line_start) {
@@ -58,6 +106,9 @@ impl<'a> Scanner<'a> {
         let padded = self.strict && length > 1 && window[0] == b'0';
         if length == 0 || !whole || padded || !range.contains(&value) {
             return Err(self.bad_number(&name, range));
+        }
+        if let Some(ranges) = &mut self.ranges {
+            ranges.note(name.variable(), value, &range);
         }
         self.at += length;
         Ok(value)

@@ -12,6 +12,7 @@ use super::syntax::{
 use super::value::{Integer, Value};
 use super::variable::{self, Variable};
 use crate::error::{Error, Result};
+use crate::problem::{Bounds, RangeSeen};
 
 /// Why a command failed.
 enum Cause {
@@ -42,17 +43,30 @@ struct Interpreter<'a> {
     variables: Vec<Variable>,
     /// A stack of the indices that are being worked out, which saves allocating for each.
     indices: Vec<Integer>,
+    /// The range of each statement that has read a number, if bounds are asked for.
+    ranges: Option<Vec<(&'a Statement, RangeSeen<Value>)>>,
 }
 
-/// What is wrong with `input`, if anything. An error is the fault of the script.
-pub(super) fn objection(script: &Script, input: &[u8]) -> Result<Option<String>> {
+/// What is wrong with `input`, if anything. An error is the fault of the script. The ranges of its
+/// numbers are added to `bounds`.
+pub(super) fn objection(
+    script: &Script,
+    input: &[u8],
+    bounds: Option<&mut Bounds>,
+) -> Result<Option<String>> {
     let mut interpreter = Interpreter {
         script,
         input: Input::new(input),
         variables: script.variables.iter().map(|_| Variable::default()).collect(),
         indices: Vec::new(),
+        ranges: bounds.is_some().then(Vec::new),
     };
     let ended = interpreter.block(&script.statements);
+    if let Some((bounds, ranges)) = bounds.zip(interpreter.ranges) {
+        for (statement, range) in ranges {
+            range.add_to(bounds, &name_of_number(script, statement));
+        }
+    }
     let input = interpreter.input;
     let Failure { cause, statement, offset } = match ended {
         Ok(()) if input.rest().is_empty() => return Ok(None),
@@ -69,6 +83,16 @@ pub(super) fn objection(script: &Script, input: &[u8]) -> Result<Option<String>>
         Cause::Fault(why) => return Err(Error::new(format!("{text}: {why}")).at_line(*line)),
     };
     Ok(Some(format!("{}: {objection} (line {line} of the script)", input.place(offset))))
+}
+
+/// The variable that `statement` reads into, or else the statement itself.
+fn name_of_number(script: &Script, Statement { command, line, text }: &Statement) -> String {
+    match command {
+        Command::Int { into: Some(variable), .. } | Command::Float { into: Some(variable), .. } => {
+            script.variables[variable.slot].name.clone()
+        }
+        _ => format!("{text} in line {line}"),
+    }
 }
 
 /// Commands.
@@ -92,9 +116,9 @@ impl<'a> Interpreter<'a> {
             Command::Space => expect(self.input.take(b' ')),
             Command::Newline => expect(self.input.take(b'\n')),
             Command::Eof => expect(self.input.rest().is_empty()),
-            Command::Int { range, into } => self.read_integer(range, into),
+            Command::Int { range, into } => self.read_integer(statement, range, into),
             Command::Float { range, decimals, notation, into } => {
-                self.read_float(range, decimals, *notation, into)
+                self.read_float(statement, range, decimals, *notation, into)
             }
             Command::String(expected) => self.read_string(expected),
             Command::Regex { pattern, compiled, into } => {
@@ -140,16 +164,23 @@ impl<'a> Interpreter<'a> {
         Ok(())
     }
 
-    fn read_integer(&mut self, range: &Range, into: &Option<Reference>) -> Result<(), Cause> {
+    fn read_integer(
+        &mut self,
+        statement: &'a Statement,
+        range: &Range,
+        into: &Option<Reference>,
+    ) -> Result<(), Cause> {
         let value = self.input.integer().ok_or(Cause::Mismatch)?;
         let low = Value::Integer(self.integer(&range.low)?);
         let high = Value::Integer(self.integer(&range.high)?);
         within(&value, &low, &high)?;
+        self.note_range(statement, &value, [&low, &high]);
         self.store(into, value)
     }
 
     fn read_float(
         &mut self,
+        statement: &'a Statement,
         range: &Range,
         decimals: &Option<Range>,
         notation: Notation,
@@ -164,8 +195,22 @@ impl<'a> Interpreter<'a> {
             }
             expect(float.is_normalised && (least..=most).contains(&(float.decimals as i64)))?;
         }
-        within(&float.value, &self.value(&range.low)?, &self.value(&range.high)?)?;
+        let low = self.value(&range.low)?;
+        let high = self.value(&range.high)?;
+        within(&float.value, &low, &high)?;
+        self.note_range(statement, &float.value, [&low, &high]);
         self.store(into, float.value)
+    }
+
+    #[inline]
+    fn note_range(&mut self, statement: &'a Statement, value: &Value, ends: [&Value; 2]) {
+        let Some(ranges) = &mut self.ranges else { return };
+        let known = ranges.iter().position(|(known, _)| std::ptr::eq(*known, statement));
+        let index = known.unwrap_or_else(|| {
+            ranges.push((statement, RangeSeen::new(ends)));
+            ranges.len() - 1
+        });
+        ranges[index].1.note(value, ends);
     }
 
     fn read_string(&mut self, expected: &Expr) -> Result<(), Cause> {

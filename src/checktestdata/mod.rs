@@ -20,11 +20,15 @@ use std::path::Path;
 pub(crate) use parser::parse;
 
 use crate::error::{Context, Result};
+use crate::problem::Bounds;
 
 /// The role in which this executable runs a script.
 pub(crate) const ROLE_NAME: &str = "checktestdata";
 /// The environment variable that then has the script's path.
 pub(crate) const SCRIPT_VARIABLE: &str = "GAVEL_SCRIPT";
+
+/// With this argument and a path, it writes there, as JSON, the bounds that a valid input was held to.
+pub(crate) const BOUNDS_FLAG: &str = "--gavel-bounds";
 
 /// The exit codes of the process that runs a script, as in the Kattis protocol. Any other means
 /// that the script is at fault.
@@ -45,7 +49,16 @@ pub(crate) fn validate_stdin() -> Result<i32> {
     let script = parse(&std::fs::read(&path).cannot_on("read", &path)?)?;
     let mut input = Vec::new();
     stdin().read_to_end(&mut input).cannot("read the input")?;
-    let Some(objection) = interpreter::objection(&script, &input)? else { return Ok(VALID) };
-    eprintln!("{objection}");
-    Ok(INVALID)
+    let report = std::env::args_os().skip_while(|arg| arg != BOUNDS_FLAG).nth(1);
+    let mut bounds = Bounds::default();
+    let wanted = report.is_some().then_some(&mut bounds);
+    if let Some(objection) = interpreter::objection(&script, &input, wanted)? {
+        eprintln!("{objection}");
+        return Ok(INVALID);
+    }
+    if let Some(report) = report {
+        let json = serde_json::to_vec(&bounds).cannot("write JSON")?;
+        std::fs::write(&report, json).cannot_on("write", &report)?;
+    }
+    Ok(VALID)
 }

@@ -5,7 +5,7 @@ use super::*;
 use crate::testing::seeded;
 
 fn run(script: &str, input: &str) -> Result<Option<String>> {
-    interpreter::objection(&parse(script.as_bytes())?, input.as_bytes())
+    interpreter::objection(&parse(script.as_bytes())?, input.as_bytes(), None)
 }
 
 #[track_caller]

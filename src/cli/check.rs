@@ -1,6 +1,9 @@
 //! `gavel check`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use indicatif::ProgressStyle;
 
 use super::nats::Remote;
 use super::options::Options;
@@ -8,11 +11,14 @@ use super::progress::Progress;
 use super::scoreboard::real_path;
 use super::{Status, output};
 use crate::audit::check::{Audit, Baseline, Check, MARGIN, Severity};
+use crate::audit::search::{LARGEST_SIZE, SearchOptions};
+use crate::audit::strength::{Step, Strength};
 use crate::cache::Cache;
 use crate::error::{Context, Error, Result};
-use crate::grade::{Reuse, Runs, Settings};
+use crate::grade::{Harness, Reuse, Runs, Settings};
 use crate::package::{self, Answers, ProblemSet};
 use crate::report::check as report;
+use crate::text::{count, escape};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -44,11 +50,46 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE")]
     save_baseline: Option<PathBuf>,
 
+    /// Run C and C++ programs under the address and undefined-behaviour sanitizers too
+    #[arg(long)]
+    sanitize: bool,
+
+    #[command(flatten)]
+    strength: StrengthArgs,
+
     #[command(flatten)]
     remote: Remote,
 }
 
+#[derive(clap::Args)]
+#[command(next_help_heading = "How strong are the tests?")]
+struct StrengthArgs {
+    /// Look for wrong programs that pass, for faults of the checker, and for bounds that no test reaches
+    #[arg(long)]
+    strength: bool,
+
+    /// How long that may take, for all problems together
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = package::parse_time)]
+    #[arg(requires = "strength")]
+    time: Duration,
+
+    /// Another seed gives other inputs
+    #[arg(long, value_name = "N", default_value = "1", requires = "strength")]
+    seed: u64,
+
+    /// How many new inputs to try for, in each problem
+    #[arg(long, value_name = "N", default_value = "2000", requires = "strength")]
+    inputs: usize,
+
+    /// Write the inputs that prove a gap into this folder, with their answers
+    #[arg(long, value_name = "DIR", requires = "strength")]
+    save_tests: Option<PathBuf>,
+}
+
 pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
+    if args.strength.strength && !cfg!(feature = "mutants") {
+        return Err(Error::left_out("`--strength`", "mutants"));
+    }
     let cache = Cache::open_default()?;
     let answers = if args.bless { Answers::Optional } else { Answers::Required };
     let set = options.load_problems_with(&cache, answers)?;
@@ -74,6 +115,9 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
         _ => Status::Success,
     };
     print(&audits, status == Status::Success, runs, options)?;
+    if let Some(folder) = &args.strength.save_tests {
+        save_tests(&audits, folder)?;
+    }
     if let Some(path) = &args.junit {
         std::fs::write(path, report::junit::render(&audits, unread, args.strict))
             .cannot_on("write", path)?;
@@ -106,7 +150,55 @@ fn audit(
     let anchor = real_path(folder)?.join(args.problem.as_deref().unwrap_or_default());
     let workforce = &*args.remote.workforce(harness, &anchor, options, &progress);
     let listener = &|event| progress.hear(event);
-    Check { harness, workforce, cache: &cache, listener, bless: args.bless }.run(problems)
+    let check = Check { harness, workforce, cache: &cache, listener, bless: args.bless };
+    let (mut audits, mut runs) = check.run(problems)?;
+    if args.sanitize {
+        for audit in &mut audits {
+            runs += check.sanitize(audit)?;
+        }
+    }
+    if args.strength.strength {
+        runs += args.strength.measure(harness, &cache, &mut audits, &progress)?;
+    }
+    Ok((audits, runs))
+}
+
+impl StrengthArgs {
+    fn measure(
+        &self,
+        harness: &Harness,
+        cache: &Cache,
+        audits: &mut [Audit],
+        progress: &Progress,
+    ) -> Result<Runs> {
+        let Self { time, seed, inputs, .. } = *self;
+        let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
+        progress.0.set_style(style.expect("the template is fixed"));
+        progress.0.reset();
+        let listener = &|problem: &str, step| {
+            let doing = match step {
+                Step::Checker => "probing the checker".into(),
+                Step::Bounds => "looking at the bounds".into(),
+                Step::Mutants(counts) => report::strength::counts(&counts),
+            };
+            progress.0.set_message(format!("{}: {doing}", escape(problem)));
+        };
+        let search = SearchOptions { seed, time, max_size: LARGEST_SIZE, generator: None };
+        Strength { harness, cache, search, inputs, listener }.measure(audits)
+    }
+}
+
+fn save_tests(audits: &[Audit], folder: &Path) -> Result<()> {
+    let mut saved = 0;
+    for audit in audits {
+        for finding in &audit.findings {
+            let Some(proof) = &finding.proof else { continue };
+            proof.test.save(folder, &audit.problem.name, finding.subtask.as_deref())?;
+            saved += 1;
+        }
+    }
+    output::note(&format!("wrote {} to {}", count(saved, "test"), folder.display()));
+    Ok(())
 }
 
 fn print(audits: &[Audit], passed: bool, runs: Runs, options: &Options) -> Result<()> {
@@ -120,6 +212,11 @@ fn print(audits: &[Audit], passed: bool, runs: Runs, options: &Options) -> Resul
     let warnings = audits.iter().flat_map(|audit| report::warnings(audit, options.verbose));
     for warning in warnings {
         output::warn(&warning);
+    }
+    for audit in audits.iter().filter(|_| !options.quiet) {
+        for note in &audit.notes {
+            output::note(&format!("{}: {note}", audit.problem.name));
+        }
     }
     match options.json {
         true => output::print_json(&report::json::Report::new(audits, passed, runs)),

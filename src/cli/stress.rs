@@ -1,7 +1,6 @@
 //! `gavel stress`
 
 use std::hash::{BuildHasher, RandomState};
-use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -10,18 +9,26 @@ use indicatif::ProgressStyle;
 use super::options::Options;
 use super::progress::Progress;
 use super::{Status, output};
-use crate::audit::stress::{Ending, SearchOptions, Step, stress};
+use crate::audit::search::{LARGEST_SIZE, SearchOptions};
+use crate::audit::stress::{AcceptedSearch, Ending, Step, stress};
 use crate::cache::Cache;
-use crate::error::{Context, Result};
-use crate::grade::Submission;
-use crate::package;
+use crate::error::{Context, Error, Result};
+use crate::grade::{Reuse, Settings, Submission};
+use crate::intake::{Concern, Inbox};
+use crate::package::{self, ProblemSet};
+use crate::report::broken;
 use crate::report::stress::{self as report, Subject};
+use crate::text::{count, escape};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// A source or an executable
-    #[arg(required_unless_present = "cmd")]
+    #[arg(required_unless_present_any = ["cmd", "accepted"])]
     file: Option<PathBuf>,
+
+    /// Try all the submissions with full marks in this contest folder or zip
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["file", "cmd", "language", "save"])]
+    accepted: Option<PathBuf>,
 
     /// The problem [default: the only one, or the one that the file's name contains]
     #[arg(short, long)]
@@ -47,9 +54,13 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE")]
     save: Option<PathBuf>,
 
+    /// Write the failing inputs into this folder, with their answers
+    #[arg(long, value_name = "DIR")]
+    save_tests: Option<PathBuf>,
+
     /// The largest size to ask of the generator
-    #[arg(long, value_name = "N", default_value = "1000")]
-    max_size: NonZeroU64,
+    #[arg(long, value_name = "N", default_value_t = LARGEST_SIZE, value_parser = clap::value_parser!(u64).range(1..))]
+    max_size: u64,
 
     /// Which [[problem.generator]] makes the inputs [default: the first, else the built-in one]
     #[arg(long, value_name = "NAME")]
@@ -58,6 +69,14 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     let cache = Cache::open_default()?;
+    // Short enough to type again.
+    let seed = args.seed.unwrap_or_else(|| RandomState::new().hash_one(()) % 1_000_000);
+    let generator = args.generator.as_deref();
+    let search = SearchOptions { seed, time: args.time, max_size: args.max_size, generator };
+    if let Some(folder) = &args.accepted {
+        let set = options.load_problems(&cache)?;
+        return run_on_accepted(args, options, &set, folder, search, &cache);
+    }
     let set = options.load_problems_with(&cache, package::Answers::Optional)?;
     let submission = args.submission()?;
     let problem = match &args.problem {
@@ -67,26 +86,17 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     submission.require_runnable(problem)?;
     let harness = options.harness(options.settings(), cache, &set)?;
 
-    // Short enough to type again.
-    let seed = args.seed.unwrap_or_else(|| RandomState::new().hash_one(()) % 1_000_000);
-    let (time, max_size, generator) = (args.time, args.max_size.get(), args.generator.as_deref());
     let progress = Progress::new(options);
     progress.0.set_style(ProgressStyle::default_spinner());
     progress.0.set_message("building");
-    let stress = stress(
-        &harness,
-        problem,
-        &submission,
-        &SearchOptions { seed, time, max_size, generator },
-        &|step| {
-            progress.0.set_message(match step {
-                Step::Searching { tried, size } => {
-                    format!("searching: {tried} inputs, size {size}")
-                }
-                Step::Shrinking { bytes } => format!("shrinking a failure: {bytes} bytes"),
-            });
-        },
-    )?;
+    let stress = stress(&harness, problem, &submission, &search, &|step| {
+        progress.0.set_message(match step {
+            Step::Searching { tried, size } => {
+                format!("searching: {tried} inputs, size {size}")
+            }
+            Step::Shrinking { bytes } => format!("shrinking a failure: {bytes} bytes"),
+        });
+    })?;
     drop(progress);
 
     let subject = Subject { problem: &problem.name, submission: &submission.name, seed };
@@ -95,7 +105,83 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
         (false, true) => output::print(&report::summary(&subject, &stress))?,
         (false, false) => output::print(&report::full(&subject, &stress))?,
     }
-    args.conclude(&stress.ending)
+    args.conclude(&stress.ending, &problem.name)
+}
+
+fn run_on_accepted(
+    args: &Args,
+    options: &Options,
+    set: &ProblemSet,
+    folder: &Path,
+    search: SearchOptions,
+    cache: &Cache,
+) -> Result<Status> {
+    let only = args.problem.as_deref().map(|name| set.find(name)).transpose()?;
+    let inbox = Inbox { path: folder.into(), own_files: Vec::new(), times: None, encoding: None };
+    let intake = inbox.read(set, cache)?;
+    for remark in &intake.remarks {
+        match remark.concern {
+            Concern::Ignored if options.quiet => {}
+            Concern::Ignored => output::note(remark),
+            Concern::Refused | Concern::Noteworthy => output::warn(remark),
+        }
+    }
+    let mut problems = Vec::new();
+    for (index, problem) in set.problems.iter().enumerate() {
+        let entries: Vec<_> =
+            intake.entries.iter().filter(|entry| entry.problem == index).collect();
+        if !entries.is_empty() && only.is_none_or(|only| only.name == problem.name) {
+            problems.push((problem, entries));
+        }
+    }
+    if problems.is_empty() {
+        return Err(Error::new("there are no submissions here").in_file(folder).remedy(
+            "give the folder that `gavel contest` takes; -d names the folder of problems",
+        ));
+    }
+
+    let settings = Settings { reuse: Reuse::On, hidden: vec![folder.into()], ..options.settings() };
+    let harness = &options.harness(settings, cache.clone(), set)?;
+    let progress = Progress::new(options);
+    let on_grading = &|event| progress.hear(event);
+    let on_searching = &|problem: &str, tried, broken| {
+        progress.0.set_style(ProgressStyle::default_spinner());
+        progress.0.set_message(format!("{}: {tried} inputs, {broken} broken", escape(problem)));
+    };
+    let searches = AcceptedSearch { harness, cache, options: search, on_grading, on_searching }
+        .run(&problems)?;
+    drop(progress);
+
+    if options.json {
+        output::print_json(&broken::json(&searches, &intake.contestants, search.seed))?;
+    }
+    let mut found = 0;
+    for searched in &searches {
+        match (options.json, options.quiet) {
+            (true, _) => {}
+            (false, true) => output::print(&broken::summary(searched, search.seed))?,
+            (false, false) => {
+                output::print(&broken::full(searched, &intake.contestants, search.seed))?
+            }
+        }
+        if let Some(obstacle) = &searched.obstacle {
+            output::error(obstacle);
+        }
+        for breakage in &searched.breakages {
+            found += 1;
+            if let Some(folder) = &args.save_tests {
+                breakage.test.save(folder, &searched.problem.name, None)?;
+            }
+        }
+    }
+    if let Some(folder) = &args.save_tests {
+        output::note(&format!("wrote {} to {}", count(found, "test"), folder.display()));
+    }
+    Ok(match found {
+        1.. => Status::FellShort,
+        0 if searches.iter().any(|searched| searched.obstacle.is_some()) => Status::Failed,
+        0 => Status::Success,
+    })
 }
 
 impl Args {
@@ -108,7 +194,7 @@ impl Args {
     }
 
     /// Says what weakens the result, and saves the input.
-    fn conclude(&self, ending: &Ending) -> Result<Status> {
+    fn conclude(&self, ending: &Ending, problem: &str) -> Result<Status> {
         let finding = match ending {
             Ending::NotCompiled(_) => return Ok(Status::FellShort),
             Ending::Passed { invalid: 0, .. } => return Ok(Status::Success),
@@ -127,7 +213,10 @@ impl Args {
             );
         }
         if let Some(file) = &self.save {
-            std::fs::write(file, &finding.failed.input).cannot_on("save the input", file)?;
+            std::fs::write(file, &finding.failed.test.input).cannot_on("save the input", file)?;
+        }
+        if let Some(folder) = &self.save_tests {
+            finding.failed.test.save(folder, problem, None)?;
         }
         Ok(Status::FellShort)
     }

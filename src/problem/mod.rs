@@ -1,5 +1,6 @@
 //! The model that every package format loads into, and what grading makes of it. No I/O.
 
+mod bound;
 mod files;
 mod group;
 mod handout;
@@ -19,6 +20,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use bound::{Bound, Bounds, End, RangeSeen};
 pub(crate) use group::{Acceptance, Aggregate, GraderCall, Group, Mark, Member};
 pub(crate) use handout::{Handout, Statement, StatementFormat};
 pub(crate) use judging::{

@@ -1,5 +1,6 @@
 //! Results as people and scripts read them.
 
+pub(crate) mod broken;
 pub(crate) mod check;
 pub(crate) mod doctor;
 pub(crate) mod failure;

@@ -53,8 +53,8 @@ fn details(Counterexample { failed, output, arguments, .. }: &Counterexample) ->
         format!("input (from the generator's arguments {})", escape(arguments))
     });
     let parts = [
-        (&*input, Some(&failed.input)),
-        ("expected", failed.answer.as_ref()),
+        (&*input, Some(&failed.test.input)),
+        ("expected", failed.test.answer.as_ref()),
         ("got", output.as_ref()),
     ];
     let parts: String =
@@ -66,7 +66,7 @@ fn details(Counterexample { failed, output, arguments, .. }: &Counterexample) ->
     parts + "\n" + &describe(&TestResult { difference, ..failed.result.clone() }, true, 0)
 }
 
-fn excerpt(title: &str, bytes: &[u8]) -> String {
+pub(super) fn excerpt(title: &str, bytes: &[u8]) -> String {
     let text = escape_lines(bytes);
     let mut lines: Vec<_> = text.lines().take(LINES).map(|line| shorten(line, COLUMNS)).collect();
     match text.lines().count() {
@@ -87,8 +87,8 @@ pub(crate) fn json(subject: &Subject, stress: &Stress) -> Value {
         Ending::Found(finding) => {
             let Counterexample { failed, output, minimal, repeatable, .. } = &**finding;
             let failure = json!({
-                "input": String::from_utf8_lossy(&failed.input),
-                "expected": text(&failed.answer),
+                "input": String::from_utf8_lossy(&failed.test.input),
+                "expected": text(&failed.test.answer),
                 "got": text(output),
                 "minimal": minimal,
                 "repeatable": repeatable,

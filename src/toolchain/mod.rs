@@ -26,6 +26,7 @@ mod scripted;
 mod sources;
 mod toolbox;
 mod tools;
+mod variant;
 mod worker;
 
 pub(crate) use elf::static_bytes;

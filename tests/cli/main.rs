@@ -22,6 +22,7 @@ mod reuse;
 mod scoreboard;
 mod shipping;
 mod store;
+mod strength;
 mod stress;
 mod support;
 mod verdicts;

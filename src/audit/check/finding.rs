@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::proof::Proof;
 use crate::text::escape_lines;
 
 /// The names are those in the JSON report.
@@ -28,6 +29,13 @@ pub(crate) enum Kind {
     NotRun,
     /// The baseline and the problem do not have the same tests or solutions.
     BaselineDiffers,
+    /// A sanitizer stopped a solution or a program of the problem's own.
+    UndefinedBehaviour,
+    /// A mutant passes the tests, and fails on a valid input.
+    WeakTests,
+    /// The checker breaks on an output, or accepts one that cannot be right.
+    WeakChecker,
+    BoundNotReached,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -48,23 +56,24 @@ pub(crate) struct Finding {
     pub subtask: Option<String>,
     pub test: Option<String>,
     pub message: String,
+    pub proof: Option<Box<Proof>>,
 }
 
 impl Finding {
-    pub(super) fn new(kind: Kind, message: impl ToString) -> Self {
+    pub(crate) fn new(kind: Kind, message: impl ToString) -> Self {
         let message = escape_lines(message.to_string());
-        Self { kind, solution: None, subtask: None, test: None, message }
+        Self { kind, solution: None, subtask: None, test: None, message, proof: None }
     }
 
-    pub(super) fn of_solution(self, name: &str) -> Self {
+    pub(crate) fn of_solution(self, name: &str) -> Self {
         Self { solution: Some(name.to_owned()), ..self }
     }
 
-    pub(super) fn in_subtask(self, name: &str) -> Self {
+    pub(crate) fn in_subtask(self, name: &str) -> Self {
         Self { subtask: Some(name.to_owned()), ..self }
     }
 
-    pub(super) fn on_test(self, name: &str) -> Self {
+    pub(crate) fn on_test(self, name: &str) -> Self {
         Self { test: Some(name.to_owned()), ..self }
     }
 
@@ -75,13 +84,17 @@ impl Finding {
             | Kind::InvalidInput
             | Kind::Surprise
             | Kind::VerdictChanged
-            | Kind::TimeGrew => Severity::Failure,
+            | Kind::TimeGrew
+            | Kind::UndefinedBehaviour => Severity::Failure,
             Kind::DuplicateTests
             | Kind::BarelyPasses
             | Kind::BarelyFails
             | Kind::LowScore
             | Kind::NotRun
-            | Kind::BaselineDiffers => Severity::Warning,
+            | Kind::BaselineDiffers
+            | Kind::WeakTests
+            | Kind::WeakChecker
+            | Kind::BoundNotReached => Severity::Warning,
         }
     }
 }

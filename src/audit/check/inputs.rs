@@ -4,35 +4,25 @@ use std::collections::{BTreeSet, HashMap};
 use std::sync::Mutex;
 
 use super::{Audit, Check, Finding, Kind};
-use crate::builtin::{self, Builtin};
+use crate::audit::validator::Validator;
 use crate::cache::{Digest, Ledger};
 use crate::checktestdata;
-use crate::error::{Context, Result};
+use crate::error::Result;
 use crate::grade::{Event, Reuse, Stage, Submission};
-use crate::judge::JuryTool;
-use crate::problem::{Blob, Problem, Test, TestData};
+use crate::problem::{Problem, Test, TestData};
 use crate::sync::lock;
-use crate::text;
 use crate::toolchain::{Worker, is_scripted};
 
-enum Rules {
-    Builtin(&'static dyn Builtin),
-    Own(Box<JuryTool>),
-}
-
 /// A validator, and what it has said before.
-struct Validator {
-    rules: Rules,
+struct Remembering<'a> {
+    validator: Validator<'a>,
     said: Mutex<Ledger>,
 }
 
 /// An input on its way through the validators.
 struct Input<'a> {
     test: &'a Test,
-    blob: &'a Blob,
     digest: Digest,
-    /// As a program gets it; read when it is first needed.
-    text: Option<Vec<u8>>,
 }
 
 impl Check<'_> {
@@ -70,9 +60,9 @@ impl Check<'_> {
             (self.listener)(Event::Tested { tests: 1 });
             let TestData::Files { input: blob, .. } = &test.data else { return Ok(None) };
             let digest = self.cache.digest_of(blob)?;
-            let mut input = Input { test, blob, digest, text: None };
+            let input = Input { test, digest };
             let objections = validators.iter().filter_map(|validator| {
-                self.first_objection(worker, problem, validator, &mut input, subtasks)
+                self.first_objection(worker, problem, validator, &input, subtasks)
             });
             Ok(Some((digest, objections.collect::<Vec<_>>())))
         });
@@ -91,20 +81,14 @@ impl Check<'_> {
         Ok(())
     }
 
-    fn validators(&self, problem: &Problem) -> Vec<Result<Validator>> {
-        let builtin = problem.builtin.iter().filter_map(|name| {
-            let rules = Rules::Builtin(builtin::find(name)?);
-            Some(self.harness.builtin_identity(name).map(|identity| (identity, rules)))
-        });
-        let own = self.harness.for_each(&Vec::from_iter(&problem.validators), |worker, &tool| {
-            let tool = self.harness.build_validator(worker, problem, tool)?;
-            Ok((tool.identity(), Rules::Own(Box::new(tool))))
-        });
-        let remembering = |(identity, rules)| {
+    fn validators<'a>(&self, problem: &'a Problem) -> Vec<Result<Remembering<'a>>> {
+        let remembering = |validator: Validator<'a>| {
+            let identity = validator.identity(self.harness)?;
             let key = Digest::of_value(&("validator", identity, problem.verbatim));
-            Validator { rules, said: Mutex::new(self.cache.ledger(key)) }
+            Ok(Remembering { validator, said: Mutex::new(self.cache.ledger(key)) })
         };
-        builtin.chain(own).map(|built| built.map(remembering)).collect()
+        let built = Validator::all(self.harness, problem);
+        built.into_iter().map(|built| built.and_then(remembering)).collect()
     }
 
     /// What is wrong with `input` in the first of `subtasks` that it does not fit.
@@ -112,12 +96,12 @@ impl Check<'_> {
         &self,
         worker: &mut Worker,
         problem: &Problem,
-        validator: &Validator,
-        input: &mut Input,
+        validator: &Remembering,
+        input: &Input,
         subtasks: &[&str],
     ) -> Option<Finding> {
         let name = &input.test.name;
-        let is_told = !matches!(&validator.rules, Rules::Own(tool) if !tool.is_told_the_subtask());
+        let is_told = validator.validator.is_told_the_subtask();
         subtasks.iter().take(if is_told { usize::MAX } else { 1 }).find_map(|subtask| {
             let finding = match self.objection(worker, problem, validator, input, subtask) {
                 Ok(said) => {
@@ -137,8 +121,8 @@ impl Check<'_> {
         &self,
         worker: &mut Worker,
         problem: &Problem,
-        validator: &Validator,
-        input: &mut Input,
+        validator: &Remembering,
+        input: &Input,
         subtask: &str,
     ) -> Result<Option<String>> {
         let key = {
@@ -149,16 +133,8 @@ impl Check<'_> {
         if let Some(said) = remembered.filter(|_| self.harness.policy().reuse == Reuse::On) {
             return Ok(said);
         }
-        let said = match &validator.rules {
-            Rules::Own(tool) => {
-                let wanted = || !self.harness.is_interrupted();
-                tool.objection(worker, problem, input.test, subtask, &wanted)?
-            }
-            Rules::Builtin(builtin) => {
-                let text = input.text(problem.verbatim, &mut worker.buffers[0])?;
-                builtin.validate(text, subtask).err().map(|error| error.to_string())
-            }
-        };
+        let wanted = || !self.harness.is_interrupted();
+        let said = validator.validator.objection(worker, problem, input.test, subtask, &wanted)?;
         lock(&validator.said).put(key, &said);
         Ok(said)
     }
@@ -167,20 +143,4 @@ impl Check<'_> {
 /// The names and digests of the files that `test` brings, which are part of its input.
 fn brought(test: &Test) -> Vec<(&str, Option<Digest>)> {
     test.files.iter().map(|file| (&*file.name, file.blob.digest().ok())).collect()
-}
-
-impl Input<'_> {
-    fn text(&mut self, verbatim: bool, buffer: &mut [u8]) -> Result<&[u8]> {
-        let text = match self.text.take() {
-            Some(text) => text,
-            None if verbatim => self.blob.read()?.into_owned(),
-            None => {
-                let mut text = Vec::new();
-                text::copy_clean(self.blob.open()?, &mut text, buffer)
-                    .cannot_on("read", &self.test.name)?;
-                text
-            }
-        };
-        Ok(self.text.insert(text))
-    }
 }

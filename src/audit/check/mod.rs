@@ -7,6 +7,8 @@ mod finding;
 mod inputs;
 mod near_miss;
 mod pins;
+mod proof;
+mod sanitize;
 #[cfg(test)]
 mod tests;
 mod timing;
@@ -15,6 +17,7 @@ mod trial;
 pub(crate) use baseline::Baseline;
 pub(crate) use finding::{Finding, Kind, Severity};
 pub(crate) use near_miss::MARGIN;
+pub(crate) use proof::{ChangedLine, MutantCounts, Proof, Survivor};
 pub(crate) use timing::Suggestion;
 pub(crate) use trial::Trial;
 
@@ -28,8 +31,10 @@ use crate::problem::Problem;
 /// All that was learnt about one problem.
 pub(crate) struct Audit {
     pub problem: Problem,
+    /// The same as it was loaded, with its recipes.
+    pub(super) loaded: Problem,
     /// Absent while it is incomplete.
-    prepared: Option<Arc<Prepared>>,
+    pub(super) prepared: Option<Arc<Prepared>>,
     /// How many of its tests are generated.
     pub recipes: usize,
     /// Whether there is a validator to hold the inputs to.
@@ -41,6 +46,10 @@ pub(crate) struct Audit {
     pub trials: Vec<Trial>,
     pub findings: Vec<Finding>,
     pub suggestion: Option<Suggestion>,
+    /// Present if `--strength` was given.
+    pub mutants: Option<MutantCounts>,
+    /// What `--strength` and `--sanitize` could not look into, and why.
+    pub notes: Vec<String>,
 }
 
 /// How to check.
@@ -90,6 +99,7 @@ impl Check<'_> {
 impl Audit {
     fn new(problem: Problem) -> Self {
         Self {
+            loaded: problem.clone(),
             problem,
             prepared: None,
             recipes: 0,
@@ -99,12 +109,25 @@ impl Audit {
             trials: Vec::new(),
             findings: Vec::new(),
             suggestion: None,
+            mutants: None,
+            notes: Vec::new(),
         }
     }
 
     /// The gravest of its findings.
     pub(crate) fn severity(&self) -> Option<Severity> {
         self.findings.iter().map(Finding::severity).max()
+    }
+
+    /// The solutions that pass all of `tests`, and were not expected to do otherwise.
+    pub(super) fn passing(&self, tests: &[usize]) -> Vec<&Trial> {
+        let is_passing = |trial: &&Trial| {
+            let results = trial.by_test(&self.problem);
+            let passes = |&test: &usize| results[test].is_some_and(|it| !it.verdict.is_failure());
+            let is_surprise = self.about(trial).any(|finding| finding.kind == Kind::Surprise);
+            tests.iter().all(passes) && !is_surprise && trial.submission.kind.is_some()
+        };
+        self.trials.iter().filter(is_passing).collect()
     }
 
     /// The findings about one solution.

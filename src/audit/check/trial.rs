@@ -15,7 +15,7 @@ use crate::toolchain::Languages;
 
 /// One solution, and what it got.
 pub(crate) struct Trial {
-    submission: Arc<Submission>,
+    pub(in crate::audit) submission: Arc<Submission>,
     pub expectations: Vec<Expectation>,
     /// Tests that were run only to settle an expectation are in it too, and change no score.
     pub result: SubmissionResult,
@@ -40,7 +40,7 @@ impl Trial {
     }
 
     /// The results by the index of their test. One that was skipped has none.
-    pub(super) fn by_test(&self, problem: &Problem) -> Vec<Option<&TestResult>> {
+    pub(in crate::audit) fn by_test(&self, problem: &Problem) -> Vec<Option<&TestResult>> {
         let mut results = vec![None; problem.tests.len()];
         for (test, result) in indices(problem).zip(self.result.tests()) {
             results[test] = Some(result).filter(|result| result.verdict != Verdict::Skipped);
@@ -119,7 +119,7 @@ fn indices(problem: &Problem) -> impl Iterator<Item = usize> {
 }
 
 /// `problem` cut down to `tests`, scored so that none is skipped.
-fn only(problem: &Prepared, tests: &BTreeSet<usize>) -> Arc<Prepared> {
+pub(super) fn only(problem: &Prepared, tests: &BTreeSet<usize>) -> Arc<Prepared> {
     let subtask = Subtask::new("skipped", 0.0, (0..tests.len()).collect());
     let tests = tests.iter().map(|&test| problem.tests[test].clone()).collect();
     problem.with_tests(tests, vec![Subtask { scoring: Scoring::Sum, ..subtask }])
@@ -217,7 +217,7 @@ impl Check<'_> {
         Ok(!results.is_empty())
     }
 
-    fn grade(&self, jobs: Vec<Job>, runs: &mut Runs) -> Result<Vec<SubmissionResult>> {
+    pub(super) fn grade(&self, jobs: Vec<Job>, runs: &mut Runs) -> Result<Vec<SubmissionResult>> {
         if jobs.is_empty() {
             return self.unless_interrupted().map(|()| Vec::new());
         }

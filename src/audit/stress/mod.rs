@@ -1,42 +1,31 @@
 //! Finds a small input on which a submission fails: generated ones of growing size until one does,
 //! then ever simpler ones that fail in the same way.
 
-mod draw;
-mod lines;
-mod race;
-mod tester;
+mod accepted;
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-use draw::Draw;
-use race::{RaceEnd, Wanted, race};
-pub(crate) use tester::Failed;
-use tester::{Generator, InputTester};
+pub(crate) use accepted::{AcceptedSearch, Breakage, ProblemSearch};
 
-use crate::builtin::{Builtin, halving};
+use super::search::{
+    Draw, Generator, InputTester, NewTest, RaceEnd, SearchOptions, Wanted, first_simpler, new_test,
+    race,
+};
+use crate::builtin::halving;
 use crate::error::{Error, Result};
 use crate::grade::{Harness, Submission};
-use crate::problem::{Problem, Verdict};
+use crate::problem::{Origin, Problem, Subtask, TestResult, Verdict};
 use crate::sync::lock;
-use crate::toolchain::{Failure, Worker};
+use crate::toolchain::{Failure, Program, Worker};
 
-/// The largest size grows by one after this many inputs.
-const INPUTS_PER_SIZE: usize = 4;
+/// What messages call the test.
+const NAME: &str = "this input";
 /// When shrinking through a generator, each smaller size gets this many chances.
 const SEEDS_PER_SIZE: usize = 32;
 /// Shrinking may take this long, or as long as the search may. A hanging program needs the bound.
 const SHRINKING_TIME: Duration = Duration::from_secs(30);
-
-#[derive(Clone, Copy)]
-pub(crate) struct SearchOptions<'a> {
-    pub seed: u64,
-    /// How long to look for a first failure.
-    pub time: Duration,
-    pub max_size: u64,
-    pub generator: Option<&'a str>,
-}
 
 /// News for a progress display.
 pub(crate) enum Step {
@@ -61,6 +50,12 @@ pub(crate) enum Ending {
     Found(Box<Counterexample>),
 }
 
+/// An input that the submission fails.
+pub(crate) struct Failed {
+    pub test: NewTest,
+    pub result: TestResult,
+}
+
 pub(crate) struct Counterexample {
     pub failed: Failed,
     /// The start of its output, if that was what was wrong.
@@ -82,9 +77,7 @@ pub(crate) fn stress(
 ) -> Result<Stress> {
     let generator = Generator::choose(harness, problem, options.generator)?;
     let mut options = *options;
-    if let Generator::Lines(lines) = &generator {
-        options.max_size = options.max_size.min(lines.largest_size());
-    }
+    options.max_size = options.max_size.min(generator.largest_size().unwrap_or(u64::MAX));
     let kind = submission.kind.as_ref().ok_or_else(|| Error::new("there is no program to try"))?;
     let program = match harness.with_worker(|worker| harness.build_program(worker, problem, kind)) {
         Ok(program) => program,
@@ -93,14 +86,16 @@ pub(crate) fn stress(
             return Ok(Stress { tried: 0, ending: Ending::NotCompiled(message) });
         }
     };
-    let tester = harness
-        .with_worker(|worker| InputTester::new(harness, worker, problem, generator, program))?;
-    Search { harness, tester, options, listener }.run()
+    let tester = InputTester::new(harness, problem)?;
+    harness.with_worker(|worker| tester.rules.judge(harness, worker))?;
+    Search { harness, tester, generator, program: Arc::new(program), options, listener }.run()
 }
 
 struct Search<'a> {
     harness: &'a Harness,
     tester: InputTester<'a>,
+    generator: Generator<'a>,
+    program: Arc<Program>,
     options: SearchOptions<'a>,
     listener: &'a (dyn Fn(Step) + Sync),
 }
@@ -110,22 +105,20 @@ impl Search<'_> {
         let (begun, invalid) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
         let objection = OnceLock::new();
         let attempt = |worker: &mut Worker, index, wanted: Wanted| {
-            let draw = self.options.draw(index);
+            let draw = self.draw(index);
             (self.listener)(Step::Searching {
                 tried: begun.fetch_add(1, Relaxed),
                 size: draw.size,
             });
-            let blame = |error| draw.blame(&error);
-            let said = match self.tester.generate(worker, draw) {
+            let blamed = |error| blame(draw, &error);
+            let said = match self.generator.generate(&self.tester, worker, draw) {
                 // A package's generator is free to refuse arguments that are not of its lines.
-                Err(error) if matches!(self.tester.generator, Generator::Lines(_)) => {
-                    error.to_string()
-                }
+                Err(error) if matches!(self.generator, Generator::Lines(_)) => error.to_string(),
                 input => {
-                    let input = input.map_err(blame)?;
-                    match self.tester.objection(worker, &input, wanted).map_err(blame)? {
+                    let input = input.map_err(blamed)?;
+                    match self.objection(worker, &input, wanted).map_err(blamed)? {
                         Some(said) => said,
-                        None => return self.tester.try_on(worker, input, wanted).map_err(blame),
+                        None => return self.try_on(worker, input, wanted).map_err(blamed),
                     }
                 }
             };
@@ -144,7 +137,7 @@ impl Search<'_> {
         let invalid = lock(&invalid).iter().filter(|&&index| index < end).count();
         let ending = match (ended, objection.into_inner()) {
             (RaceEnd::Won { index, value }, _) => {
-                Ending::Found(Box::new(self.narrow_down(value, self.options.draw(index))?))
+                Ending::Found(Box::new(self.narrow_down(value, self.draw(index))?))
             }
             _ if self.harness.is_interrupted() && begun <= 1 => {
                 return Err(Error::interrupted());
@@ -154,7 +147,7 @@ impl Search<'_> {
                     .remedy("mend the generator, which gets a size and a seed, or the validator"));
             }
             _ => {
-                let sizes = (0..end).map(|index| self.options.draw(index).size);
+                let sizes = (0..end).map(|index| self.draw(index).size);
                 Ending::Passed { invalid, largest_size: sizes.max().unwrap_or(0) }
             }
         };
@@ -165,14 +158,19 @@ impl Search<'_> {
         let deadline = Instant::now() + self.options.time.max(SHRINKING_TIME);
         let mut resume = 0;
         let minimal = loop {
-            (self.listener)(Step::Shrinking { bytes: failed.input.len() });
-            let ended = match self.tester.generator {
+            (self.listener)(Step::Shrinking { bytes: failed.test.input.len() });
+            let ended = match self.generator {
                 Generator::Builtin(builtin) => {
-                    self.edit(builtin, &failed, &mut resume, deadline)?
+                    let edits = builtin.simpler(&failed.test.input)?;
+                    first_simpler(
+                        self.harness,
+                        &edits,
+                        &mut resume,
+                        deadline,
+                        |worker, input, wanted| self.fails_alike(worker, input, &failed, wanted),
+                    )?
                 }
-                Generator::Own(_) | Generator::Lines(_) => {
-                    self.redraw(&failed, &mut draw, deadline)?
-                }
+                _ => self.redraw(&failed, &mut draw, deadline)?,
             };
             match ended {
                 RaceEnd::Won { value, .. } => failed = value,
@@ -186,40 +184,20 @@ impl Search<'_> {
 
         self.harness.with_worker(|worker| {
             let wanted = &|| !self.harness.is_interrupted();
-            let again = self.fails_alike(worker, failed.input.clone(), &failed, wanted)?;
+            let again = self.fails_alike(worker, failed.test.input.clone(), &failed, wanted)?;
             let has_output =
                 matches!(failed.result.verdict, Verdict::WrongAnswer | Verdict::Partial)
-                    && failed.answer.is_some()
+                    && failed.test.answer.is_some()
                     && again.is_some();
-            let output =
-                has_output.then(|| self.tester.output(worker, &failed, wanted)).transpose()?;
+            let output = has_output.then(|| self.output(worker, &failed, wanted)).transpose()?;
             Ok(Counterexample {
                 failed,
                 output,
-                arguments: self.tester.generator.arguments(draw),
+                arguments: self.generator.arguments(draw),
                 minimal,
                 repeatable: again.is_some() || !wanted(),
             })
         })
-    }
-
-    /// One step of a built-in shrinker. It goes round from just before the edit that last worked:
-    /// the earlier ones have only just been tried, but a number must not creep down in tiny steps.
-    fn edit(
-        &self,
-        builtin: &dyn Builtin,
-        failed: &Failed,
-        resume: &mut usize,
-        deadline: Instant,
-    ) -> Result<RaceEnd<Failed>> {
-        let edits = builtin.simpler(&failed.input)?;
-        let ended = race(self.harness, 0..edits.len(), deadline, |worker, index, wanted| {
-            self.fails_alike(worker, edits[(*resume + index) % edits.len()]()?, failed, wanted)
-        })?;
-        if let RaceEnd::Won { index, .. } = ended {
-            *resume = ((*resume + index) % edits.len()).saturating_sub(2);
-        }
-        Ok(ended)
     }
 
     /// One step through the problem's own generator: an input of no greater size that is shorter,
@@ -232,16 +210,16 @@ impl Search<'_> {
     ) -> Result<RaceEnd<Failed>> {
         let sizes: Vec<_> =
             halving(draw.size - 1).chain([0]).map(|less| draw.size - less).collect();
-        let nth =
-            |index: usize| Draw { size: sizes[index / SEEDS_PER_SIZE], ..self.options.draw(index) };
+        let nth = |index: usize| Draw { size: sizes[index / SEEDS_PER_SIZE], ..self.draw(index) };
         let count = sizes.len() * SEEDS_PER_SIZE;
         let ended = race(self.harness, 0..count, deadline, |worker, index, wanted| {
-            let attempt = self.tester.generate(worker, nth(index)).and_then(|input| {
-                match (input.len(), &input) < (failed.input.len(), &failed.input) {
+            let attempt = self.generator.generate(&self.tester, worker, nth(index)).and_then(
+                |input| match (input.len(), &input) < (failed.test.input.len(), &failed.test.input)
+                {
                     true => self.fails_alike(worker, input, failed, wanted),
                     false => Ok(None),
-                }
-            });
+                },
+            );
             // A failure is in hand, and a fault of the jury's on some other input must not lose it.
             Ok(attempt.unwrap_or(None))
         })?;
@@ -259,29 +237,76 @@ impl Search<'_> {
         before: &Failed,
         wanted: Wanted,
     ) -> Result<Option<Failed>> {
-        if !wanted() || self.tester.objection(worker, &input, wanted)?.is_some() {
+        if !wanted() || self.objection(worker, &input, wanted)?.is_some() {
             return Ok(None);
         }
-        let failed = self.tester.try_on(worker, input, wanted)?;
+        let failed = self.try_on(worker, input, wanted)?;
         Ok(failed.filter(|failed| failed.result.verdict == before.result.verdict))
     }
-}
 
-impl SearchOptions<'_> {
-    /// The size and seed of input number `index`. Half the sizes stay small, where ties are likely.
     fn draw(&self, index: usize) -> Draw {
-        let hash = blake3::hash([self.seed, index as u64].map(u64::to_le_bytes).as_flattened());
-        let word = |nth: usize| u64::from_le_bytes(hash.as_bytes().as_chunks().0[nth]);
-        let largest = self.max_size.min(1 + (index / INPUTS_PER_SIZE) as u64);
-        let largest =
-            if index.is_multiple_of(2) { largest } else { largest.min(largest.isqrt() + 2) };
-        // 31 bits, which `atoi` can read.
-        Draw { size: 1 + word(0) % largest, seed: word(1) >> 33 }
+        Draw::nth(self.options.seed, index, self.options.max_size)
+    }
+
+    /// Why `input` belongs in no subtask, if it does not.
+    fn objection(
+        &self,
+        worker: &mut Worker,
+        input: &[u8],
+        wanted: Wanted,
+    ) -> Result<Option<String>> {
+        let test = new_test(NAME, input, None);
+        let mut first = None;
+        // The last subtask is usually the widest.
+        for subtask in self.tester.problem.subtasks.iter().rev() {
+            match self.tester.objection(worker, &test, &subtask.name, wanted)? {
+                Some(said) => first = first.or(Some(said)),
+                None => return Ok(None),
+            }
+        }
+        Ok(first)
+    }
+
+    /// Runs the model and the submission. A fault of the problem's own programs is an error.
+    fn try_on(
+        &self,
+        worker: &mut Worker,
+        input: Vec<u8>,
+        wanted: Wanted,
+    ) -> Result<Option<Failed>> {
+        let by_model = self.tester.problem.needs_answers().then_some(&Origin::Model);
+        let answer = match self.generator.solver().or(by_model) {
+            Some(solver) => {
+                Some(self.tester.answer(worker, solver, &new_test(NAME, &input, None))?)
+            }
+            None => None,
+        };
+        let tests = vec![new_test(NAME, &input, answer.as_deref())];
+        let subtasks = vec![Subtask::new("all", 1.0, vec![0])];
+        let graded = match self.tester.grade(&self.program, tests, subtasks, wanted) {
+            Err(_) if !wanted() => return Ok(None),
+            graded => graded?.0,
+        };
+        match graded.first_failure() {
+            Some(result) if result.verdict == Verdict::JudgeError => {
+                Err(Error::new(&result.message))
+            }
+            Some(result) => {
+                Ok(Some(Failed { test: NewTest { input, answer }, result: result.clone() }))
+            }
+            None if graded.verdict == Verdict::JudgeError => Err(Error::new(graded.message)),
+            None => Ok(None),
+        }
+    }
+
+    /// The start of what the submission prints, on one more run.
+    fn output(&self, worker: &mut Worker, failed: &Failed, wanted: Wanted) -> Result<Vec<u8>> {
+        let test = new_test(NAME, &failed.test.input, failed.test.answer.as_deref());
+        let judge = self.tester.rules.judge(self.harness, worker)?;
+        judge.start_of_output(worker, &self.program, &test, wanted)
     }
 }
 
-impl Draw {
-    fn blame(self, error: &Error) -> Error {
-        Error::new(format!("at size {}, generator seed {}: {error}", self.size, self.seed))
-    }
+fn blame(draw: Draw, error: &Error) -> Error {
+    Error::new(format!("at size {}, generator seed {}: {error}", draw.size, draw.seed))
 }

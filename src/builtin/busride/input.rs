@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 
 use crate::builtin::print;
-use crate::builtin::scan::{Item, Scanner};
+use crate::builtin::scan::{Item, Ranges, Scanner};
 use crate::error::Result;
 
 /// Of people, and of stops.
@@ -32,7 +32,11 @@ impl Input {
     }
 
     pub(super) fn validate(text: &[u8]) -> Result<Self> {
-        Self::scan(Scanner::strict(text, LAYOUT))
+        Self::validate_noting(text, None)
+    }
+
+    pub(super) fn validate_noting(text: &[u8], ranges: Option<&mut Ranges>) -> Result<Self> {
+        Self::scan(Scanner::strict(text, LAYOUT).noting(ranges))
     }
 
     fn scan(mut scanner: Scanner) -> Result<Self> {

@@ -17,8 +17,10 @@ use input::Input;
 
 use super::arguments::Arguments;
 use super::random::Random;
+use super::scan::Ranges;
 use super::{Builtin, Explanation, Simpler, print};
 use crate::error::Result;
+use crate::problem::Bounds;
 
 pub(super) struct Busride;
 
@@ -33,6 +35,12 @@ impl Builtin for Busride {
 
     fn validate(&self, input: &[u8], _subtask: &str) -> Result<()> {
         Input::validate(input).map(drop)
+    }
+
+    fn bounds(&self, input: &[u8], _subtask: &str) -> Result<Bounds> {
+        let mut ranges = Ranges::default();
+        Input::validate_noting(input, Some(&mut ranges))?;
+        Ok(ranges.bounds())
     }
 
     fn generate(&self, args: &[String], seed: u64, output: &mut dyn Write) -> Result<()> {

@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 
 use crate::builtin::print;
-use crate::builtin::scan::{Item, Scanner};
+use crate::builtin::scan::{Item, Ranges, Scanner};
 use crate::error::Result;
 
 pub(super) const MAX_LENGTH: u64 = 1_000_000_000;
@@ -45,6 +45,14 @@ impl Input {
     }
 
     pub(super) fn validate(text: &[u8], subtask: &str) -> Result<Self> {
+        Self::validate_noting(text, subtask, None)
+    }
+
+    pub(super) fn validate_noting(
+        text: &[u8],
+        subtask: &str,
+        ranges: Option<&mut Ranges>,
+    ) -> Result<Self> {
         let most = match subtask {
             "1" => Sizes { buses: 1, queries: 1000, ..MAX },
             "2" => Sizes { stations: 2, queries: 1000, ..MAX },
@@ -52,7 +60,7 @@ impl Input {
             "4" => Sizes { queries: 5000, ..MAX },
             _ => MAX,
         };
-        Self::scan(Scanner::strict(text, LAYOUT), most)
+        Self::scan(Scanner::strict(text, LAYOUT).noting(ranges), most)
     }
 
     fn scan(mut scanner: Scanner, most: Sizes) -> Result<Self> {

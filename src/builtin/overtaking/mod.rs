@@ -15,8 +15,10 @@ use input::Input;
 
 use super::arguments::Arguments;
 use super::random::Random;
+use super::scan::Ranges;
 use super::{Builtin, Explanation, Simpler, print};
 use crate::error::Result;
+use crate::problem::Bounds;
 
 pub(super) struct Overtaking;
 
@@ -31,6 +33,12 @@ impl Builtin for Overtaking {
 
     fn validate(&self, input: &[u8], subtask: &str) -> Result<()> {
         Input::validate(input, subtask).map(drop)
+    }
+
+    fn bounds(&self, input: &[u8], subtask: &str) -> Result<Bounds> {
+        let mut ranges = Ranges::default();
+        Input::validate_noting(input, subtask, Some(&mut ranges))?;
+        Ok(ranges.bounds())
     }
 
     fn generate(&self, args: &[String], seed: u64, output: &mut dyn Write) -> Result<()> {

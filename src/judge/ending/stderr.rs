@@ -21,8 +21,16 @@ const EXCEPTION_STARTS: &[&str] =
     &["Exception in thread ", "panic: ", "fatal error: ", "Unhandled ", "An unhandled exception "];
 
 /// What marks a frame as the runtime's, and not the program's.
-const RUNTIME_FRAMES: &[&str] =
-    &["at java.", "at kotlin.", "at System.", "node:", "/src/runtime/", "libsanitizer", "libc"];
+const RUNTIME_FRAMES: &[&str] = &[
+    "at java.",
+    "at kotlin.",
+    "at System.",
+    "node:",
+    "/src/runtime/",
+    "libsanitizer",
+    "libc",
+    "/include/c++/",
+];
 
 /// A program's folder in the cache, which makes the names of its files too long to show.
 static BUILD_FOLDER: LazyLock<Regex> = LazyLock::new(|| {
@@ -86,6 +94,7 @@ fn names_exception(line: &str) -> bool {
     EXCEPTION_STARTS.iter().any(|start| line.starts_with(start))
         || class.ends_with("Error")
         || line.starts_with("==") && line.contains("==ERROR: ")
+        || line.contains(": runtime error: ")
 }
 
 /// A frame of Java, Node, C#, Ruby, a sanitizer, Pascal or Go.

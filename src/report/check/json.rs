@@ -1,8 +1,10 @@
 //! What `gavel check --json` prints. Fields may be added, but never changed or removed.
 
+use std::borrow::Cow;
+
 use serde::Serialize;
 
-use crate::audit::check::{Audit, Kind, Severity};
+use crate::audit::check::{Audit, Kind, MutantCounts, Proof, Severity, Survivor};
 use crate::grade::Runs;
 use crate::report::json::Submission;
 
@@ -24,6 +26,8 @@ struct Problem<'a> {
     blessed: &'a [String],
     findings: Vec<FindingJson<'a>>,
     results: Vec<Submission<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mutants: Option<MutantCounts>,
 }
 
 #[derive(Serialize)]
@@ -34,6 +38,20 @@ struct FindingJson<'a> {
     subtask: Option<&'a str>,
     test: Option<&'a str>,
     message: &'a str,
+    #[serde(flatten)]
+    proof: Option<ProofJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct ProofJson<'a> {
+    input: Cow<'a, str>,
+    answer: Option<Cow<'a, str>>,
+    survivors: &'a [Survivor],
+}
+
+fn proof(Proof { test, survivors }: &Proof) -> ProofJson<'_> {
+    let answer = test.answer.as_deref().map(String::from_utf8_lossy);
+    ProofJson { input: String::from_utf8_lossy(&test.input), answer, survivors }
 }
 
 impl<'a> Report<'a> {
@@ -50,6 +68,7 @@ fn problem(audit: &Audit) -> Problem<'_> {
         subtask: finding.subtask.as_deref(),
         test: finding.test.as_deref(),
         message: &finding.message,
+        proof: finding.proof.as_deref().map(proof),
     });
     let safe = audit.suggestion.as_ref().filter(|suggestion| suggestion.spoiler.is_none());
     let graded = audit.trials.iter().filter(|trial| trial.excuse.is_none());
@@ -61,6 +80,7 @@ fn problem(audit: &Audit) -> Problem<'_> {
         suggested_time_limit: safe.map(|suggestion| suggestion.limit.as_secs_f64()),
         blessed: &audit.blessed,
         findings: findings.collect(),
+        mutants: audit.mutants,
         results: graded.map(|trial| Submission::from(&trial.result)).collect(),
     }
 }

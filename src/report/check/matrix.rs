@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::audit::check::{Audit, Severity, Trial};
+use crate::audit::check::{Audit, Kind, Severity, Trial};
 use crate::problem::{Points, Subtask, SubtaskResult, Verdict};
 use crate::report::style::{BAD, CAUTION, DIM, GOOD, of_verdict, paint};
 use crate::report::table::{Align, Table, width};
@@ -87,7 +87,9 @@ fn common_folder(audit: &Audit) -> &str {
 }
 
 fn mark(audit: &Audit, trial: &Trial) -> String {
-    match audit.about(trial).map(|finding| finding.severity()).max() {
+    // That its mutant survives is no fault of a solution's.
+    let own = audit.about(trial).filter(|finding| finding.kind != Kind::WeakTests);
+    match own.map(|finding| finding.severity()).max() {
         Some(Severity::Failure | Severity::Error) => paint(BAD, "✗"),
         Some(Severity::Warning) => paint(CAUTION, "?"),
         None if trial.expectations.is_empty() => paint(DIM, "·"),

@@ -3,6 +3,7 @@
 pub(crate) mod json;
 pub(crate) mod junit;
 mod matrix;
+pub(crate) mod strength;
 
 use super::failure::{self, indented};
 use super::style::{self, BAD, BOLD, DIM, GOOD, paint};
@@ -31,6 +32,7 @@ pub(crate) fn full(audit: &Audit, verbose: bool) -> String {
     text += &blessed(audit);
     text += &matrix::render(audit, style::columns());
     text.extend(audit.suggestion.iter().map(|advice| indented(&suggestion(advice), 2)));
+    text.extend(audit.mutants.iter().map(strength::summary));
     text + &failures(audit, verbose)
 }
 
@@ -75,7 +77,10 @@ fn failures(audit: &Audit, verbose: bool) -> String {
 pub(crate) fn warnings(audit: &Audit, verbose: bool) -> Vec<String> {
     let (shown, hidden) = some_of(audit, verbose, |severity| severity == Severity::Warning);
     let more = (hidden > 0).then(|| format!("… and {hidden} more; -v shows them all"));
-    let lines = shown.into_iter().map(|finding| describe(audit, finding, false)).chain(more);
+    let lines = shown
+        .into_iter()
+        .map(|finding| describe(audit, finding, verbose && finding.proof.is_some()))
+        .chain(more);
     lines.map(|line| format!("{}: {}", escape(&audit.problem.name), line.trim_end())).collect()
 }
 
@@ -93,14 +98,17 @@ fn some_of(audit: &Audit, all: bool, wanted: fn(Severity) -> bool) -> (Vec<&Find
 }
 
 /// Who it is about, what it says, and the failed run that shows it.
-fn describe(audit: &Audit, finding: &Finding, with_dialogue: bool) -> String {
+fn describe(audit: &Audit, finding: &Finding, verbose: bool) -> String {
+    if let Some(proof) = &finding.proof {
+        return format!("{}\n{}", finding.message, strength::proof(proof, verbose));
+    }
     let Some(solution) = &finding.solution else { return format!("{}\n", finding.message) };
     let trial = audit.trials.iter().find(|trial| trial.name() == solution);
     let run = trial
         .filter(|_| matches!(finding.kind, Kind::Surprise | Kind::JudgeError))
         .and_then(|trial| trial.result.tests().find(|run| Some(&run.name) == finding.test.as_ref()))
         .filter(|run| run.verdict.is_failure())
-        .map(|run| failure::describe(run, with_dialogue, 0));
+        .map(|run| failure::describe(run, verbose, 0));
     format!("{}: {}\n{}", escape(solution), finding.message, run.unwrap_or_default())
 }
 

@@ -12,9 +12,9 @@ use crate::sync::lock;
 use crate::toolchain::Worker;
 
 /// Says whether an attempt can still be the first.
-pub(super) type Wanted<'a> = &'a (dyn Fn() -> bool + Sync);
+pub(crate) type Wanted<'a> = &'a (dyn Fn() -> bool + Sync);
 
-pub(super) enum RaceEnd<T> {
+pub(crate) enum RaceEnd<T> {
     Won {
         index: usize,
         value: T,
@@ -28,7 +28,7 @@ pub(super) enum RaceEnd<T> {
 /// Makes the attempts with these `indices`, in order. None but the first begins after `deadline`,
 /// and all that have begun before the winner run to their end.
 /// An error wins like anything else.
-pub(super) fn race<T: Send>(
+pub(crate) fn race<T: Send>(
     harness: &Harness,
     indices: Range<usize>,
     deadline: Instant,

@@ -13,7 +13,7 @@ use crate::toolchain::Worker;
 const MOST_ADDED: u64 = 1000;
 
 /// The one that gives the smallest input first.
-pub(super) struct Lines(Vec<Line>);
+pub(crate) struct Lines(Vec<Line>);
 
 struct Line {
     recipe: Recipe,

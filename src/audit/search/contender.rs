@@ -1,0 +1,39 @@
+//! A program that a search tries to make fail.
+
+use std::sync::{Arc, OnceLock};
+
+use crate::cache::Digest;
+use crate::error::Result;
+use crate::grade::{Harness, Kind};
+use crate::problem::Problem;
+use crate::toolchain::{Failure, Program};
+
+/// It is built only once a run is wanted that the cache does not have.
+pub(crate) struct Contender {
+    /// What its runs are remembered under.
+    pub digest: Digest,
+    kind: Kind,
+    program: OnceLock<Result<Option<Arc<Program>>>>,
+}
+
+impl Contender {
+    pub(crate) fn new(digest: Digest, kind: Kind) -> Self {
+        Self { digest, kind, program: OnceLock::new() }
+    }
+
+    /// There is none if it does not compile.
+    pub(super) fn program(
+        &self,
+        harness: &Harness,
+        problem: &Problem,
+    ) -> Result<Option<Arc<Program>>> {
+        let build = || match harness
+            .with_worker(|worker| harness.build_program(worker, problem, &self.kind))
+        {
+            Ok(program) => Ok(Some(Arc::new(program))),
+            Err(Failure::Source(_)) => Ok(None),
+            Err(Failure::Judge(error)) => Err(error),
+        };
+        self.program.get_or_init(build).clone()
+    }
+}

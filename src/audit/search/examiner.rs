@@ -1,0 +1,329 @@
+//! Turns bytes into a test that the problem could have had, and tries programs on tests.
+
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::contender::Contender;
+use super::remembered::Remembered;
+use super::save::NewTest;
+use super::tester::InputTester;
+use crate::cache::{Cache, Digest, Scratch};
+use crate::error::{Context, Error, Result};
+use crate::grade::{Harness, Prepared, Reuse, Runs};
+use crate::problem::{
+    Blob, Origin, Outputs, OwnLimits, Problem, Scoring, Subtask, Test, TestData, Verdict,
+};
+use crate::sync::lock;
+use crate::toolchain::Program;
+
+/// A longer input or answer is kept in a file.
+const LONGEST_IN_MEMORY: usize = 64 << 10;
+
+/// No problem takes this, so a validator that does vouches for nothing.
+const NONSENSE: &[u8] = b"\x01 -x 1e\n\n \x7f\t";
+
+/// What is searched. It outlasts the harness of any one part of the search.
+pub(crate) struct Subject<'a> {
+    pub cache: &'a Cache,
+    /// The problem with its recipes.
+    pub loaded: &'a Problem,
+    /// The same with its tests made.
+    pub problem: &'a Problem,
+    /// The right solution that gives the answers.
+    pub solver: Origin,
+    /// The digest of the problem and its solutions, which steps are remembered under.
+    pub key: Digest,
+    pub reuse: Reuse,
+    pub runs: Mutex<Runs>,
+}
+
+pub(crate) struct Examiner<'a> {
+    pub tester: InputTester<'a>,
+    /// With its tests made.
+    pub problem: &'a Problem,
+    pub remembered: Remembered<'a>,
+    /// The subtasks that give points, or all if none does. Only these can take a new input.
+    pub scored: Vec<usize>,
+    /// For each subtask, whether validators tell what belongs in it.
+    is_validated: Vec<bool>,
+    solver: &'a Origin,
+    scratch: Scratch,
+    runs: &'a Mutex<Runs>,
+}
+
+/// A valid input, with the answer of a right solution.
+#[derive(Clone)]
+pub(crate) struct NewInput {
+    /// Its name is a digest of its input and settings.
+    pub test: Test,
+    pub bytes: u64,
+    /// The problem's test whose settings it has, such as arguments for the checker.
+    pub template: usize,
+    /// The subtask that it was made for.
+    pub subtask: usize,
+}
+
+/// The first of some tests that a program does not pass.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct FailedTest {
+    pub name: String,
+    pub verdict: Verdict,
+    pub message: String,
+}
+
+impl<'a> Examiner<'a> {
+    pub(crate) fn new(harness: &'a Harness, subject: &'a Subject) -> Result<Self> {
+        let Subject { cache, loaded, problem, solver, key, reuse, runs } = subject;
+        harness.hide_problem(loaded);
+        harness.hide_problem(problem);
+        let rules = Prepared::new(problem.rules());
+        let tester = InputTester { rules, ..InputTester::new(harness, loaded)? };
+        let scratch = cache.scratch()?;
+        let key = Digest::of_value(&(key, makers_digest(&tester)?));
+        let has_points = problem.max_score() > 0.0;
+        let is_scored = |&index: &usize| {
+            let subtask = &problem.subtasks[index];
+            !subtask.tests.is_empty() && (subtask.points > 0.0 || !has_points)
+        };
+        let mut examiner = Self {
+            remembered: Remembered::new(harness, cache.ledger(key), *reuse),
+            scored: (0..problem.subtasks.len()).filter(is_scored).collect(),
+            is_validated: vec![false; problem.subtasks.len()],
+            tester,
+            problem,
+            solver,
+            scratch,
+            runs,
+        };
+        // Where one validator cannot be run, the others' word is not enough.
+        if loaded.validators.len() == problem.validators.len() {
+            for subtask in examiner.scored.clone() {
+                let nonsense = examiner.test_of(NONSENSE, examiner.usual_template(subtask))?;
+                examiner.is_validated[subtask] = !examiner.accepts(&nonsense, subtask)?;
+            }
+        }
+        Ok(examiner)
+    }
+
+    pub(crate) fn harness(&self) -> &'a Harness {
+        self.tester.harness
+    }
+
+    pub(crate) fn is_validated(&self, subtask: usize) -> bool {
+        self.is_validated[subtask]
+    }
+
+    /// The test whose settings a new one in `subtask` gets, if it comes from no other.
+    pub(super) fn usual_template(&self, subtask: usize) -> usize {
+        *self.problem.subtasks[subtask].tests.last().expect("a scored subtask has tests")
+    }
+
+    /// Whether no validator objects to `test` in `subtask`. One that breaks down does object.
+    pub(crate) fn accepts(&self, test: &Test, subtask: usize) -> Result<bool> {
+        let subtask = &*self.problem.subtasks[subtask].name;
+        for (index, validator) in self.tester.validators.iter().enumerate() {
+            if !validator.serves(subtask) {
+                continue;
+            }
+            let told = validator.is_told_the_subtask().then_some(subtask);
+            let is_valid = self.remembered.value(&("valid", index, &test.name, told), || {
+                self.harness().with_worker(|worker| {
+                    let wanted = || !self.harness().is_interrupted();
+                    let said = validator.objection(worker, self.problem, test, subtask, &wanted);
+                    Ok(said == Ok(None))
+                })
+            })?;
+            if !is_valid {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether `input` could be a test of `subtask`, by the word of its validators.
+    pub(crate) fn fits(&self, input: &NewInput, subtask: usize) -> Result<bool> {
+        let settings = settings_digest(&input.test);
+        let mut tests = self.problem.subtasks[subtask].tests.iter();
+        Ok(self.is_validated(subtask)
+            && tests.any(|&test| settings_digest(&self.problem.tests[test]) == settings)
+            && self.accepts(&input.test, subtask)?)
+    }
+
+    /// `input` with the settings of `template`, and no answer yet.
+    pub(super) fn test_of(&self, input: &[u8], template: usize) -> Result<Test> {
+        let template = &self.problem.tests[template];
+        let digest = Digest::of_value(&(Digest::of(input), settings_digest(template)));
+        Ok(Test {
+            name: format!("{digest:.32}"),
+            data: TestData::Files { input: self.blob(input)?, answer: None },
+            outputs: Outputs::No,
+            ..template.clone()
+        })
+    }
+
+    /// `input` as a test of `subtask`, unless a validator objects or the solver fails on it.
+    pub(super) fn admit(
+        &self,
+        input: &[u8],
+        template: usize,
+        subtask: usize,
+    ) -> Result<Option<NewInput>> {
+        let mut test = self.test_of(input, template)?;
+        // These go with one input, and say nothing of another.
+        let is_transferable = test.files.is_empty() && test.threshold.is_none();
+        if !is_transferable || !self.accepts(&test, subtask)? {
+            return Ok(None);
+        }
+        if self.problem.needs_answers() {
+            let Some(output) = self.output_of_solver(&test)? else { return Ok(None) };
+            if let TestData::Files { answer, .. } = &mut test.data {
+                *answer = Some(self.blob(&output)?);
+            }
+        }
+        Ok(Some(NewInput { test, bytes: input.len() as u64, template, subtask }))
+    }
+
+    /// What the right solution prints for `test`, unless it fails.
+    pub(crate) fn output_of_solver(&self, test: &Test) -> Result<Option<Vec<u8>>> {
+        self.remembered.output(&("answer", &self.solver, &test.name), || {
+            self.harness().with_worker(|worker| self.tester.answer(worker, &self.solver, test))
+        })
+    }
+
+    fn blob(&self, bytes: &[u8]) -> Result<Blob> {
+        if bytes.len() <= LONGEST_IN_MEMORY {
+            return Ok(Blob::Bytes(bytes.to_vec().into()));
+        }
+        let folder = self.scratch.path();
+        let path = folder.join(Digest::of(bytes).to_string());
+        if !path.exists() {
+            // Another thread may be writing the same, or reading it already.
+            let draft = tempfile::NamedTempFile::new_in(folder).cannot_on("write", folder)?;
+            std::fs::write(&draft, bytes).cannot_on("write", folder)?;
+            std::fs::rename(&draft, &path).cannot_on("write", &path)?;
+        }
+        Ok(Blob::File(path))
+    }
+
+    /// Runs `contender` on `tests` in order, and gives its first failure in each of `groups`, which
+    /// hold positions in `tests`. Gives nothing if it does not compile. The runs of one `occasion`
+    /// are never taken for those of another.
+    pub(crate) fn first_failures(
+        &self,
+        contender: &Contender,
+        tests: Vec<Test>,
+        groups: Vec<Vec<usize>>,
+        occasion: &str,
+    ) -> Result<Option<Vec<Option<FailedTest>>>> {
+        // Whether a group has a failure does not depend on the order of its tests.
+        let sorted_names = |group: &Vec<usize>| {
+            let mut names: Vec<_> = group.iter().map(|&test| &tests[test].name).collect();
+            names.sort();
+            Digest::of_value(&names)
+        };
+        let names: Vec<_> = groups.iter().map(sorted_names).collect();
+        let mut is_new = false;
+        let key = ("runs", contender.digest, names, occasion);
+        let (failures, runs) = self.remembered.value(&key, || {
+            is_new = true;
+            match contender.program(self.harness(), self.problem)? {
+                Some(program) => self.run(&program, tests, groups),
+                None => Ok((None, 0)),
+            }
+        })?;
+        let mut total = lock(self.runs);
+        *(if is_new { &mut total.executed } else { &mut total.reused }) += runs;
+        Ok(failures)
+    }
+
+    fn run(
+        &self,
+        program: &Arc<Program>,
+        tests: Vec<Test>,
+        groups: Vec<Vec<usize>>,
+    ) -> Result<(Option<Vec<Option<FailedTest>>>, usize)> {
+        let subtask = |tests| Subtask { scoring: Scoring::All, ..Subtask::new("", 1.0, tests) };
+        let subtasks = groups.into_iter().map(subtask).collect();
+        let (result, runs) = self.tester.grade(program, tests, subtasks, &|| true)?;
+        if !result.message.is_empty() {
+            return Err(Error::new(result.message));
+        }
+        let failures = result.subtasks.into_iter().map(|subtask| {
+            let test = subtask.tests.into_iter().find(|test| test.verdict.is_failure())?;
+            Some(FailedTest { name: test.name, verdict: test.verdict, message: test.message })
+        });
+        Ok((Some(failures.collect()), runs.executed))
+    }
+
+    /// The first of `inputs` that `contender` fails, and how. A run may have less `time` than usual.
+    pub(crate) fn first_failure<'i>(
+        &self,
+        contender: &Contender,
+        inputs: &[&'i NewInput],
+        time: Option<Duration>,
+        occasion: &str,
+    ) -> Result<Option<(&'i NewInput, FailedTest)>> {
+        if inputs.is_empty() {
+            return Ok(None);
+        }
+        let tests = inputs.iter().map(|input| self.hurried(&input.test, time)).collect();
+        let all = vec![(0..inputs.len()).collect()];
+        let failures = self.first_failures(contender, tests, all, occasion)?;
+        Ok(failures.and_then(|mut failures| failures.pop()?).and_then(|failure| {
+            Some((*inputs.iter().find(|input| input.test.name == failure.name)?, failure))
+        }))
+    }
+
+    /// `test`, with a limit of `time` if that is less than every language has.
+    pub(crate) fn hurried(&self, test: &Test, time: Option<Duration>) -> Test {
+        let own_limits = test.limits.iter().filter_map(|own| own.time);
+        let least = own_limits.fold(self.problem.limits.time, Duration::min);
+        let mut test = test.clone();
+        if time.is_some_and(|time| time < least) {
+            test.limits.push(OwnLimits { language: None, time, memory_bytes: None });
+        }
+        test
+    }
+}
+
+impl NewInput {
+    pub(crate) fn read(&self) -> Result<NewTest> {
+        let TestData::Files { input, answer } = &self.test.data else {
+            unreachable!("a new input is made of files");
+        };
+        let answer = answer.as_ref().map(Blob::read).transpose()?;
+        Ok(NewTest { input: input.read()?.into_owned(), answer: answer.map(Into::into) })
+    }
+}
+
+/// Of a test that is made. One that cannot be read counts as the largest.
+pub(crate) fn input_size(test: &Test) -> u64 {
+    match &test.data {
+        TestData::Files { input, .. } => input.size().unwrap_or(u64::MAX),
+        TestData::Recipe(_) => u64::MAX,
+    }
+}
+
+/// Equal for tests that are validated, run and judged alike.
+fn settings_digest(test: &Test) -> Digest {
+    let Test { comparison, limits, checker_args, validator_args, args, .. } = test;
+    Digest::of_value(&(comparison, limits, checker_args, validator_args, args))
+}
+
+/// The digest of all that decides which inputs are made, and which are valid.
+fn makers_digest(tester: &InputTester) -> Result<Digest> {
+    let mut digests = Vec::new();
+    for validator in &tester.validators {
+        digests.push(validator.identity(tester.harness)?);
+    }
+    for generator in &tester.problem.generators {
+        for file in &generator.source.files {
+            digests.push(Digest::of_value(&(&generator.name, file.blob.digest()?)));
+        }
+    }
+    digests.extend(tester.problem.tests.iter().map(settings_digest));
+    digests.extend(tester.problem.recipes().map(|recipe| Digest::of_value(&recipe.input)));
+    Ok(Digest::of_value(&digests))
+}

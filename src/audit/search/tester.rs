@@ -1,0 +1,79 @@
+//! The problem's own programs, ready for inputs that are none of its tests.
+
+use std::sync::Arc;
+
+use super::race::Wanted;
+use crate::audit::validator::Validator;
+use crate::error::Result;
+use crate::grade::{Harness, Job, Kind, Maker, Prepared, Reuse, Runs, Submission};
+use crate::problem::{Blob, Origin, Problem, SubmissionResult, Subtask, Test, TestData};
+use crate::toolchain::{Program, Worker};
+
+pub(crate) struct InputTester<'a> {
+    pub harness: &'a Harness,
+    /// As it was loaded, with its recipes.
+    pub problem: &'a Problem,
+    /// How a run is judged. It has no tests.
+    pub rules: Arc<Prepared>,
+    pub maker: Maker<'a>,
+    pub(in crate::audit) validators: Vec<Validator<'a>>,
+}
+
+impl<'a> InputTester<'a> {
+    pub(crate) fn new(harness: &'a Harness, problem: &'a Problem) -> Result<Self> {
+        Ok(Self {
+            harness,
+            problem,
+            rules: Prepared::new(problem.rules()),
+            maker: Maker::new(harness, problem, Reuse::On),
+            validators: Validator::all(harness, problem).into_iter().collect::<Result<_>>()?,
+        })
+    }
+
+    /// The first validator's objection to `test` in `subtask`.
+    pub(crate) fn objection(
+        &self,
+        worker: &mut Worker,
+        test: &Test,
+        subtask: &str,
+        wanted: Wanted,
+    ) -> Result<Option<String>> {
+        for validator in &self.validators {
+            let said = validator.objection(worker, self.problem, test, subtask, wanted)?;
+            if said.is_some() {
+                return Ok(said);
+            }
+        }
+        Ok(None)
+    }
+
+    /// What `solver` makes of the input of `test`.
+    pub(crate) fn answer(
+        &self,
+        worker: &mut Worker,
+        solver: &Origin,
+        test: &Test,
+    ) -> Result<Vec<u8>> {
+        let mut answer = Vec::new();
+        self.maker.solve(worker, solver, test, &mut answer).map(|()| answer)
+    }
+
+    /// Grades `program` on these tests in place of the problem's, on this thread.
+    pub(crate) fn grade(
+        &self,
+        program: &Arc<Program>,
+        tests: Vec<Test>,
+        subtasks: Vec<Subtask>,
+        wanted: Wanted,
+    ) -> Result<(SubmissionResult, Runs)> {
+        let submission = Submission::program("", Kind::Built(program.clone()));
+        let job = Job::new(&self.rules.with_tests(tests, subtasks), submission);
+        self.harness.grade_on_this_thread(job, wanted)
+    }
+}
+
+/// A test with no settings of its own.
+pub(crate) fn new_test(name: &str, input: &[u8], answer: Option<&[u8]>) -> Test {
+    let blob = |bytes: &[u8]| Blob::Bytes(bytes.to_vec().into());
+    Test::new(name, TestData::Files { input: blob(input), answer: answer.map(blob) })
+}

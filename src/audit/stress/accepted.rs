@@ -1,0 +1,295 @@
+//! `gavel stress --accepted`: inputs that break a contest's submissions with full marks.
+
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use crate::audit::search::{
+    Contender, Examiner, FailedTest, NewInput, NewTest, SearchOptions, Subject, Supply, within,
+};
+use crate::cache::{Cache, Digest};
+use crate::error::{Error, Result};
+use crate::grade::{Harness, Job, Kind, Listener, Prepared, Reuse, Submission};
+use crate::intake::Entry;
+use crate::problem::{Origin, Problem, Scope, Solution, Verdict};
+
+/// Shrinking all of a problem's inputs may take this long, or as long as its search.
+const SHRINKING_TIME: Duration = Duration::from_secs(10);
+
+/// What the search of one problem came to.
+pub(crate) struct ProblemSearch<'a> {
+    pub problem: &'a Problem,
+    /// How many submissions have full marks.
+    pub accepted: usize,
+    /// The valid inputs that they were tried on.
+    pub tried: usize,
+    pub breakages: Vec<Breakage<'a>>,
+    /// Why there was no search.
+    pub obstacle: Option<Error>,
+}
+
+/// An input, and who falls to it.
+pub(crate) struct Breakage<'a> {
+    pub test: NewTest,
+    pub broken: Vec<Broken<'a>>,
+}
+
+pub(crate) struct Broken<'a> {
+    pub entry: &'a Entry,
+    pub verdict: Verdict,
+    pub message: String,
+}
+
+/// Submissions that are the same program.
+struct Suspect<'a> {
+    contender: Contender,
+    entries: Vec<&'a Entry>,
+    fall: Option<(NewInput, FailedTest)>,
+}
+
+/// How to search.
+pub(crate) struct AcceptedSearch<'a> {
+    pub harness: &'a Harness,
+    pub cache: &'a Cache,
+    /// The time is for all problems together. Grading, building and shrinking do not count.
+    pub options: SearchOptions<'a>,
+    pub on_grading: Listener<'a>,
+    /// Hears the problem, how many inputs were tried, and how many submissions fell.
+    pub on_searching: &'a (dyn Fn(&str, usize, usize) + Sync),
+}
+
+impl AcceptedSearch<'_> {
+    /// `problems` are those to search, each with its submissions.
+    pub(crate) fn run<'a>(
+        &self,
+        problems: &[(&'a Problem, Vec<&'a Entry>)],
+    ) -> Result<Vec<ProblemSearch<'a>>> {
+        let mut graded = Vec::new();
+        for (problem, entries) in problems {
+            let prepared = self.harness.prepare(Problem::clone(problem), self.on_grading)?;
+            let suspects = self.full_marks(&prepared, entries)?;
+            graded.push((*problem, prepared, suspects));
+        }
+        let mut problems_left = graded.iter().filter(|(.., suspects)| !suspects.is_empty()).count();
+        let mut time_left = self.options.time;
+        let mut searches = Vec::new();
+        for (problem, prepared, mut suspects) in graded {
+            let accepted = suspects.iter().map(|suspect| suspect.entries.len()).sum();
+            let mut search = ProblemSearch {
+                problem,
+                accepted,
+                tried: 0,
+                breakages: Vec::new(),
+                obstacle: None,
+            };
+            if accepted > 0 {
+                let time = time_left / problems_left as u32;
+                problems_left -= 1;
+                match self.search(&mut search, &prepared, &mut suspects, time) {
+                    Ok(used) => time_left = time_left.saturating_sub(used.min(time)),
+                    Err(error) if self.harness.is_interrupted() => return Err(error),
+                    Err(error) => search.obstacle = Some(error),
+                }
+            }
+            searches.push(search);
+        }
+        Ok(searches)
+    }
+
+    /// Grades `entries`, and builds those that get full marks.
+    fn full_marks<'a>(
+        &self,
+        problem: &Arc<Prepared>,
+        entries: &[&'a Entry],
+    ) -> Result<Vec<Suspect<'a>>> {
+        let harness = self.harness;
+        let jobs: Vec<_> =
+            entries.iter().map(|entry| Job::new(problem, entry.submission.clone())).collect();
+        let (results, _) = harness.grade_all(harness, jobs.clone(), self.on_grading)?;
+        let mut suspects: Vec<Suspect> = Vec::new();
+        for ((entry, job), result) in entries.iter().zip(&jobs).zip(results) {
+            let result =
+                result.filter(|_| !harness.is_interrupted()).ok_or_else(Error::interrupted)?;
+            if result.verdict == Verdict::JudgeError {
+                let cause = result.first_failure().map_or(&result.message, |test| &test.message);
+                return Err(Error::new(format!("{} could not be judged: {cause}", entry.file)));
+            }
+            // A sample that gives no points may be failed.
+            let is_full = result.verdict == Verdict::Accepted
+                || problem.has_full_score()
+                    && result.max_score > 0.0
+                    && result.score >= result.max_score;
+            let Some(kind) = entry.submission.kind.as_ref().filter(|_| is_full) else { continue };
+            let digest = job.digest(harness)?;
+            match suspects.iter_mut().find(|suspect| suspect.contender.digest == digest) {
+                Some(same) => same.entries.push(entry),
+                None => {
+                    let contender = self.built(problem, digest, kind)?;
+                    suspects.push(Suspect { contender, entries: vec![entry], fall: None });
+                }
+            }
+        }
+        Ok(suspects)
+    }
+
+    /// By the harness that hides the other submissions, and before the clock runs.
+    fn built(&self, problem: &Problem, digest: Digest, kind: &Kind) -> Result<Contender> {
+        let program =
+            self.harness.with_worker(|worker| self.harness.build_program(worker, problem, kind));
+        let program =
+            program.map_err(|failure| failure.of_jury("a program that compiled before"))?;
+        Ok(Contender::new(digest, Kind::Built(Arc::new(program))))
+    }
+
+    /// Fills in `search`, and says how much of `time` that took.
+    fn search<'a>(
+        &self,
+        search: &mut ProblemSearch<'a>,
+        prepared: &Arc<Prepared>,
+        suspects: &mut [Suspect<'a>],
+        time: Duration,
+    ) -> Result<Duration> {
+        let (solver, submission) = solver(prepared)?;
+        let digest = Job::new(prepared, submission.clone()).digest(self.harness)?;
+        let model = self.built(prepared, digest, &submission.kind.unwrap_or(Kind::Builtin))?;
+        let subject = Subject {
+            cache: self.cache,
+            loaded: search.problem,
+            problem: prepared,
+            solver,
+            key: Digest::of_value(&("accepted", digest)),
+            reuse: Reuse::On,
+            runs: Mutex::default(),
+        };
+        let examiner = Examiner::new(self.harness, &subject)?;
+        let mut supply = Supply::new(&examiner, self.options)?;
+        if supply.is_empty() {
+            let cause =
+                format!("{} has no generator, and no validator for changed tests", prepared.name);
+            return Err(Error::new(cause).remedy("add a [[problem.generator]] or a `validator`"));
+        }
+        // The first round goes before the clock, so that building generators costs no time.
+        let mut round = supply.round()?;
+        let start = Instant::now();
+        loop {
+            search.tried += round.len();
+            let inputs: Vec<_> = round.iter().collect();
+            let standing: Vec<_> = suspects.iter().filter(|it| it.fall.is_none()).collect();
+            let falls = self.harness.map_in_parallel(&standing, |suspect| {
+                fall_of(&examiner, &model, &suspect.contender, inputs.clone())
+            });
+            for (suspect, fall) in suspects.iter_mut().filter(|it| it.fall.is_none()).zip(falls) {
+                suspect.fall = fall?;
+            }
+            let fallen =
+                suspects.iter().filter(|it| it.fall.is_some()).map(|it| it.entries.len()).sum();
+            (self.on_searching)(&prepared.name, search.tried, fallen);
+            if fallen == search.accepted || start.elapsed() >= time {
+                break;
+            }
+            round = supply.round()?;
+        }
+        let used = start.elapsed();
+        if search.tried == 0 {
+            return Err(Error::new(format!("no valid input could be made for {}", prepared.name))
+                .remedy("`gavel stress` on one program says what is wrong with the generator"));
+        }
+        search.breakages = self.shrink(&subject, &model, suspects, time.max(SHRINKING_TIME))?;
+        Ok(used)
+    }
+
+    /// Gives each fallen suspect the input of an earlier one, or else its own made smaller.
+    fn shrink<'a>(
+        &self,
+        subject: &Subject,
+        model: &Contender,
+        suspects: &[Suspect<'a>],
+        time: Duration,
+    ) -> Result<Vec<Breakage<'a>>> {
+        let fallen: Vec<_> =
+            suspects.iter().filter_map(|it| Some((it, it.fall.as_ref()?))).collect();
+        let mut better = Vec::new();
+        within(self.harness, time, |harness| {
+            let examiner = Examiner::new(harness, subject)?;
+            let mut smallest: Vec<NewInput> = Vec::new();
+            for (Suspect { contender, .. }, (input, failure)) in &fallen {
+                let fails = |input: &NewInput| {
+                    let again = examiner.first_failure(contender, &[input], None, "")?;
+                    Ok(again.is_some_and(|(_, again)| again.verdict == failure.verdict))
+                };
+                let mut fall = None;
+                // Each step with a slow program would cost a whole time limit.
+                if failure.verdict != Verdict::TimeLimit {
+                    fall = fall_of(&examiner, model, contender, smallest.iter().collect())?;
+                    if fall.is_none() {
+                        let small = examiner.shrink(input.clone(), &fails)?;
+                        fall = fall_of(&examiner, model, contender, vec![&small])?;
+                        smallest.extend(fall.as_ref().map(|_| small));
+                    }
+                }
+                better.push(
+                    fall.map(|(input, failure)| input.read().map(|test| (test, failure)))
+                        .transpose()?,
+                );
+            }
+            Ok(())
+        })?;
+        let mut better = better.into_iter();
+        let mut breakages: Vec<Breakage> = Vec::new();
+        for (suspect, (input, failure)) in fallen {
+            let (test, FailedTest { verdict, message, .. }) = match better.next().flatten() {
+                Some(fall) => fall,
+                None => (input.read()?, failure.clone()),
+            };
+            let broken = suspect.entries.iter().map(|entry| Broken {
+                entry,
+                verdict,
+                message: message.clone(),
+            });
+            match breakages.iter_mut().find(|breakage| breakage.test == test) {
+                Some(breakage) => breakage.broken.extend(broken),
+                None => breakages.push(Breakage { test, broken: broken.collect() }),
+            }
+        }
+        Ok(breakages)
+    }
+}
+
+/// The first of `inputs` that `contender` fails twice, and that the model passes within the limits.
+fn fall_of(
+    examiner: &Examiner,
+    model: &Contender,
+    contender: &Contender,
+    mut inputs: Vec<&NewInput>,
+) -> Result<Option<(NewInput, FailedTest)>> {
+    while let Some((input, failure)) = examiner.first_failure(contender, &inputs, None, "")? {
+        let again = examiner.first_failure(contender, &[input], None, "again")?;
+        if failure.verdict != Verdict::JudgeError
+            && again.is_some_and(|(_, again)| again.verdict == failure.verdict)
+            && examiner.first_failure(model, &[input], None, "")?.is_none()
+        {
+            return Ok(Some((input.clone(), failure)));
+        }
+        inputs =
+            inputs.into_iter().skip_while(|it| it.test.name != input.test.name).skip(1).collect();
+    }
+    Ok(None)
+}
+
+/// The model; or else the built-in solver, or the first solution that is said to be right.
+fn solver(problem: &Problem) -> Result<(Origin, Submission)> {
+    let is_right = |solution: &&Solution| {
+        solution.expectations.iter().any(|expectation| {
+            matches!(expectation.scope, Scope::Problem)
+                && expectation.claim.is_of_a_pass(problem.max_score())
+        })
+    };
+    let solution = match (problem.model(), &problem.builtin) {
+        (None, Some(_)) => return Ok((Origin::Model, Submission::builtin())),
+        (model, _) => model.or_else(|| problem.solutions.iter().find(is_right)),
+    };
+    let Some(Solution { name, source, .. }) = solution else {
+        return Err(Error::new(format!("{} has no solution to take answers from", problem.name))
+            .remedy("mark a [[problem.solution]] with `model = true`"));
+    };
+    Ok((Origin::Solution(name.clone()), Submission::source(name, source.clone())))
+}
