@@ -1,6 +1,9 @@
-//! `gavel scoreboard` in every format, on 1,000 and on 10,000 contestants with six submissions each.
+//! `gavel scoreboard` in every format, on 1,000 and on 10,000 contestants with six submissions each;
+//! and reading a download of as many.
 //!
 //! `cargo bench --bench scoreboard`. It fails if a figure passes its bound.
+
+mod download;
 
 use std::fs;
 use std::io::{self, Read};
@@ -73,5 +76,6 @@ fn main() -> ExitCode {
             within_bounds &= is_within;
         }
     }
+    within_bounds &= download::measure(folder.path());
     if within_bounds { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

@@ -21,6 +21,7 @@ use crate::grade::{Reuse, Settings};
 use crate::intake::{Concern, Inbox, Remark, Times};
 use crate::package::ProblemSet;
 use crate::report::scoreboard::{Extras, Format, Grading};
+use crate::report::submissions::Submissions;
 use crate::sync::lock;
 use crate::text::{count, natural_order};
 
@@ -29,12 +30,21 @@ const REFRESH: Duration = Duration::from_secs(5);
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A folder of submissions, or a zip of one
+    /// A folder of submissions, or an archive of one
     #[arg(value_name = "DIR")]
     submissions: PathBuf,
 
     #[command(flatten)]
     board: scoreboard::Args,
+
+    /// Print who sent what for which problem, and grade nothing
+    #[arg(long, conflicts_with_all = ["watch", "regrade"])]
+    dry_run: bool,
+
+    /// How the files are named: a system such as moodle, or a path such as
+    /// '{time}_{contestant}_{problem}.*' [default: told from the files]
+    #[arg(long, value_name = "NAME|PATTERN")]
+    layout: Option<String>,
 
     /// Keep going: grade files as they arrive, and write the board again
     #[arg(long)]
@@ -52,7 +62,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "KIND")]
     times: Option<Times>,
 
-    /// The code page of CSV files that are not Unicode, such as windows-1251 or shift_jis
+    /// The code page of CSV files and names that are not Unicode, such as windows-1251 or shift_jis
     #[arg(long, value_name = "LABEL", value_parser = encoding)]
     encoding: Option<&'static Encoding>,
 
@@ -75,21 +85,27 @@ struct Session<'a> {
     overrides: Overrides,
     inbox: Inbox,
     cache: Cache,
-    /// The remarks of the last round, which are not made again.
+    /// The notes and the remarks of the last round, which are not made again.
+    notes: Vec<String>,
     made: HashSet<Remark>,
 }
 
 pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     let format = args.board.format(options)?;
     let db = args.board.ranking.only_db()?;
-    let lock = StoreLock::take(db, real_path(db)?)?;
     let board = args.board.output.as_deref().map(real_path).transpose()?;
-    let inbox = Inbox {
+    let mut inbox = Inbox {
         path: args.submissions.clone(),
-        own_files: lock.files().into_iter().chain(board).collect(),
+        own_files: [real_path(db)?].into_iter().chain(board).collect(),
         times: args.times,
         encoding: args.encoding,
+        layout: args.layout.clone(),
     };
+    if args.dry_run {
+        return dry_run(&inbox, options);
+    }
+    let lock = StoreLock::take(db, real_path(db)?)?;
+    inbox.own_files.extend(lock.files());
     let mut session = Session {
         args,
         options,
@@ -99,6 +115,7 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
         overrides: args.board.ranking.overrides(),
         inbox,
         cache: Cache::open_default()?,
+        notes: Vec::new(),
         made: HashSet::new(),
     };
     let watcher = args.watch.then(|| Watcher::new(&session.inbox));
@@ -114,13 +131,59 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     Ok(status)
 }
 
+fn dry_run(inbox: &Inbox, options: &Options) -> Result<Status> {
+    let cache = Cache::open_default()?;
+    let set = options.load_problems(&cache)?;
+    let intake = inbox.read(&set, &cache)?;
+    tell_notes(&inbox.notes(&set, intake.layout, intake.schedule.start), options);
+    for remark in &intake.remarks {
+        tell_remark(remark, options);
+    }
+    let submissions = Submissions::of(&intake, &set.problems);
+    if options.json {
+        output::print_json(&submissions)?;
+    } else {
+        output::print(&submissions.text())?;
+    }
+    if intake.entries.is_empty() {
+        return Err(no_submissions(inbox, &set));
+    }
+    Ok(if submissions.refused() > 0 { Status::FellShort } else { Status::Success })
+}
+
+fn no_submissions(inbox: &Inbox, set: &ProblemSet) -> Error {
+    let names: Vec<_> = set.problems.iter().map(|problem| &*problem.name).collect();
+    let remedy = format!(
+        "name them CONTESTANT/PROBLEM.ext, for the problems {}; -d names another folder of \
+         problems, and --layout describes other names",
+        names.join(", ")
+    );
+    Error::new("there are no submissions here that can be graded; nothing was changed")
+        .in_file(&inbox.path)
+        .remedy(remedy)
+}
+
+fn tell_notes(notes: &[String], options: &Options) {
+    for note in notes.iter().filter(|_| !options.quiet) {
+        output::note(note);
+    }
+}
+
+pub(super) fn tell_remark(remark: &Remark, options: &Options) {
+    match remark.concern {
+        Concern::Ignored if options.quiet => {}
+        Concern::Ignored => output::note(remark),
+        Concern::Refused | Concern::Noteworthy => output::warn(remark),
+    }
+}
+
 impl Session<'_> {
     fn round(&mut self) -> Result<Status> {
         let set = self.options.load_problems(&self.cache)?;
         let round = Round::read(&self.inbox, &set, &self.overrides.keys, &self.cache)?;
-        self.tell(&round.remarks);
+        self.tell(&round, &set);
         if round.contest.attempts.is_empty() && !self.args.watch {
-            return Err(self.no_submissions(&set));
+            return Err(no_submissions(&self.inbox, &set));
         }
         // What the store will keep must be in order too, even where a flag overrides it today.
         let rules = Rules::of(&round.contest, &self.overrides)?;
@@ -130,7 +193,7 @@ impl Session<'_> {
         }
         let mut store = Store::create(&self.lock)?;
         if round.contest.attempts.is_empty() && store.has_scores()? {
-            return Err(self.no_submissions(&set));
+            return Err(no_submissions(&self.inbox, &set));
         }
         if let Some(backup) = round.back_up(&store, &self.lock)? {
             output::warn(&backup);
@@ -176,26 +239,18 @@ impl Session<'_> {
         self.sum_up(&store, &contest, &board.rules, &summary)
     }
 
-    fn no_submissions(&self, set: &ProblemSet) -> Error {
-        let names: Vec<_> = set.problems.iter().map(|problem| &*problem.name).collect();
-        let remedy = format!(
-            "name them CONTESTANT/PROBLEM.ext, for the problems {}; -d names another folder of problems",
-            names.join(", ")
-        );
-        Error::new("there are no submissions here that can be graded; nothing was changed")
-            .in_file(&self.inbox.path)
-            .remedy(remedy)
-    }
-
-    fn tell(&mut self, remarks: &[Remark]) {
-        for remark in remarks.iter().filter(|remark| !self.made.contains(remark)) {
-            match remark.concern {
-                Concern::Ignored if self.options.quiet => {}
-                Concern::Ignored => output::note(remark),
-                Concern::Refused | Concern::Noteworthy => output::warn(remark),
-            }
+    fn tell(&mut self, round: &Round, set: &ProblemSet) {
+        let day = &round.contest.days[0];
+        let layout = day.origin.as_ref().map_or("", |origin| &origin.layout);
+        let notes = self.inbox.notes(set, layout, day.start);
+        if notes != self.notes {
+            tell_notes(&notes, self.options);
         }
-        self.made = remarks.iter().cloned().collect();
+        for remark in round.remarks.iter().filter(|remark| !self.made.contains(remark)) {
+            tell_remark(remark, self.options);
+        }
+        self.notes = notes;
+        self.made = round.remarks.iter().cloned().collect();
     }
 
     fn grade(

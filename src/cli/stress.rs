@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use indicatif::ProgressStyle;
 
+use super::contest::tell_remark;
 use super::options::Options;
 use super::progress::Progress;
 use super::{Status, output};
@@ -14,7 +15,7 @@ use crate::audit::stress::{AcceptedSearch, Ending, Step, stress};
 use crate::cache::Cache;
 use crate::error::{Context, Error, Result};
 use crate::grade::{Reuse, Settings, Submission};
-use crate::intake::{Concern, Inbox};
+use crate::intake::Inbox;
 use crate::package::{self, ProblemSet};
 use crate::report::broken;
 use crate::report::stress::{self as report, Subject};
@@ -29,6 +30,10 @@ pub(super) struct Args {
     /// Try all the submissions with full marks in this contest folder or zip
     #[arg(long, value_name = "DIR", conflicts_with_all = ["file", "cmd", "language", "save"])]
     accepted: Option<PathBuf>,
+
+    /// How the files in that folder are named, as for `gavel contest`
+    #[arg(long, value_name = "NAME|PATTERN", requires = "accepted")]
+    layout: Option<String>,
 
     /// The problem [default: the only one, or the one that the file's name contains]
     #[arg(short, long)]
@@ -117,14 +122,10 @@ fn run_on_accepted(
     cache: &Cache,
 ) -> Result<Status> {
     let only = args.problem.as_deref().map(|name| set.find(name)).transpose()?;
-    let inbox = Inbox { path: folder.into(), own_files: Vec::new(), times: None, encoding: None };
+    let inbox = Inbox { path: folder.into(), layout: args.layout.clone(), ..Inbox::default() };
     let intake = inbox.read(set, cache)?;
     for remark in &intake.remarks {
-        match remark.concern {
-            Concern::Ignored if options.quiet => {}
-            Concern::Ignored => output::note(remark),
-            Concern::Refused | Concern::Noteworthy => output::warn(remark),
-        }
+        tell_remark(remark, options);
     }
     let mut problems = Vec::new();
     for (index, problem) in set.problems.iter().enumerate() {

@@ -1,5 +1,7 @@
 //! A person or a team, as the download and the roster know them.
 
+use super::names::tidy;
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Contestant {
     /// The stable id of the system that the download is from, else as in the names of the files.
@@ -20,5 +22,34 @@ pub(crate) struct Contestant {
 impl Contestant {
     pub(crate) fn unlisted(id: &str) -> Self {
         Self { id: id.to_owned(), name: id.to_owned(), ..Self::default() }
+    }
+
+    /// One without a `name` goes by the id.
+    pub(super) fn named(id: &str, name: &str) -> Self {
+        let name = tidy(if name.trim().is_empty() { id } else { name });
+        Self { id: tidy(id), name, ..Self::default() }
+    }
+
+    pub(super) fn add_aliases<'a>(&mut self, aliases: impl IntoIterator<Item = &'a str>) {
+        for alias in aliases.into_iter().map(tidy) {
+            if !alias.is_empty() && alias != self.id && !self.aliases.contains(&alias) {
+                self.aliases.push(alias);
+            }
+        }
+    }
+
+    /// Takes from `other`, who is the same person, what is not known yet.
+    pub(super) fn learn(&mut self, other: &Self) {
+        if self.name == self.id && other.name != other.id {
+            self.name.clone_from(&other.name);
+        }
+        if self.group.is_empty() {
+            self.group.clone_from(&other.group);
+            self.other_groups.clone_from(&other.other_groups);
+        }
+        if !other.download_name.is_empty() {
+            self.download_name.clone_from(&other.download_name);
+        }
+        self.add_aliases(other.aliases.iter().map(String::as_str));
     }
 }

@@ -1,108 +1,76 @@
-//! The files of a folder or a zip, read within bounds and without leaving it.
+//! The files of a folder or an archive, read within bounds and without leaving it.
 //!
 //! A source is read into memory, and an output into the cache. So what is graded is what was hashed.
 
+use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::fs::File;
-use std::io::{BufReader, Read};
+use std::io::{BufReader, Cursor, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
-use zip::ZipArchive;
 
-use super::inbox::{Inbox, is_sheet};
+use super::archive::{self, Allowance, Archive, Format, Member, Seekable};
+use super::found::{Content, Enclosing, Found, split_path};
+use super::inbox::Inbox;
 use super::names::fold;
 use super::remark::{Concern, Remarks};
 use crate::cache::{Cache, Digest};
 use crate::error::{Context, Error, Result};
 use crate::problem::{Blob, MIB, OutputFile, Size};
-use crate::text::decode;
 
 const SOURCE_LIMIT: u64 = MIB;
-const SHEET_LIMIT: u64 = 64 * MIB;
-/// These two bound both the zip and the sources and outputs in it, unpacked.
-const CONTEST_ZIP_LIMIT: u64 = 1024 * MIB;
-const INNER_ZIP_LIMIT: u64 = 64 * MIB;
+pub(super) const DESCRIPTION_LIMIT: u64 = 64 * MIB;
+/// These two bound both an archive and what is unpacked of it.
+const DOWNLOAD: Allowance = Allowance::new(1024 * MIB, 1_000_000);
+const INNER_ARCHIVE: Allowance = Allowance::new(64 * MIB, 100_000);
+/// How many archives may lie one inside the other, within the download.
+const DEEPEST_ARCHIVE: usize = 3;
+/// Of a name in an archive. A file system would bound it likewise.
+const LONGEST_PATH: usize = 1024;
 
-const LEADS_OUT: &str = "it leads out of the folder";
-const HIDDEN: &str = "hidden, or made by the system";
+pub(super) const LEADS_OUT: &str = "it leads out of the folder";
+pub(super) const HIDDEN: &str = "hidden, or made by the system";
+const MADE_BY_TOOLS: [&str; 7] = [
+    "__macosx",
+    "thumbs.db",
+    "desktop.ini",
+    "__pycache__",
+    "node_modules",
+    "site-packages",
+    "cmakefiles",
+];
 
-pub(super) struct Found {
-    /// As the organiser knows it, such as `ada.zip/sum.cpp`.
-    pub path: String,
-    /// Never empty. A zip counts as a folder: `ada`, `sum.cpp`.
-    pub parts: Vec<String>,
-    /// How many of the parts name the zip that it lies in, unless that is the whole contest's.
-    pub zip_depth: Option<usize>,
-    pub content: Content,
+/// What a file is taken for, by its name.
+#[derive(Clone, Copy)]
+pub(super) enum Use {
+    Source,
+    Header,
+    Description,
+    /// With the size beyond which it need not be read.
+    Output(u64),
+    /// It is read all the same.
+    Unknown,
+    None,
 }
 
-pub(super) enum Content {
-    Bytes(Vec<u8>),
-    /// It is named like an output, and these are its digest and its content.
-    Output(Digest, OutputFile),
-    /// Neither a source, an output, nor one of the two CSV files.
-    Other,
-    /// Why it was not read.
-    Refused(String),
-}
-
-impl Found {
-    pub(super) fn name(&self) -> &str {
-        &self.parts[self.parts.len() - 1]
-    }
-
-    pub(super) fn folders(&self) -> &[String] {
-        &self.parts[..self.parts.len() - 1]
-    }
-
-    pub(super) fn is_read(&self) -> bool {
-        matches!(self.content, Content::Bytes(_) | Content::Output(..))
-    }
-
-    pub(super) fn bytes(&self) -> Result<&[u8], String> {
-        match &self.content {
-            Content::Bytes(bytes) => Ok(bytes),
-            Content::Other | Content::Output(..) => {
-                Err("its extension is that of no known language".into())
-            }
-            Content::Refused(reason) => Err(reason.clone()),
-        }
-    }
-}
-
-/// Which files to read, by their names.
-pub(super) struct Wanted<'a> {
-    pub is_source: &'a dyn Fn(&str) -> bool,
-    /// For an output, the size beyond which it need not be read.
-    pub output_limit: &'a dyn Fn(&str) -> Option<u64>,
+pub(super) struct Collector<'a> {
+    pub inbox: &'a Inbox,
+    pub use_of: &'a dyn Fn(&str) -> Use,
     /// Where outputs are kept.
     pub cache: &'a Cache,
+    pub remarks: &'a mut Remarks,
 }
 
-struct Collector<'a> {
-    wanted: Wanted<'a>,
-    remarks: &'a mut Remarks,
-    found: Vec<Found>,
-}
-
-pub(super) fn collect(inbox: &Inbox, wanted: Wanted, remarks: &mut Remarks) -> Result<Vec<Found>> {
-    let root = inbox.path.canonicalize().cannot_on("read", &inbox.path)?;
-    let mut collector = Collector { wanted, remarks, found: Vec::new() };
-    if root.is_dir() {
-        root.read_dir().cannot_on("read", &inbox.path)?;
-        collector.folder(&root, &inbox.own_files);
-    } else {
-        let found = collector.zip(&root, "", CONTEST_ZIP_LIMIT).map_err(|reason| {
-            Error::new(reason)
-                .in_file(&inbox.path)
-                .remedy("give a folder of submissions, or a zip of one")
-        })?;
-        collector.found = found;
-    }
-    Ok(collector.found)
+/// Where an archive is found.
+#[derive(Clone, Copy)]
+struct Place<'a> {
+    /// Empty for the whole download.
+    path: &'a str,
+    /// How many archives it is, with those around it, the download aside.
+    nesting: usize,
 }
 
 /// Changes whenever a file of the inbox does.
@@ -113,16 +81,48 @@ pub(crate) fn snapshot(inbox: &Inbox) -> Digest {
         Some((entry.into_path().into_os_string(), file.len(), file.ctime(), file.ctime_nsec()))
     };
     let entries = WalkDir::new(&root).sort_by_file_name().into_iter();
-    let entries =
-        entries.filter_entry(|entry| entry.depth() == 0 || !is_hidden(&text(entry.file_name())));
-    let entries = entries.flatten().filter(|entry| !is_among(entry.path(), &inbox.own_files));
+    let entries = entries.filter_entry(|entry| {
+        entry.depth() == 0 || !is_hidden(&entry.file_name().to_string_lossy())
+    });
+    let entries = entries.flatten().filter(|entry| !inbox.owns(entry.path()));
     Digest::of_value(&entries.filter_map(stamp).collect::<Vec<_>>())
 }
 
 impl Collector<'_> {
-    fn folder(&mut self, root: &Path, own_files: &[PathBuf]) {
+    pub(super) fn all(&mut self) -> Result<Vec<Found>> {
+        let path = &self.inbox.path;
+        let root = path.canonicalize().cannot_on("read", path)?;
+        if root.is_dir() {
+            root.read_dir().cannot_on("read", path)?;
+            return Ok(self.walk(&root, WalkDir::new(&root).min_depth(1)));
+        }
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let format = archive::split_name(&name).map_or(Format::Zip, |(_, format)| format);
+        self.archive_file(&root, format, Place { path: "", nesting: 0 }).map_err(|reason| {
+            Error::new(reason)
+                .in_file(path)
+                .remedy("give a folder of submissions, or an archive of one")
+        })
+    }
+
+    /// The file, folder or archive at `path`, from the inbox's folder.
+    pub(super) fn at(&mut self, path: &str) -> Result<Vec<Found>, String> {
+        let root = self.inbox.path.canonicalize().map_err(unreadable)?;
+        let place = root.join(split_path(path).ok_or(LEADS_OUT)?.join("/"));
+        let folder = place.parent().filter(|_| place != root && place.symlink_metadata().is_ok());
+        let folder = folder.ok_or("there is no such file")?;
+        if folder.canonicalize().map_err(unreadable)? != folder {
+            return Err("it lies in a link to a folder, and those are not followed".into());
+        }
+        Ok(self.walk(&root, WalkDir::new(place).follow_root_links(false)))
+    }
+
+    fn walk(&mut self, root: &Path, walk: WalkDir) -> Vec<Found> {
+        let page = self.inbox.encoding.unwrap_or(encoding_rs::WINDOWS_1252);
+        let text = |name: &OsStr| archive::decode_name(name.as_bytes(), page);
         let shown = |path: &Path| text(path.strip_prefix(root).unwrap_or(path).as_os_str());
-        let mut walk = WalkDir::new(root).min_depth(1).sort_by_file_name().into_iter();
+        let mut found = Vec::new();
+        let mut walk = walk.sort_by_file_name().into_iter();
         while let Some(entry) = walk.next() {
             let entry = match entry {
                 Ok(entry) => entry,
@@ -132,131 +132,109 @@ impl Collector<'_> {
                     continue;
                 }
             };
-            let (path, is_folder) = (shown(entry.path()), entry.file_type().is_dir());
+            let path = shown(entry.path());
+            let is_folder = entry.file_type().is_dir();
             if is_hidden(&text(entry.file_name())) {
                 self.remarks.add(Concern::Ignored, path, HIDDEN);
                 if is_folder {
                     walk.skip_current_dir();
                 }
-            } else if !is_folder && !is_among(entry.path(), own_files) {
-                let real = real_file(entry.path(), root);
+            } else if !is_folder && !self.inbox.owns(entry.path()) {
+                let real = real_file(&entry, root);
                 if let (Ok(real), true) = (&real, entry.path_is_symlink()) {
-                    self.remarks.add(
-                        Concern::Noteworthy,
-                        &path,
-                        format!("it is a link to {}", shown(real)),
-                    );
+                    let reason = format!("it is a link to {}", shown(real));
+                    self.remarks.add(Concern::Noteworthy, &path, reason);
                 }
-                self.file(path, real);
+                self.file(path, real, &mut found);
             }
         }
+        found
     }
 
-    fn file(&mut self, path: String, real: Result<PathBuf, String>) {
+    fn file(&mut self, path: String, real: Result<PathBuf, String>, found: &mut Vec<Found>) {
         let parts: Vec<_> = path.split('/').map(str::to_owned).collect();
-        let content = real.and_then(|real| {
-            if has_extension(&path, "zip") {
-                let inner = self.zip(&real, &format!("{path}/"), INNER_ZIP_LIMIT)?;
-                self.adopt(inner, parts.clone());
-                return Ok(None);
+        let name = &parts[parts.len() - 1];
+        let content = match (real, archive::split_name(name)) {
+            (Ok(real), Some((_, format))) => {
+                match self.archive_file(&real, format, Place { path: &path, nesting: 1 }) {
+                    Ok(inner) => return found.extend(adopted(inner, &parts, &path)),
+                    Err(reason) => Err(reason),
+                }
             }
-            let name = &parts[parts.len() - 1];
-            if let Some(limit) = (self.wanted.output_limit)(name) {
-                return self.output(&real, limit).map(Some);
-            }
-            let Some(limit) = self.limit(name) else {
-                return Ok(Some(Content::Other));
-            };
-            read_within(File::open(real).map_err(unreadable)?, limit).map(Some)
-        });
-        if let Some(content) = content.transpose() {
-            self.found.push(Found {
-                path,
-                parts,
-                zip_depth: None,
-                content: content.unwrap_or_else(Content::Refused),
-            });
-        }
-    }
-
-    /// Puts the files of the zip at `parts` into a folder of its name, unless they are in one already.
-    fn adopt(&mut self, inner: Vec<Found>, mut parts: Vec<String>) {
-        let name = parts.pop().unwrap_or_default();
-        let stem = &name[..name.len() - ".zip".len()];
-        for mut file in inner {
-            if file.folders().first().is_none_or(|top| fold(top) != fold(stem)) {
-                file.parts.insert(0, stem.to_owned());
-            }
-            file.parts.splice(..0, parts.iter().cloned());
-            file.zip_depth = Some(parts.len() + 1);
-            self.found.push(file);
-        }
-    }
-
-    /// The files of a zip, whose paths are shown after `prefix`; or why it is refused whole.
-    fn zip(&mut self, file: &Path, prefix: &str, limit: u64) -> Result<Vec<Found>, String> {
-        let too_large = |files| {
-            format!("the zip or the {files} in it pass the limit of {}; unpack it", Size(limit))
+            (real, _) => real.and_then(|real| self.on_disk(&real, (self.use_of)(name))),
         };
-        let about = file.metadata().map_err(unreadable)?;
+        let content = content.unwrap_or_else(Content::Refused);
+        found.push(Found { path, parts, archives: Vec::new(), content });
+    }
+
+    fn on_disk(&self, path: &Path, used_as: Use) -> Result<Content, String> {
+        let size = path.metadata().map_err(unreadable)?.len();
+        if let Some(content) = without_reading(used_as, size) {
+            return Ok(content);
+        }
+        if let Use::Output(_) = used_as {
+            // Most have been seen in an earlier round, and need not be written again.
+            let digest = Blob::File(path.to_owned()).digest().map_err(|error| error.to_string())?;
+            if let Some(copy) = self.cache.file(digest) {
+                return Ok(Content::Output(digest, OutputFile::Content(copy)));
+            }
+        }
+        self.read(&mut File::open(path).map_err(unreadable)?, used_as, size)
+    }
+
+    fn archive_file(
+        &mut self,
+        path: &Path,
+        format: Format,
+        place: Place,
+    ) -> Result<Vec<Found>, String> {
+        let mut allowance = if place.nesting == 0 { DOWNLOAD } else { INNER_ARCHIVE };
+        let about = path.metadata().map_err(unreadable)?;
         if !about.is_file() {
             return Err("it is no ordinary file".into());
-        } else if about.len() > limit {
-            return Err(too_large("sources"));
+        } else if about.len() > allowance.most_bytes() {
+            return Err(allowance.too_large());
         }
-        let damaged = |error| format!("it cannot be read as a zip ({error})");
-        let mut zip = ZipArchive::new(BufReader::new(File::open(file).map_err(unreadable)?))
-            .map_err(damaged)?;
-        if zip.has_duplicate_names() {
-            return Err("the zip holds two files of one name".into());
-        }
-        let (mut found, mut hidden, mut unpacked) =
-            (Vec::new(), std::collections::BTreeSet::new(), 0);
-        for index in 0..zip.len() {
-            let entry = zip.by_index_data(index).map_err(damaged)?;
-            let name = entry.name().map_err(damaged)?.into_owned();
-            let (path, is_link, size) =
-                (format!("{prefix}{name}"), entry.is_symlink(), entry.size());
-            let Some(parts) = split_path(&name) else {
-                self.remarks.add(Concern::Refused, path, LEADS_OUT);
-                continue;
-            };
-            if let Some(at) = parts.iter().position(|part| is_hidden(part)) {
-                hidden.insert(format!("{prefix}{}", parts[..=at].join("/")));
-                continue;
+        let mut file = BufReader::new(File::open(path).map_err(unreadable)?);
+        self.archive(&mut file, format, place, &mut allowance)
+    }
+
+    /// The files of an archive, with their parts from its top; or why it is refused whole.
+    fn archive(
+        &mut self,
+        source: &mut dyn Seekable,
+        format: Format,
+        place: Place,
+        allowance: &mut Allowance,
+    ) -> Result<Vec<Found>, String> {
+        let prefix = if place.path.is_empty() { String::new() } else { format!("{}/", place.path) };
+        let mut found = Vec::new();
+        let mut hidden = BTreeSet::new();
+        let mut archive = Archive { source, allowance, encoding: self.inbox.encoding, guess: None };
+        archive.visit(format, &mut |member, allowance| {
+            if member.name.len() > LONGEST_PATH {
+                return Err(format!("a name in it is longer than {LONGEST_PATH} bytes"));
             }
-            let Some(last) = parts.last().filter(|_| !entry.is_dir()) else { continue };
-            let output_limit = (self.wanted.output_limit)(last);
-            let content = match output_limit.or(self.limit(last)) {
-                _ if is_link => Err("it is a link, and those in a zip are not followed".into()),
-                None if has_extension(last, "zip") => {
-                    Err("it is a zip inside a zip; unpack the outer one".into())
-                }
-                None => Ok(Content::Other),
-                Some(most) if size > most && output_limit.is_some() => Ok(oversized(size)),
-                Some(most) if size > most => Err(past(most)),
-                Some(_) => {
-                    unpacked += size;
-                    if unpacked > limit {
-                        return Err(too_large(if output_limit.is_some() {
-                            "outputs"
-                        } else {
-                            "sources"
-                        }));
+            let path = format!("{prefix}{}", member.name.trim_start_matches("./"));
+            match split_path(&member.name) {
+                None => self.remarks.add(Concern::Refused, path, LEADS_OUT),
+                Some(parts) if parts.is_empty() => {}
+                Some(parts) => match parts.iter().position(|part| is_hidden(part)) {
+                    Some(at) => drop(hidden.insert(format!("{prefix}{}", parts[..=at].join("/")))),
+                    None => {
+                        let place = Place { path: &path, nesting: place.nesting + 1 };
+                        found.extend(self.member(member, parts, place, allowance)?);
                     }
-                    // The size that the entry declares is its limit, so a false one gains nothing.
-                    zip.by_index(index).map_err(unreadable).and_then(|entry| match output_limit {
-                        Some(_) => self.keep_output(entry, size),
-                        None => read_within(entry, size),
-                    })
-                }
-            };
-            found.push(Found {
-                path,
-                parts,
-                zip_depth: None,
-                content: content.unwrap_or_else(Content::Refused),
-            });
+                },
+            }
+            Ok(())
+        })?;
+        if let Some(page) = archive.guess {
+            let reason = format!(
+                "the names in it are not Unicode, and were read as {page}; if they look wrong, give --encoding"
+            );
+            let name = if place.path.is_empty() { &self.inbox.name() } else { place.path };
+            self.remarks.add(Concern::Noteworthy, name, reason);
         }
         for path in hidden {
             self.remarks.add(Concern::Ignored, path, HIDDEN);
@@ -264,61 +242,113 @@ impl Collector<'_> {
         Ok(found)
     }
 
-    fn output(&self, path: &Path, limit: u64) -> Result<Content, String> {
-        let file = File::open(path).map_err(unreadable)?;
-        let size = file.metadata().map_err(unreadable)?.len();
-        if size > limit {
-            return Ok(oversized(size));
-        }
-        // Most have been seen in an earlier round, and need not be written again.
-        let digest = Blob::File(path.to_owned()).digest().map_err(|error| error.to_string())?;
-        match self.wanted.cache.file(digest) {
-            Some(copy) => Ok(Content::Output(digest, OutputFile::Content(copy))),
-            None => self.keep_output(file, limit),
-        }
+    /// The member, or its files if it is an archive too. It fails once the allowance is spent.
+    fn member(
+        &mut self,
+        member: Member,
+        parts: Vec<String>,
+        place: Place,
+        allowance: &mut Allowance,
+    ) -> Result<Vec<Found>, String> {
+        let name = &parts[parts.len() - 1];
+        let size = member.size;
+        let content = match (member.content, archive::split_name(name)) {
+            (Err(reason), _) => Err(reason),
+            (Ok(_), Some(_)) if place.nesting > DEEPEST_ARCHIVE => {
+                Err("it lies in too many other archives; unpack the outer one".into())
+            }
+            (Ok(_), Some(_)) if size > INNER_ARCHIVE.most_bytes() => Err(INNER_ARCHIVE.too_large()),
+            (Ok(reader), Some((_, format))) => {
+                allowance.spend(size, 0)?;
+                let mut own = INNER_ARCHIVE;
+                let inner = read_within(reader, size).and_then(|bytes| {
+                    self.archive(&mut Cursor::new(bytes), format, place, &mut own)
+                });
+                allowance.spend_on(&own)?;
+                match inner {
+                    Ok(inner) => return Ok(adopted(inner, &parts, place.path)),
+                    Err(reason) => Err(reason),
+                }
+            }
+            (Ok(reader), None) => {
+                let used_as = (self.use_of)(name);
+                match without_reading(used_as, size) {
+                    Some(content) => Ok(content),
+                    None => {
+                        allowance.spend(size, 0)?;
+                        self.read(reader, used_as, size)
+                    }
+                }
+            }
+        };
+        let content = content.unwrap_or_else(Content::Refused);
+        Ok(vec![Found { path: place.path.to_owned(), parts, archives: Vec::new(), content }])
     }
 
-    fn keep_output(&self, file: impl Read, limit: u64) -> Result<Content, String> {
-        let stored = self.wanted.cache.store(|to| {
-            match std::io::copy(&mut file.take(limit + 1), to).cannot("copy it")? {
-                bytes if bytes > limit => Err(Error::new(past(limit))),
+    /// The size that a file declares is its limit, so a false one gains nothing.
+    fn read(&self, file: &mut dyn Read, used_as: Use, size: u64) -> Result<Content, String> {
+        let content = match used_as {
+            Use::Output(_) => return self.keep_output(file, size),
+            Use::Source => Content::Source,
+            Use::Header => Content::Header,
+            Use::Description => Content::Description,
+            Use::Unknown | Use::None => Content::Unknown,
+        };
+        read_within(file, size).map(content)
+    }
+
+    fn keep_output(&self, file: impl Read, size: u64) -> Result<Content, String> {
+        let stored = self.cache.store(|to| {
+            match std::io::copy(&mut file.take(size + 1), to).cannot("copy it")? {
+                bytes if bytes > size => Err(Error::new(LONGER_THAN_SAID)),
                 _ => Ok(()),
             }
         });
         let (copy, digest) = stored.map_err(|error| error.to_string())?;
         Ok(Content::Output(digest, OutputFile::Content(copy)))
     }
+}
 
-    /// How large a file of this name may be, if it is one to read.
-    fn limit(&self, name: &str) -> Option<u64> {
-        if is_sheet(name) {
-            Some(SHEET_LIMIT)
-        } else {
-            (self.wanted.is_source)(name).then_some(SOURCE_LIMIT)
+/// What stands for a file that is of no use, or too large.
+fn without_reading(used_as: Use, size: u64) -> Option<Content> {
+    let past = |limit| {
+        let reason = || Content::Refused(format!("it is larger than the limit of {}", Size(limit)));
+        (size > limit).then(reason)
+    };
+    match used_as {
+        Use::Source | Use::Header => past(SOURCE_LIMIT),
+        Use::Description => past(DESCRIPTION_LIMIT),
+        Use::Output(limit) if size > limit => {
+            Some(Content::Output(Digest::of_value(&size), OutputFile::Oversized(size)))
         }
+        Use::Output(_) => None,
+        Use::Unknown if size <= SOURCE_LIMIT => None,
+        Use::Unknown | Use::None => Some(Content::Unread { is_empty: size == 0 }),
     }
 }
 
-/// The parts of a path that any system wrote. There are none if it leaves its folder.
-pub(super) fn split_path(path: &str) -> Option<Vec<String>> {
-    let has_drive =
-        matches!(path.as_bytes(), [letter, b':', b'/' | b'\\', ..] if letter.is_ascii_alphabetic());
-    if path.starts_with(['/', '\\']) || has_drive {
-        return None;
-    }
-    let mut parts = Vec::new();
-    for part in path.split(['/', '\\']) {
-        match part {
-            "" | "." => {}
-            ".." => drop(parts.pop()?),
-            _ => parts.push(part.to_owned()),
+/// Puts the files of the archive at `parts` into a folder of its name, unless they are in one already.
+fn adopted(mut inner: Vec<Found>, parts: &[String], path: &str) -> Vec<Found> {
+    let (name, folders) = parts.split_last().expect("a file has a name");
+    let stem = archive::split_name(name).map_or(&**name, |(stem, _)| stem);
+    for file in &mut inner {
+        let is_in_folder = file.folders().first().is_some_and(|top| fold(top) == fold(stem));
+        let added = folders.iter().cloned().chain((!is_in_folder).then(|| stem.to_owned()));
+        file.parts.splice(..0, added);
+        for archive in &mut file.archives {
+            archive.depth += parts.len() - usize::from(is_in_folder);
         }
+        file.archives.insert(0, Enclosing { depth: parts.len(), path_length: path.len() });
     }
-    Some(parts)
+    inner
 }
 
-fn real_file(path: &Path, root: &Path) -> Result<PathBuf, String> {
-    let real = path.canonicalize().map_err(unreadable)?;
+fn real_file(entry: &DirEntry, root: &Path) -> Result<PathBuf, String> {
+    // The walk follows no link, so only the last part of a path can be one.
+    if entry.file_type().is_file() {
+        return Ok(entry.path().to_owned());
+    }
+    let real = entry.path().canonicalize().map_err(unreadable)?;
     if !real.starts_with(root) {
         Err("it is a link that leads out of the folder".into())
     } else if real.is_dir() {
@@ -330,38 +360,21 @@ fn real_file(path: &Path, root: &Path) -> Result<PathBuf, String> {
     }
 }
 
-fn read_within(file: impl Read, limit: u64) -> Result<Content, String> {
-    let mut bytes = Vec::new();
-    file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-    bytes.shrink_to_fit();
-    if bytes.len() as u64 > limit { Err(past(limit)) } else { Ok(Content::Bytes(bytes)) }
-}
+const LONGER_THAN_SAID: &str = "it is longer than its size says, or still being written";
 
-fn oversized(bytes: u64) -> Content {
-    Content::Output(Digest::of_value(&bytes), OutputFile::Oversized(bytes))
-}
-
-fn past(limit: u64) -> String {
-    format!("it is larger than the limit of {}", Size(limit))
+fn read_within(file: impl Read, size: u64) -> Result<Vec<u8>, String> {
+    let mut bytes = Vec::with_capacity(size as usize);
+    file.take(size + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    if bytes.len() as u64 > size { Err(LONGER_THAN_SAID.into()) } else { Ok(bytes) }
 }
 
 fn unreadable(error: impl std::fmt::Display) -> String {
     format!("it cannot be read ({error})")
 }
 
+/// `~$contestants.xlsx` is Excel's lock.
 fn is_hidden(name: &str) -> bool {
     name.starts_with('.')
-        || ["__macosx", "thumbs.db", "desktop.ini"].contains(&&*name.to_lowercase())
-}
-
-fn is_among(path: &Path, files: &[PathBuf]) -> bool {
-    files.iter().any(|file| file == path)
-}
-
-fn text(name: &OsStr) -> String {
-    name.to_str().map_or_else(|| decode(name.as_bytes()), str::to_owned)
-}
-
-fn has_extension(name: impl AsRef<Path>, extension: &str) -> bool {
-    name.as_ref().extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+        || name.starts_with("~$")
+        || MADE_BY_TOOLS.iter().any(|made| name.eq_ignore_ascii_case(made))
 }

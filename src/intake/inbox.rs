@@ -1,28 +1,37 @@
-//! Where the submissions are, and which files there say something about them.
+//! Where the submissions are, and how to read them.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 
-use super::names::fold;
 use super::time::Times;
 
-pub(super) const LISTING: &str = "submissions.csv";
-pub(super) const DECISIONS: &str = "decisions.csv";
-pub(super) const ROSTER: &str = "contestants.csv";
-
-/// Where the submissions are, and how to read them.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Inbox {
-    /// A folder or a zip.
+    /// A folder or an archive.
     pub path: PathBuf,
     /// Gavel's own files, which may lie in the folder, by absolute path.
     pub own_files: Vec<PathBuf>,
     pub times: Option<Times>,
-    /// Of CSV files that are not Unicode.
+    /// Of CSV files and names that are not Unicode.
     pub encoding: Option<&'static Encoding>,
+    /// The name of a layout, or a pattern. Without it, the files tell.
+    pub layout: Option<String>,
 }
 
-pub(super) fn is_sheet(name: &str) -> bool {
-    [LISTING, ROSTER, DECISIONS].contains(&&*fold(name))
+impl Inbox {
+    pub(super) fn owns(&self, path: &Path) -> bool {
+        self.own_files.iter().any(|file| file == path)
+    }
+
+    /// The folder's or archive's own name.
+    pub(super) fn name(&self) -> String {
+        let real = self.path.canonicalize().unwrap_or_default();
+        self.path
+            .file_name()
+            .or(real.file_name())
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
+    }
 }

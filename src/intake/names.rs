@@ -2,16 +2,24 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::problem::Problem;
-
 /// A name as it is shown: accents composed, as macOS does not, and single spaces inside only.
 pub(super) fn tidy(name: &str) -> String {
-    name.split_whitespace().collect::<Vec<_>>().join(" ").nfc().collect()
+    let spaced = name.split_whitespace().collect::<Vec<_>>().join(" ");
+    if spaced.is_ascii() { spaced } else { spaced.nfc().collect() }
 }
 
 /// A name as it is compared: tidy, and in lower case.
 pub(super) fn fold(name: &str) -> String {
     tidy(name).to_lowercase()
+}
+
+/// The runs of letters and digits in `name`, folded.
+pub(super) fn words(name: &str) -> Vec<String> {
+    let name = fold(name);
+    name.split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .map(Into::into)
+        .collect()
 }
 
 /// The indices of those `names` that are `wanted` exactly; failing that, in any case.
@@ -42,34 +50,15 @@ impl<'a> FileName<'a> {
         Self { stem, copy, extension }
     }
 
+    /// `sum.cpp`, of `sum (2).cpp`.
+    pub(super) fn original(&self) -> String {
+        format!("{}.{}", self.stem, self.extension)
+    }
+
     /// `sum` and 2, of `sum (2)`.
     pub(super) fn without_copy(stem: &str) -> (&str, u32) {
         let numbered = stem.trim_end().strip_suffix(')').and_then(|rest| rest.rsplit_once('('));
         let copy = numbered.and_then(|(stem, copy)| Some((stem.trim_end(), copy.parse().ok()?)));
         copy.unwrap_or((stem, 0))
-    }
-}
-
-pub(super) struct Problems<'a>(Vec<&'a str>);
-
-impl<'a> Problems<'a> {
-    pub(super) fn of(problems: &'a [Problem]) -> Self {
-        Self(problems.iter().map(|problem| &*problem.name).collect())
-    }
-
-    /// The problem that `name` can only mean.
-    pub(super) fn find(&self, name: &str) -> Option<usize> {
-        match matching(self.0.iter().copied(), name)[..] {
-            [problem] => Some(problem),
-            _ => None,
-        }
-    }
-
-    pub(super) fn name(&self, problem: usize) -> &str {
-        self.0[problem]
-    }
-
-    pub(super) fn list(&self) -> String {
-        self.0.join(", ")
     }
 }

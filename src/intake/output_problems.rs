@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::problem::{MIB, OutputNames, Problem, TestData};
+use crate::problem::{MIB, OutputNames, Problem, Task, TestData};
 
 /// A generated answer may be this large, and its size is not known before it is made.
 const LARGEST_ANSWER: u64 = 1024 * MIB;
@@ -31,6 +31,10 @@ impl<'a> OutputProblems<'a> {
         Self(taking.map(|(index, problem)| (index, describe(problem))).collect())
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub(super) fn get(&self, problem: usize) -> Option<&OutputProblem<'a>> {
         self.0.get(&problem)
     }
@@ -39,9 +43,25 @@ impl<'a> OutputProblems<'a> {
         self.0.get(&problem).is_some_and(|one| one.problem.task.is_output_only())
     }
 
-    /// How large a file of this name may be, if it could be an output.
+    /// Whether its own judge takes the outputs that a set lacks from the set before.
+    pub(super) fn carries_over(&self, problem: usize) -> bool {
+        let task = self.0.get(&problem).map(|one| &one.problem.task);
+        matches!(task, Some(Task::OutputOnly { carries_over: true, .. }))
+    }
+
+    /// How large a file of this name may be, if it could be an output. A course system puts
+    /// the sender's name before the file's own.
     pub(super) fn size_limit(&self, name: &str) -> Option<u64> {
-        let fitting = self.0.values().filter(|one| one.names.fitting_parts(&[name]).is_some());
-        fitting.map(|one| one.size_limit).max()
+        let tails = || name.match_indices(['_', ' ']).map(|(at, _)| &name[at + 1..]).chain([name]);
+        let fits =
+            |one: &&OutputProblem| tails().any(|it| one.names.fitting_parts(&[it]).is_some());
+        self.0.values().filter(fits).map(|one| one.size_limit).max()
+    }
+
+    /// The problem that an output of this name can only be for.
+    pub(super) fn only_one_for(&self, name: &str) -> Option<usize> {
+        let mut fitting =
+            self.0.iter().filter(|(_, one)| one.names.fitting_parts(&[name]).is_some());
+        fitting.next().filter(|_| fitting.next().is_none()).map(|(&problem, _)| problem)
     }
 }

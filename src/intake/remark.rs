@@ -29,6 +29,16 @@ pub(crate) struct Remark {
     pub problem: Option<String>,
 }
 
+impl Remark {
+    pub(super) fn new(
+        concern: Concern,
+        file: impl Into<String>,
+        reason: impl Into<String>,
+    ) -> Self {
+        Self { concern, file: file.into(), reason: reason.into(), contestant: None, problem: None }
+    }
+}
+
 impl fmt::Display for Remark {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let label = match self.concern {
@@ -50,12 +60,19 @@ impl Remarks {
         file: impl Into<String>,
         reason: impl Into<String>,
     ) {
-        self.0.push(Remark {
-            concern,
-            file: file.into(),
-            reason: reason.into(),
-            contestant: None,
-            problem: None,
-        });
+        self.0.push(Remark::new(concern, file, reason));
+    }
+
+    /// One remark for `files` that are many and alike.
+    pub(super) fn ignore_all<'a>(
+        &mut self,
+        mut files: impl Iterator<Item = &'a str>,
+        reason: &str,
+    ) {
+        let Some(first) = files.next() else { return };
+        match files.count() {
+            0 => self.add(Concern::Ignored, first, reason),
+            more => self.add(Concern::Ignored, first, format!("{reason}; likewise {more} more")),
+        }
     }
 }

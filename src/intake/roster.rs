@@ -3,55 +3,127 @@
 use std::collections::{HashMap, HashSet};
 
 use super::contestant::Contestant;
-use super::inbox::ROSTER;
-use super::names::{fold, tidy};
+use super::names::{fold, tidy, words};
 use super::remark::{Concern, Remarks};
-use super::sheet::{Columns, Line};
+use super::sheet::{Columns, Sheet};
 use crate::error::{Error, Result};
 
 /// A list with names alone has those as its ids.
 pub(super) const COLUMNS: Columns = Columns {
     headings: &[
-        &["contestant", "id", "username", "user", "login", "team", "name"],
+        &[
+            "contestant",
+            "id",
+            "username",
+            "user",
+            "login",
+            "team",
+            "name",
+            "identifier",
+            "id number",
+            "student id",
+            "student number",
+            "email",
+            "e mail",
+            "email address",
+            "full name",
+            "last name",
+            "lastname",
+            "surname",
+            "family name",
+        ],
         &["name", "full name", "team name"],
+        &["first name", "firstname", "given name", "forename"],
+        SURNAME,
         &["group", "school", "class", "country"],
+        &["email", "e mail", "email address", "e mail address"],
+        &["username", "login", "sis login id"],
+        &["id number", "student id", "student number", "sis user id"],
+        &["role"],
+        &["password"],
     ],
     required: 1,
     example: "contestant,name,group",
 };
 
+const SURNAME: &[&str] = &["last name", "lastname", "surname", "family name"];
+
+/// A row of the roster. It cannot be printed, because of the password.
+pub(crate) struct Account {
+    pub contestant: Contestant,
+    pub is_jury: bool,
+    /// As written: plain, or a hash. Empty if there is none.
+    pub password: String,
+}
+
+pub(super) fn accounts(sheet: &Sheet) -> Result<Vec<Account>> {
+    let id_heading = sheet.headings[0].as_deref().unwrap_or_default();
+    let mut accounts = Vec::new();
+    let mut ids = HashSet::new();
+    for line in &sheet.lines {
+        let fault = |cause| Error::new(cause).at_line(line.number);
+        let [id, name, first_name, surname, group, email, login, number, role, password] =
+            line.cells().map_err(fault)?;
+        let name = full_name(name, first_name, surname);
+        let id = match id.rsplit_once(' ') {
+            _ if SURNAME.contains(&id_heading) => name.clone(),
+            // Moodle's worksheet has `Participant 4711`, and its download the number.
+            Some((_, number)) if id_heading == "identifier" => number.to_owned(),
+            _ => tidy(id),
+        };
+        if id.is_empty() {
+            let error = fault("this row names no contestant".into());
+            return Err(error.remedy("fill it in, or delete the row"));
+        } else if !ids.insert(id.clone()) {
+            let error = fault(format!("`{id}` is listed twice"));
+            return Err(error.remedy("give each contestant one row and an id of their own"));
+        }
+        let mut contestant = Contestant { group: tidy(group), ..Contestant::named(&id, &name) };
+        contestant.add_aliases([email, login, number]);
+        accounts.push(Account {
+            contestant,
+            is_jury: fold(role) == "jury",
+            password: password.into(),
+        });
+    }
+    Ok(accounts)
+}
+
+/// Beside a surname, `name` may be the first name or the whole.
+fn full_name(name: &str, first_name: &str, surname: &str) -> String {
+    let has_surname = name != surname && format!(" {name} ").contains(&format!(" {surname} "));
+    match name {
+        "" => tidy(&format!("{first_name} {surname}")),
+        _ if has_surname || !first_name.is_empty() => tidy(name),
+        _ => tidy(&format!("{name} {surname}")),
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Roster {
+    /// The sheet's name, if there is one.
+    file: Option<String>,
     contestants: Vec<Contestant>,
     by_folded_id: HashMap<String, Vec<usize>>,
-    /// How many of the contestants are from `contestants.csv`.
+    /// How many of the contestants are from the sheet.
     listed: usize,
     /// The ids that have been met, as they were spelled.
     spellings: HashSet<String>,
+    jury: HashSet<String>,
 }
 
 impl Roster {
-    pub(super) fn of(lines: Vec<Line>) -> Result<Self> {
-        let mut roster = Self::default();
-        for line in lines {
-            let fault = |cause| Error::new(cause).at_line(line.number);
-            let [id, name, group] = line.cells().map_err(fault)?.map(tidy);
-            if id.is_empty() {
-                return Err(fault("this row names no contestant".into())
-                    .remedy("fill it in, or delete the row"));
-            } else if !roster.spellings.insert(id.clone()) {
-                return Err(fault(format!("`{id}` is listed twice"))
-                    .remedy("give each contestant one row and an id of their own"));
+    pub(super) fn of(file: &str, accounts: Vec<Account>) -> Self {
+        let mut roster = Self { file: Some(file.to_owned()), ..Self::default() };
+        for Account { contestant, is_jury, .. } in accounts {
+            if is_jury {
+                roster.jury.insert(fold(&contestant.id));
+            } else {
+                roster.add(contestant);
             }
-            roster.add(Contestant {
-                name: if name.is_empty() { id.clone() } else { name },
-                id,
-                group,
-                ..Contestant::default()
-            });
         }
         roster.listed = roster.contestants.len();
-        Ok(roster)
+        roster
     }
 
     fn add(&mut self, contestant: Contestant) -> usize {
@@ -61,31 +133,95 @@ impl Roster {
         index
     }
 
-    pub(super) fn lists(&self, id: &str) -> bool {
-        self.by_folded_id.get(&fold(id)).is_some_and(|alike| alike[0] < self.listed)
+    pub(super) fn is_empty(&self) -> bool {
+        self.contestants.is_empty()
     }
 
-    /// The index of the contestant whom `file` calls `id`, who is added if need be.
+    pub(super) fn lists(&self, id: &str) -> bool {
+        self.listed > 0
+            && self.by_folded_id.get(&fold(id)).is_some_and(|alike| alike[0] < self.listed)
+    }
+
+    pub(super) fn is_jury(&self, id: &str) -> bool {
+        !self.jury.is_empty() && self.jury.contains(&fold(id)) && !self.lists(id)
+    }
+
+    /// Finds the rows of those `senders` whom the sheet lists under another id: by a login, an
+    /// e-mail address or a number, else by a name that only one person has on either side. Such a
+    /// row takes the sender's id, and keeps its own as an alias.
+    pub(super) fn recognise<'a>(&mut self, senders: impl Iterator<Item = &'a Contestant>) {
+        if self.listed == 0 {
+            return;
+        }
+        let senders: HashMap<_, _> = senders.map(|sender| (fold(&sender.id), sender)).collect();
+        let mut strangers: Vec<_> = senders.values().filter(|it| !self.lists(&it.id)).collect();
+        let mut free: HashSet<_> = (0..self.listed).collect();
+        free.retain(|&row| !senders.contains_key(&fold(&self.contestants[row].id)));
+        for keys_of in [identifiers, name_keys] {
+            let mut rows_by_key: HashMap<_, Vec<_>> = HashMap::new();
+            for &row in &free {
+                for key in keys_of(&self.contestants[row]) {
+                    rows_by_key.entry(key).or_default().push(row);
+                }
+            }
+            let mut claims: HashMap<usize, Vec<&Contestant>> = HashMap::new();
+            for &&sender in &strangers {
+                let keys = keys_of(sender);
+                let mut rows = keys.iter().filter_map(|key| rows_by_key.get(key)).flatten();
+                if let Some(&row) = rows.next().filter(|&row| rows.all(|other| other == row)) {
+                    claims.entry(row).or_default().push(sender);
+                }
+            }
+            for (row, claimants) in claims {
+                if let [sender] = claimants[..] {
+                    self.rename(row, &tidy(&sender.id));
+                    free.remove(&row);
+                }
+            }
+            strangers.retain(|sender| !self.lists(&sender.id));
+        }
+    }
+
+    fn rename(&mut self, row: usize, id: &str) {
+        let contestant = &mut self.contestants[row];
+        let listed_as = std::mem::replace(&mut contestant.id, id.to_owned());
+        contestant.aliases.retain(|alias| alias != id);
+        contestant.add_aliases([&*listed_as]);
+        self.by_folded_id.entry(fold(id)).or_default().push(row);
+    }
+
+    /// Lists somebody whom the download itself lists.
+    pub(super) fn enrol(&mut self, contestant: &Contestant) {
+        match self.by_folded_id.get(&fold(&contestant.id)) {
+            Some(alike) if alike[0] < self.listed => self.contestants[alike[0]].learn(contestant),
+            _ => drop(self.add(contestant.clone())),
+        }
+    }
+
+    /// The index of the `sender` of `file`, who is added if need be.
     pub(super) fn enter(
         &mut self,
-        id: &str,
+        sender: &Contestant,
         file: &str,
         remarks: &mut Remarks,
     ) -> Result<usize, String> {
-        let id = tidy(id);
+        let index = self.index_of(tidy(&sender.id), file, remarks)?;
+        self.contestants[index].learn(sender);
+        Ok(index)
+    }
+
+    fn index_of(&mut self, id: String, file: &str, remarks: &mut Remarks) -> Result<usize, String> {
         let alike = self.by_folded_id.get(&fold(&id)).map_or(&[][..], Vec::as_slice);
         if let Some(&same) = alike.iter().find(|&&one| self.contestants[one].id == id) {
             return Ok(same);
         }
+        let sheet = self.file.as_deref().unwrap_or("contestants.csv");
         match *alike {
             [] if id.is_empty() => Err("it names no contestant".into()),
             [] => {
                 if self.listed > 0 {
-                    remarks.add(
-                        Concern::Noteworthy,
-                        file,
-                        format!("`{id}` is not in {ROSTER}, and is ranked all the same"),
-                    );
+                    let reason = format!("`{id}` is not in {sheet}, and is ranked all the same");
+                    remarks.add(Concern::Noteworthy, file, reason);
                 }
                 Ok(self.add(Contestant::unlisted(&id)))
             }
@@ -93,7 +229,7 @@ impl Roster {
                 if one >= self.listed && self.spellings.insert(id.clone()) {
                     let known = &self.contestants[one].id;
                     let reason = format!(
-                        "`{id}` counts as `{known}`; if they are two, list both in {ROSTER}"
+                        "`{id}` counts as `{known}`; if they are two, list both in {sheet}"
                     );
                     remarks.add(Concern::Noteworthy, file, reason);
                 }
@@ -106,7 +242,22 @@ impl Roster {
         }
     }
 
+    pub(super) fn id(&self, contestant: usize) -> &str {
+        &self.contestants[contestant].id
+    }
+
     pub(super) fn into_contestants(self) -> Vec<Contestant> {
         self.contestants
     }
+}
+
+/// VPL writes `_` for the dots of a login.
+fn identifiers(contestant: &Contestant) -> Vec<String> {
+    contestant.aliases.iter().chain([&contestant.id]).map(|id| fold(id).replace('.', "_")).collect()
+}
+
+/// `adastone` and `stoneada`, of `Ada Stone`: systems put either name first, and Canvas drops the spaces.
+fn name_keys(contestant: &Contestant) -> Vec<String> {
+    let words = words(&contestant.name);
+    (0..words.len()).map(|first| [&words[first..], &words[..first]].concat().concat()).collect()
 }

@@ -1,12 +1,14 @@
-//! CSV as spreadsheets save it.
+//! Tables as spreadsheets save them: CSV, or a workbook.
 
+use std::cmp::Reverse;
 use std::collections::HashSet;
 
 use csv::{ReaderBuilder, StringRecord};
 use encoding_rs::Encoding;
 
-use super::files::Found;
-use super::names::fold;
+use super::code_page;
+use super::found::Found;
+use super::names::{FileName, fold};
 use super::remark::{Concern, Remarks};
 use crate::error::{Error, Result};
 use crate::text::decode;
@@ -14,9 +16,8 @@ use crate::text::decode;
 /// How far down the header may stand.
 const PREAMBLE: usize = 50;
 
-/// The code pages that are tried, by their labels.
-const CODE_PAGES: &str = "windows-1252 windows-1250 windows-1251 windows-1253 windows-1254 windows-1255 \
-    windows-1256 windows-1257 windows-1258 windows-874 shift_jis gbk big5 euc-kr macintosh ibm866 koi8-r";
+/// Of two files with one stem, the one whose extension comes first here is read.
+pub(super) const EXTENSIONS: [&str; 5] = ["csv", "tsv", "xlsx", "ods", "xls"];
 
 pub(super) struct Columns {
     /// For each column, the headings that it may have, the best first.
@@ -24,6 +25,14 @@ pub(super) struct Columns {
     /// How many of the first columns must be there.
     pub required: usize,
     pub example: &'static str,
+}
+
+pub(super) struct Sheet {
+    pub lines: Vec<Line>,
+    /// The heading that was taken for each of the [`Columns`].
+    pub headings: Vec<Option<String>>,
+    /// The other headings.
+    pub unused: Vec<String>,
 }
 
 /// A row that is not blank.
@@ -44,86 +53,162 @@ impl Line {
     }
 }
 
-/// The rows below the header. The names of the `neighbours` tell which code page a file is in.
-pub(super) fn read(
-    file: &Found,
-    columns: Columns,
-    encoding: Option<&'static Encoding>,
-    neighbours: &[Found],
-    remarks: &mut Remarks,
-) -> Result<Vec<Line>> {
-    let bytes = file.bytes().map_err(Error::new)?;
-    let text = match (unicode(bytes), encoding) {
-        (Some(text), _) => text,
-        (None, Some(encoding)) => encoding.decode(bytes).0.into_owned(),
-        (None, None) => {
-            let encoding = code_page(bytes, neighbours);
-            let reason = format!(
-                "it is not Unicode, and was read as {}; if names look wrong, give --encoding",
-                encoding.name()
-            );
-            remarks.add(Concern::Noteworthy, &file.path, reason);
-            encoding.decode(bytes).0.into_owned()
-        }
-    };
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    // A title may pass for a header, and so may a line that was split at the wrong character.
-    let headers = b",;\t|".iter().flat_map(|&separator| {
-        let rows = records(&text, separator).take(PREAMBLE).enumerate();
-        rows.map(move |(row, (number, record))| (separator, row, number, record))
-    });
-    let found = |header: &StringRecord| {
-        let places = columns.places(header);
-        let distinct: HashSet<_> = places.iter().flatten().collect();
-        if places[..columns.required].contains(&None) { 0 } else { distinct.len() }
-    };
-    let best = headers.min_by_key(|(_, row, _, header)| {
-        std::cmp::Reverse((found(header), std::cmp::Reverse(*row)))
-    });
-    let Some((separator, row, number, header)) = best.filter(|best| found(&best.3) > 0) else {
-        return Err(Error::new("no row is a header")
-            .remedy(format!("begin with the row `{}`", columns.example)));
-    };
-    let places = columns.places(&header);
-    for heading in places.iter().flatten().map(|&place| fold(&header[place])) {
-        if header.iter().filter(|other| fold(other) == heading).count() > 1 {
-            return Err(Error::new(format!("two columns are headed `{heading}`"))
-                .at_line(number)
-                .remedy("rename or delete one"));
+impl Sheet {
+    pub(super) fn name_unused_columns(&self, file: &Found, remarks: &mut Remarks) {
+        let names: Vec<_> = self.unused.iter().map(|heading| format!("`{heading}`")).collect();
+        let columns = if names.len() == 1 { "column" } else { "columns" };
+        if !names.is_empty() {
+            let reason = format!("the {columns} {}, which gavel does not use", names.join(", "));
+            remarks.add(Concern::Ignored, &file.path, reason);
         }
     }
-    // A quote that is never closed makes one cell of all the rows after it.
-    if let Some((number, last)) = records(&text, separator).last()
-        && last.iter().next_back().is_some_and(|cell| cell.trim_end().contains('\n'))
-        && !text.trim_end().ends_with('"')
-    {
-        return Err(Error::new("a quote is never closed")
-            .at_line(number)
-            .remedy("close it, or delete it"));
-    }
-    let is_data = |record: &StringRecord| {
-        *record != header && record.iter().any(|cell| !cell.trim().is_empty())
-    };
-    let line = |(number, record): (usize, StringRecord)| {
-        let cell = |place: &Option<usize>| {
-            place.and_then(|at| record.get(at)).unwrap_or("").trim().to_owned()
+}
+
+/// What reading any sheet of a download needs.
+#[derive(Clone, Copy)]
+pub(super) struct SheetReader<'a> {
+    pub encoding: Option<&'static Encoding>,
+    /// Their names tell which code page a sheet is in.
+    pub neighbours: &'a [Found],
+}
+
+impl SheetReader<'_> {
+    pub(super) fn read(
+        &self,
+        file: &Found,
+        columns: &Columns,
+        remarks: &mut Remarks,
+    ) -> Result<Sheet> {
+        let bytes = file.bytes().map_err(Error::new)?;
+        // Course systems give text the extension `.xls`, and people give workbooks `.csv`.
+        let is_workbook =
+            bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0");
+        let extension = fold(FileName::of(file.name()).extension);
+        if is_workbook || extension == "xlsx" || extension == "ods" {
+            return workbook(file, bytes, columns, remarks);
+        }
+        let text = self.text(file, bytes, remarks).replace("\r\n", "\n").replace('\r', "\n");
+        // A title may pass for a header, and so may a line that was split at the wrong character.
+        let fit = |&separator: &u8| {
+            let top: Vec<_> = records(&text, separator).take(PREAMBLE).collect();
+            columns.best_header(&top).map(|header| (header.columns, Reverse(header.row)))
         };
-        let overlong = record.iter().skip(header.len()).any(|cell| !cell.trim().is_empty());
-        Line { number, cells: places.iter().map(cell).collect(), overlong }
-    };
-    Ok(records(&text, separator)
-        .skip(row + 1)
-        .filter(|(_, record)| is_data(record))
-        .map(line)
-        .collect())
+        let separator = b",;\t|".iter().min_by_key(|separator| Reverse(fit(separator)));
+        let rows: Vec<_> = records(&text, *separator.unwrap_or(&b',')).collect();
+        let sheet = columns.sheet(&rows)?;
+        // A quote that is never closed makes one cell of all the rows after it.
+        if let Some((number, last)) = rows.last()
+            && last.iter().next_back().is_some_and(|cell| cell.trim_end().contains('\n'))
+            && !text.trim_end().ends_with('"')
+        {
+            let error = Error::new("a quote is never closed").at_line(*number);
+            return Err(error.remedy("close it, or delete it"));
+        }
+        Ok(sheet)
+    }
+
+    fn text(&self, file: &Found, bytes: &[u8], remarks: &mut Remarks) -> String {
+        unicode(bytes).unwrap_or_else(|| {
+            let encoding = self.encoding.unwrap_or_else(|| {
+                let page = code_page::of_sheet(bytes, self.neighbours.iter().map(|it| &*it.path));
+                let reason = format!(
+                    "it is not Unicode, and was read as {}; if names look wrong, give --encoding",
+                    page.name()
+                );
+                remarks.add(Concern::Noteworthy, &file.path, reason);
+                page
+            });
+            encoding.decode(bytes).0.into_owned()
+        })
+    }
+}
+
+/// The first page that has the header.
+#[cfg(feature = "spreadsheets")]
+fn workbook(file: &Found, bytes: &[u8], columns: &Columns, remarks: &mut Remarks) -> Result<Sheet> {
+    let mut pages = super::workbook::pages(bytes)?;
+    pages.retain(|page| columns.best_header(&page.rows).is_some());
+    if let [first, second, ..] = &pages[..] {
+        let reason = format!(
+            "its sheet `{}` was read, and not `{}`; put all rows on the first sheet",
+            first.name, second.name
+        );
+        remarks.add(Concern::Noteworthy, &file.path, reason);
+    }
+    columns.sheet(pages.first().map_or(&[], |page| &page.rows))
+}
+
+#[cfg(not(feature = "spreadsheets"))]
+fn workbook(_: &Found, _: &[u8], _: &Columns, _: &mut Remarks) -> Result<Sheet> {
+    Err(Error::left_out("reading .xlsx and .ods", "spreadsheets"))
+}
+
+/// A row that could be the header.
+struct Header {
+    row: usize,
+    /// How many of the columns it has.
+    columns: usize,
 }
 
 impl Columns {
     fn places(&self, header: &StringRecord) -> Vec<Option<usize>> {
-        let cells: Vec<_> = header.iter().map(|cell| fold(&cell.replace('_', " "))).collect();
+        let cells: Vec<_> = header.iter().map(heading).collect();
         let place = |heading: &&str| cells.iter().position(|cell| cell == heading);
         self.headings.iter().map(|headings| headings.iter().find_map(place)).collect()
     }
+
+    fn best_header(&self, rows: &[(usize, StringRecord)]) -> Option<Header> {
+        let headers = rows.iter().take(PREAMBLE).enumerate().filter_map(|(row, (_, record))| {
+            let places = self.places(record);
+            let distinct: HashSet<_> = places.iter().flatten().collect();
+            let has_required = !places[..self.required].contains(&None);
+            has_required.then_some(Header { row, columns: distinct.len() })
+        });
+        headers.min_by_key(|header| Reverse(header.columns))
+    }
+
+    /// Each of `rows` comes with its number.
+    fn sheet(&self, rows: &[(usize, StringRecord)]) -> Result<Sheet> {
+        let Some(Header { row, .. }) = self.best_header(rows) else {
+            let remedy = format!("begin with the row `{}`", self.example);
+            return Err(Error::new("no row is a header").remedy(remedy));
+        };
+        let (number, header) = &rows[row];
+        let places = self.places(header);
+        let headings: Vec<_> =
+            places.iter().map(|place| place.map(|at| heading(&header[at]))).collect();
+        for taken in headings.iter().flatten() {
+            if header.iter().filter(|other| heading(other) == *taken).count() > 1 {
+                let error = Error::new(format!("two columns are headed `{taken}`"));
+                return Err(error.at_line(*number).remedy("rename or delete one"));
+            }
+        }
+        let is_filled = |cell: &str| !cell.trim().is_empty();
+        let unused = header.iter().enumerate();
+        let unused = unused.filter(|&(at, cell)| is_filled(cell) && !places.contains(&Some(at)));
+        let mut lines = Vec::new();
+        for (number, record) in &rows[row + 1..] {
+            if record != header && record.iter().any(is_filled) {
+                let cell =
+                    |place: &Option<usize>| place.and_then(|at| record.get(at)).unwrap_or("");
+                lines.push(Line {
+                    number: *number,
+                    cells: places.iter().map(|place| cell(place).trim().to_owned()).collect(),
+                    overlong: record.iter().skip(header.len()).any(is_filled),
+                });
+            }
+        }
+        Ok(Sheet {
+            lines,
+            headings,
+            unused: unused.map(|(_, cell)| cell.trim().to_owned()).collect(),
+        })
+    }
+}
+
+/// A heading as it is compared.
+pub(super) fn heading(cell: &str) -> String {
+    fold(&cell.replace(['_', '-'], " "))
 }
 
 /// Each record, and the number of the line where it starts.
@@ -154,18 +239,4 @@ fn unicode(bytes: &[u8]) -> Option<String> {
         _ => encoding_rs::UTF_16LE,
     };
     Some(unmarked.decode(bytes).0.into_owned())
-}
-
-/// The code page under which the text has most words in common with the names of the files.
-fn code_page(bytes: &[u8], files: &[Found]) -> &'static Encoding {
-    let words = |text: &str| -> HashSet<String> {
-        let words = text.split(|c: char| c.is_ascii() && !c.is_ascii_alphanumeric());
-        words.filter(|word| !word.is_ascii()).map(fold).collect()
-    };
-    let known: HashSet<_> = files.iter().flat_map(|file| words(&file.path)).collect();
-    let pages =
-        CODE_PAGES.split_whitespace().filter_map(|label| Encoding::for_label(label.as_bytes()));
-    let shared =
-        |page: &&'static Encoding| words(&page.decode(bytes).0).intersection(&known).count();
-    pages.min_by_key(|page| std::cmp::Reverse(shared(page))).unwrap_or(encoding_rs::WINDOWS_1252)
 }

@@ -119,6 +119,10 @@ impl Start {
         self.elapsed(seconds, text)
     }
 
+    pub(super) fn has_offset(self) -> bool {
+        self.offset.is_some()
+    }
+
     fn elapsed(self, seconds: i64, text: &str) -> Result<Elapsed, String> {
         if seconds < 0 {
             return Err(format!("`{text}` is before the start ({self})"));
@@ -196,6 +200,20 @@ impl fmt::Display for Start {
             east.abs() % 60
         )
     }
+}
+
+/// The manifest's start, or else the download's; and what else the download says of the contest.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Schedule {
+    pub title: Option<String>,
+    pub start: Option<Start>,
+    /// Nobody gave a start, so it is the midnight before the first submission.
+    pub start_is_inferred: bool,
+    pub duration: Option<Elapsed>,
+    /// When the board freezes, from the start.
+    pub freeze: Option<Elapsed>,
+    /// Minutes for each rejected try.
+    pub penalty: Option<u32>,
 }
 
 /// What a bare `10:30:00` means.

@@ -109,7 +109,8 @@ fn about_files(files: &NamedFiles) -> String {
     let input = files.input.as_ref().map_or("standard input".into(), escape);
     let output = files.output.as_ref().map_or("standard output".into(), escape);
     format!(
-        "if it opens a file: a submission cannot make files; it reads {input} and writes {output}"
+        "if it opens a file: a submission cannot make files; it reads {input} and writes {output}, \
+         unless `input_file` and `output_file` in subtasks.toml name others"
     )
 }
 

@@ -9,6 +9,7 @@ use crate::problem::{
     Call, Channel, Communication, Limits, MIB, OwnLimits, Problem, Protocol, Scoring, Size, Source,
     SourceFile, Subtask, Task, TestData, Tool,
 };
+use crate::text::has_byte_order_mark;
 
 /// For a package that states none.
 pub(super) const DEFAULT_LIMITS: Limits = Limits::new(Duration::from_secs(2), 1024 * MIB);
@@ -77,6 +78,18 @@ impl Loader<'_> {
     pub(super) fn note(&mut self, note: String) {
         if !self.notes.contains(&note) {
             self.notes.push(note);
+        }
+    }
+
+    /// Says so if `file`, which may hold titles, is in a legacy code page.
+    pub(super) fn note_code_page(&mut self, file: &Place) {
+        let is_legacy =
+            |bytes: Vec<u8>| !has_byte_order_mark(&bytes) && str::from_utf8(&bytes).is_err();
+        if file.bytes().is_ok_and(is_legacy) {
+            self.note(format!(
+                "{}: it is not Unicode, and was read as windows-1252; if titles look wrong, save it as UTF-8",
+                file.shown().display()
+            ));
         }
     }
 

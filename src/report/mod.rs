@@ -10,4 +10,5 @@ pub(crate) mod listing;
 pub(crate) mod scoreboard;
 pub(crate) mod stress;
 pub(crate) mod style;
+pub(crate) mod submissions;
 pub(crate) mod table;

@@ -1,5 +1,6 @@
 //! The files that a compiler is given, and under which names.
 
+use std::collections::HashSet;
 use std::fs;
 use std::path::{Component, Path};
 use std::sync::Arc;
@@ -57,9 +58,15 @@ impl Layout {
         for file in &source.files[1..] {
             own.push(read(file, language, languages)?);
         }
+        if language.family == Family::Gcc {
+            leave_out_included(&mut own);
+        }
         let is_named_by_others =
             own.iter().skip(1).any(|file| file.is_source) && language.owns(&own[0].name);
-        if !is_named_by_others {
+        // From `src/main.c`, a header may be `../include/add.h`.
+        let needs_its_folder =
+            own.len() > 1 && main.name.contains('/') && language.owns(&main.name);
+        if !is_named_by_others && !needs_its_folder {
             rename(&mut own[0], "solution", language);
         }
         let settings = language.files.iter().map(|(name, text)| File {
@@ -192,6 +199,21 @@ pub(super) fn write<'a>(files: impl IntoIterator<Item = &'a File>, folder: &Path
         made.and_then(|()| fs::write(&path, &file.bytes)).cannot_on("write", &path)?;
     }
     Ok(())
+}
+
+/// A source that another has `#include`d would define everything twice, if it were compiled too.
+fn leave_out_included(files: &mut [File]) {
+    let mut included = HashSet::new();
+    for file in files.iter().filter(|file| file.is_source || is_header(&file.name)) {
+        let text = String::from_utf8_lossy(&file.bytes);
+        let directives = text.lines().filter_map(|line| line.trim_start().strip_prefix('#'));
+        let includes = directives.filter_map(|line| line.trim_start().strip_prefix("include"));
+        let paths = includes.filter_map(|rest| rest.split('"').nth(1));
+        included.extend(paths.filter_map(|path| Some(Path::new(path).file_name()?.to_owned())));
+    }
+    for file in &mut files[1..] {
+        file.is_source &= Path::new(&file.name).file_name().is_none_or(|it| !included.contains(it));
+    }
 }
 
 /// Anything but code may be data, and stays as it is.

@@ -18,6 +18,7 @@ pub(super) fn note(
 ) -> Result<()> {
     let file = package.folder.child("problem.yaml");
     if file.exists() {
+        loader.note_code_page(&file);
         package.note_unknown_keys(&file, &file.text()?, metadata::KEYS, loader)?;
     }
     if let Some(languages) = package.metadata.languages() {

@@ -31,6 +31,7 @@ pub(crate) const MANIFEST: &str = "subtasks.toml";
 
 /// The problems of the manifest at `file`.
 pub(super) fn read(file: Place, loader: &mut Loader) -> Result<ProblemSet> {
+    loader.note_code_page(&file);
     let document = Document::open(file)?;
     let manifest: Manifest = document.parse()?;
     if manifest.problem.is_empty() {

@@ -178,12 +178,26 @@ fn sign_of_problems(folders: &[Place], home: &Place) -> Option<String> {
     {
         return Some("the solutions are named after them".into());
     }
+    if folders.iter().all(|folder| is_as_lemon_keeps_it(folder, home)) {
+        return Some("their tests are named after them, as in Lemon's `data`".into());
+    }
     let several = |has: &dyn Fn(&Place) -> bool| folders.iter().filter(|it| has(it)).count() > 1;
     if several(&|folder| is_named_as_problem(&folder.name())) {
         return Some("their names say so".into());
     }
     several(&|folder| inside(folder).iter().any(belongs_to_a_problem))
         .then(|| "they have solutions, statements, samples or subtasks of their own".into())
+}
+
+/// `data/sum/sum1.in`, where `data` is the folder that was named or has `source` beside it.
+fn is_as_lemon_keeps_it(folder: &Place, home: &Place) -> bool {
+    let name = folder.name();
+    let data = folder.parent();
+    let is_own_test = |file: &String| file.starts_with(&name) && file.ends_with(".in");
+    data.title() == "data"
+        && (home.lies_in(&data) || home.child("source").is_folder())
+        && name.len() > 1
+        && folder.names().iter().any(is_own_test)
 }
 
 /// `problemA`, `q1 - monsters`.

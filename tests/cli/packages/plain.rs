@@ -153,3 +153,27 @@ fn letters_that_may_be_subtasks_are_pointed_out() {
     desk.write_tests("#sab.in", "#sab.out", [1]).write_tests("#.in", "#.out", [2]);
     desk.gavel("list").exits(0).complains("the letters in names such as 1sab.in");
 }
+
+#[test]
+fn folders_in_data_whose_tests_are_named_after_them_are_problems() {
+    let desk = Desk::new();
+    for name in ["sum", "max"] {
+        desk.write_tests(
+            &format!("p/data/{name}/{name}#.in"),
+            &format!("p/data/{name}/{name}#.ans"),
+            [1],
+        );
+    }
+    assert_eq!(desk.gavel("-d p/data list --json").problems(), ["max", "sum"]);
+    assert_eq!(desk.gavel("-d p list --json").problems(), ["p"]);
+    desk.write("p/source/ada/sum.c", "");
+    assert_eq!(desk.gavel("-d p list --json").problems(), ["max", "sum"]);
+}
+
+#[test]
+fn a_manifest_in_a_legacy_code_page_is_said_to_be() {
+    let desk = Desk::with_sum("title = 'Сумма'");
+    let manifest = desk.read("subtasks.toml");
+    desk.write("subtasks.toml", encoding_rs::WINDOWS_1251.encode(&manifest).0);
+    desk.gavel("list").exits(0).complains("subtasks.toml: it is not Unicode");
+}

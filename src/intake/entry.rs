@@ -1,0 +1,39 @@
+//! A submission that can be graded.
+
+use std::sync::Arc;
+
+use super::time::Elapsed;
+use crate::cache::Digest;
+use crate::grade::Submission;
+
+#[derive(Clone)]
+pub(crate) struct Entry {
+    /// An index into the contestants.
+    pub contestant: usize,
+    /// An index into the problems.
+    pub problem: usize,
+    pub time: Option<Elapsed>,
+    /// The system that it was sent to marks it as late.
+    pub late: bool,
+    /// Its `id` in `submissions.csv` or in a contest package.
+    pub id: Option<String>,
+    /// A name of the table of languages. Empty for outputs alone.
+    pub language: String,
+    /// As the list or the package gives it.
+    pub entry_point: Option<String>,
+    /// Its path from the folder: that of its main file, or of the folder or archive that a list names.
+    pub file: String,
+    pub submission: Arc<Submission>,
+    /// Of the source, or of the files of a program or a set.
+    pub content_digest: Digest,
+}
+
+impl Entry {
+    /// Takes the outputs that it lacks and `before` has.
+    pub(super) fn carry_over(&mut self, before: &Submission) {
+        let outputs = &mut Arc::make_mut(&mut self.submission).outputs;
+        for (test, output) in &before.outputs {
+            outputs.entry(test.clone()).or_insert_with(|| output.clone());
+        }
+    }
+}

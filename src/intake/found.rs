@@ -1,0 +1,122 @@
+//! A file of the download, and what was read of it.
+
+use crate::cache::Digest;
+use crate::problem::OutputFile;
+
+pub(super) struct Found {
+    /// As the organiser knows it, such as `ada.zip/sum.cpp`.
+    pub path: String,
+    /// Never empty. An archive counts as a folder: `ada`, `sum.cpp`.
+    pub parts: Vec<String>,
+    /// Those that it lies in, the outermost first, but for the whole download's.
+    pub archives: Vec<Enclosing>,
+    pub content: Content,
+}
+
+/// An archive that a file lies in.
+#[derive(Clone, Copy)]
+pub(super) struct Enclosing {
+    /// How many of the file's parts name it.
+    pub depth: usize,
+    /// How many bytes of the file's path do.
+    pub path_length: usize,
+}
+
+pub(super) enum Content {
+    Source(Vec<u8>),
+    Header(Vec<u8>),
+    /// A sheet, or a file in which a system describes its download.
+    Description(Vec<u8>),
+    /// It is named like an output, and these are its digest and its content.
+    Output(Digest, OutputFile),
+    /// None of these. It was read in case a list names its language.
+    Unknown(Vec<u8>),
+    /// None of these.
+    Unread {
+        is_empty: bool,
+    },
+    /// Why it was not read.
+    Refused(String),
+}
+
+impl Found {
+    pub(super) fn name(&self) -> &str {
+        &self.parts[self.parts.len() - 1]
+    }
+
+    pub(super) fn folders(&self) -> &[String] {
+        &self.parts[..self.parts.len() - 1]
+    }
+
+    pub(super) fn is_source(&self) -> bool {
+        matches!(self.content, Content::Source(_))
+    }
+
+    pub(super) fn is_output(&self) -> bool {
+        matches!(self.content, Content::Output(..))
+    }
+
+    /// Whether it could be graded.
+    pub(super) fn is_work(&self) -> bool {
+        self.is_source() || self.is_output()
+    }
+
+    /// Whether its first `depth` parts name an archive.
+    pub(super) fn has_archive_at(&self, depth: usize) -> bool {
+        self.archives.iter().any(|archive| archive.depth == depth)
+    }
+
+    /// The folder or archive that its first `depth` parts name, as the organiser knows it.
+    pub(super) fn shown_to(&self, depth: usize) -> String {
+        match self.archives.iter().find(|archive| archive.depth == depth) {
+            Some(archive) => self.path[..archive.path_length].to_owned(),
+            None => self.parts[..depth].join("/"),
+        }
+    }
+
+    pub(super) fn bytes(&self) -> Result<&[u8], String> {
+        match &self.content {
+            Content::Source(bytes)
+            | Content::Header(bytes)
+            | Content::Description(bytes)
+            | Content::Unknown(bytes) => Ok(bytes),
+            Content::Unread { .. } | Content::Output(..) => Err(UNKNOWN_LANGUAGE.into()),
+            Content::Refused(reason) => Err(reason.clone()),
+        }
+    }
+}
+
+pub(super) const UNKNOWN_LANGUAGE: &str = "its extension is that of no known language";
+
+/// The parts of a path that any system wrote. There are none if it leaves its folder.
+pub(super) fn split_path(path: &str) -> Option<Vec<String>> {
+    let has_drive =
+        matches!(path.as_bytes(), [letter, b':', b'/' | b'\\', ..] if letter.is_ascii_alphabetic());
+    if path.starts_with(['/', '\\']) || has_drive {
+        return None;
+    }
+    let mut parts = Vec::new();
+    for part in path.split(['/', '\\']) {
+        match part {
+            "" | "." => {}
+            ".." => drop(parts.pop()?),
+            _ => parts.push(part.to_owned()),
+        }
+    }
+    Some(parts)
+}
+
+/// How many parts two paths have in common, from the top.
+pub(super) fn shared_depth(a: &[String], b: &[String]) -> usize {
+    a.iter().zip(b).take_while(|(a, b)| a == b).count()
+}
+
+/// The longest path that all of `paths` begin with.
+pub(super) fn shared_start<'a>(paths: impl Iterator<Item = &'a [String]>) -> &'a [String] {
+    paths.reduce(|shared, path| &shared[..shared_depth(shared, path)]).unwrap_or_default()
+}
+
+/// The folders, one inside the other, that hold every source and output. Any of them may be mere wrapping.
+pub(super) fn wrappers(files: &[Found]) -> &[String] {
+    shared_start(files.iter().filter(|file| file.is_work()).map(Found::folders))
+}

@@ -1,0 +1,83 @@
+//! What a layout has to work with, and what it makes of it.
+
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::intake::found::{Content, Found};
+use crate::intake::problems::Problems;
+use crate::intake::remark::{Concern, Remarks};
+use crate::intake::roster::Roster;
+use crate::intake::sheet::{Columns, Sheet, SheetReader};
+use crate::intake::sorter::NO_SOURCE;
+use crate::intake::time::{Schedule, Times, Timetable};
+use crate::text::decode;
+
+pub(in crate::intake) struct Download<'a, 'b> {
+    /// The folder or archive, for errors.
+    pub path: &'a Path,
+    /// Its own name, without an archive's ending.
+    pub name: String,
+    /// All but the organiser's sheets.
+    pub files: &'a [Found],
+    pub problems: &'a Problems<'a>,
+    pub sheets: SheetReader<'a>,
+    pub times: Option<Times>,
+    pub roster: &'b mut Roster,
+    pub schedule: &'b mut Schedule,
+    pub remarks: &'b mut Remarks,
+}
+
+impl Download<'_, '_> {
+    pub(in crate::intake) fn sheet(&mut self, file: &Found, columns: &Columns) -> Result<Sheet> {
+        let sheet = self.sheets.read(file, columns, self.remarks);
+        sheet.map_err(|error| error.in_file(self.path.join(&file.path)))
+    }
+
+    /// A file of JSON or YAML.
+    pub(super) fn description<T: serde::de::DeserializeOwned>(&self, file: &Found) -> Result<T> {
+        let parse = || {
+            let text = decode(file.bytes()?);
+            if file.name().to_lowercase().ends_with(".json") {
+                return serde_json::from_str(&text).map_err(|error| error.to_string());
+            }
+            let mut options = serde_saphyr::Options::default();
+            options.with_snippet = false;
+            // The file's size is bounded, and a large class passes the parser's own count of nodes.
+            if let Some(budget) = &mut options.budget {
+                budget.max_nodes = usize::MAX;
+                budget.max_events = usize::MAX;
+            }
+            serde_saphyr::from_str_with_options(&text, options).map_err(|error| error.to_string())
+        };
+        parse().map_err(|cause: String| {
+            Error::new(format!("cannot read it: {cause}"))
+                .in_file(self.path.join(&file.path))
+                .remedy("download it anew; or describe the files with --layout PATTERN")
+        })
+    }
+
+    /// For a `column` of times that `file` gives. Without a start, its dates give the contest one.
+    pub(super) fn timetable<'t>(
+        &mut self,
+        file: &str,
+        column: impl Iterator<Item = &'t str>,
+    ) -> Timetable {
+        let timetable = Timetable::new(self.schedule.start, self.times, column);
+        self.schedule.start_is_inferred = self.schedule.start != timetable.start;
+        self.schedule.start = timetable.start;
+        if let Some(reason) = timetable.doubt() {
+            self.remarks.add(Concern::Noteworthy, file, reason);
+        }
+        timetable
+    }
+
+    /// Names a file that is nobody's. `misfit` says why, should it be a submission.
+    pub(super) fn pass_over(&mut self, file: &Found, misfit: &str) {
+        let (concern, reason) = match &file.content {
+            Content::Refused(reason) => (Concern::Refused, &**reason),
+            Content::Source(_) | Content::Output(..) => (Concern::Refused, misfit),
+            _ => (Concern::Ignored, NO_SOURCE),
+        };
+        self.remarks.add(concern, &file.path, reason);
+    }
+}

@@ -1,0 +1,79 @@
+//! The sheets that an organiser puts beside the submissions.
+
+use std::path::Path;
+
+use super::found::{Found, wrappers};
+use super::names::{FileName, fold};
+use super::remark::{Concern, Remarks};
+use super::sheet::EXTENSIONS;
+use crate::error::{Error, Result};
+
+pub(super) const ROSTER: &str = "contestants";
+const LIST: &str = "submissions";
+const DECISIONS: &str = "decisions";
+
+/// What `gavel serve` keeps at the top of a contest's folder, for itself.
+const SERVERS_OWN: [&str; 2] = ["clarifications.csv", "state.csv"];
+
+pub(super) struct OrganisersSheets {
+    pub roster: Option<Found>,
+    pub list: Option<Found>,
+    pub decisions: Option<Found>,
+}
+
+/// The place of its extension among [`EXTENSIONS`], if `name` is that of the sheet `stem`.
+pub(super) fn rank(name: &str, stem: &str) -> Option<usize> {
+    let (own, extension) = name.rsplit_once('.')?;
+    let rank = EXTENSIONS.iter().position(|known| known.eq_ignore_ascii_case(extension.trim()))?;
+    (fold(own) == stem).then_some(rank)
+}
+
+pub(super) fn is_one(name: &str) -> bool {
+    [ROSTER, LIST, DECISIONS].iter().any(|stem| rank(name, stem).is_some())
+}
+
+impl OrganisersSheets {
+    /// Takes them out of `files`, from the top or from a wrapping folder.
+    pub(super) fn take(
+        files: &mut Vec<Found>,
+        inbox: &Path,
+        remarks: &mut Remarks,
+    ) -> Result<Self> {
+        files.retain(|file| !SERVERS_OWN.contains(&&*file.path));
+        let wrappers = wrappers(files).to_vec();
+        let mut take = |stem: &str| {
+            let is_named = |file: &mut Found| {
+                wrappers.starts_with(file.folders())
+                    && !file.is_work()
+                    && FileName::of(file.name()).stem.trim().eq_ignore_ascii_case(stem)
+                    && (rank(file.name(), stem).is_some()
+                        || file.bytes().is_err() && stem == ROSTER)
+            };
+            choose(files.extract_if(.., is_named).collect(), stem, remarks)
+                .map_err(|it| it.in_file(inbox))
+        };
+        Ok(Self { roster: take(ROSTER)?, list: take(LIST)?, decisions: take(DECISIONS)? })
+    }
+}
+
+/// A CSV file goes before a workbook, from which it was likely saved.
+fn choose(mut files: Vec<Found>, stem: &str, remarks: &mut Remarks) -> Result<Option<Found>> {
+    let rank = |file: &Found| rank(file.name(), stem);
+    files.sort_by_key(|file| rank(file).unwrap_or(usize::MAX));
+    let mut files = files.into_iter().peekable();
+    let taken = files.next_if(|file| rank(file).is_some());
+    for other in files {
+        let reason = match &taken {
+            Some(taken) if rank(taken) == rank(&other) => {
+                let cause = format!("there is both {} and {}", taken.path, other.path);
+                return Err(Error::new(cause).remedy("remove one of them"));
+            }
+            Some(taken) => {
+                format!("{} is read in its place; remove that to use this one", taken.path)
+            }
+            None => format!("it is not read; save it as {stem}.csv or {stem}.xlsx"),
+        };
+        remarks.add(Concern::Noteworthy, other.path, reason);
+    }
+    Ok(taken)
+}

@@ -1,0 +1,214 @@
+//! Reading a whole download.
+
+use std::path::PathBuf;
+
+use super::archive;
+use super::contestant::Contestant;
+use super::entry::Entry;
+use super::files::{Collector, HIDDEN, Use};
+use super::found::{Content, Found};
+use super::inbox::Inbox;
+use super::layouts::{self, Download, Layout, listing};
+use super::names::FileName;
+use super::organisers_sheets::{self, OrganisersSheets};
+use super::problems::Problems;
+use super::remark::{Concern, Remark, Remarks};
+use super::roster::{self, Roster};
+use super::sheet::{Columns, Line, Sheet, SheetReader};
+use super::sorter::Sorter;
+use super::time::{Schedule, Start};
+use crate::cache::Cache;
+use crate::error::{Error, Result};
+use crate::package::ProblemSet;
+use crate::text::natural_order;
+
+const HEADERS: [&str; 8] = ["h", "hh", "hpp", "hxx", "inc", "inl", "ipp", "tpp"];
+
+const DECISION_COLUMNS: Columns = Columns {
+    headings: &[
+        &["contestant", "team", "username", "user"],
+        &["action"],
+        &["problem", "task"],
+        &["value"],
+        &["reason"],
+    ],
+    required: 2,
+    example: "contestant,problem,action,value,reason",
+};
+
+pub(crate) struct Intake {
+    pub contestants: Vec<Contestant>,
+    /// Those of one contestant on one problem come in the order in which they were made.
+    pub entries: Vec<Entry>,
+    pub remarks: Vec<Remark>,
+    /// The name of the layout that was taken, such as `moodle`; `pattern` for the user's own.
+    pub layout: &'static str,
+    pub schedule: Schedule,
+    pub decisions: Option<DecisionSheet>,
+}
+
+/// The jury's `decisions.csv`.
+pub(crate) struct DecisionSheet {
+    pub path: PathBuf,
+    /// Each has the cells `contestant`, `action`, `problem`, `value` and `reason`.
+    pub lines: Vec<Line>,
+}
+
+/// What a file of this name is read as. One of no known kind is `unknown`.
+pub(super) fn use_of(name: &str, problems: &Problems, unknown: Use) -> Use {
+    let extension = FileName::of(name).extension;
+    if let Some(limit) =
+        problems.taking_outputs.size_limit(name).filter(|_| !layouts::is_description(name))
+    {
+        Use::Output(limit)
+    } else if problems.language_of(name).is_some() {
+        Use::Source
+    } else if HEADERS.iter().any(|header| header.eq_ignore_ascii_case(extension)) {
+        Use::Header
+    } else if organisers_sheets::is_one(name) || layouts::is_description(name) {
+        Use::Description
+    } else {
+        unknown
+    }
+}
+
+/// The files of a download, with the organiser's sheets apart.
+struct Contents {
+    files: Vec<Found>,
+    sheets: OrganisersSheets,
+    remarks: Remarks,
+}
+
+impl Inbox {
+    pub(crate) fn read(&self, set: &ProblemSet, cache: &Cache) -> Result<Intake> {
+        let asked = self.layout.as_deref().map(str::parse::<Layout>).transpose()?;
+        let start = set.contest.start.as_deref().map(str::parse).transpose().map_err(|cause| {
+            Error::new(cause).remedy("correct `start` under [contest] in subtasks.toml")
+        })?;
+        let problems = Problems::of(&set.problems)?;
+        let follows_list = asked.as_ref().is_none_or(Layout::follows_list);
+        let (contents, list) = self.contents_and_list(&problems, cache, follows_list)?;
+        let Contents { files, sheets, mut remarks } = contents;
+
+        let mut roster = match &sheets.roster {
+            Some(file) => {
+                let sheet = self.sheet(file, &roster::COLUMNS, &files, &mut remarks)?;
+                sheet.name_unused_columns(file, &mut remarks);
+                let accounts = roster::accounts(&sheet);
+                Roster::of(
+                    file.name(),
+                    accounts.map_err(|it| it.in_file(self.path.join(&file.path)))?,
+                )
+            }
+            None => Roster::default(),
+        };
+        let decisions = match &sheets.decisions {
+            Some(file) => {
+                let lines = self.sheet(file, &DECISION_COLUMNS, &files, &mut remarks)?.lines;
+                Some(DecisionSheet { path: self.path.join(&file.path), lines })
+            }
+            None => None,
+        };
+
+        let name = self.name();
+        let mut schedule = Schedule { start, ..Schedule::default() };
+        let mut download = Download {
+            path: &self.path,
+            name: archive::split_name(&name).map_or(&*name, |(stem, _)| stem).to_owned(),
+            files: &files,
+            problems: &problems,
+            sheets: SheetReader { encoding: self.encoding, neighbours: &files },
+            times: self.times,
+            roster: &mut roster,
+            schedule: &mut schedule,
+            remarks: &mut remarks,
+        };
+        let layout = asked.unwrap_or_else(|| Layout::of(&download, list.is_some()));
+        let uploads = layout.uploads(&mut download, sheets.list.as_ref().zip(list.as_ref()))?;
+        let entries = Sorter::new(&problems, &mut roster, &mut remarks).sort(&uploads);
+
+        let Remarks(mut remarks) = remarks;
+        remarks.sort_by(|a, b| natural_order(&a.file, &b.file));
+        let contestants = roster.into_contestants();
+        Ok(Intake { contestants, entries, remarks, layout: layout.name(), schedule, decisions })
+    }
+
+    /// What the user is to be told of a reading that took `layout`, and whose times count from `start`.
+    pub(crate) fn notes(
+        &self,
+        set: &ProblemSet,
+        layout: &str,
+        start: Option<Start>,
+    ) -> Vec<String> {
+        let mut notes = Vec::new();
+        let recognised = layout.parse::<Layout>().ok().filter(|_| self.layout.is_none());
+        if let Some(description) = recognised.and_then(|layout| layout.description()) {
+            notes.push(format!(
+                "{} is read as {description}; --layout chooses another reading",
+                self.name()
+            ));
+        }
+        if let Some(start) = start.filter(|_| set.contest.start.is_none()) {
+            notes.push(format!(
+                "times count from {start}, since [contest] in subtasks.toml has no `start`"
+            ));
+        }
+        notes
+    }
+
+    /// A list that names languages makes sources of files with any name, which are then read too.
+    fn contents_and_list(
+        &self,
+        problems: &Problems,
+        cache: &Cache,
+        follows_list: bool,
+    ) -> Result<(Contents, Option<Sheet>)> {
+        let read = |unknown: Use| {
+            let mut contents = self.contents(&|name| use_of(name, problems, unknown), cache)?;
+            let Contents { files, sheets, remarks } = &mut contents;
+            let list = match &sheets.list {
+                Some(file) if follows_list => {
+                    Some(self.sheet(file, &listing::COLUMNS, files, remarks)?)
+                }
+                Some(file) => {
+                    remarks.add(Concern::Ignored, &file.path, "--layout is given");
+                    None
+                }
+                None => None,
+            };
+            Ok((contents, list))
+        };
+        let (contents, list) = read(Use::None)?;
+        let has_unread =
+            contents.files.iter().any(|file| matches!(file.content, Content::Unread { .. }));
+        if has_unread && list.as_ref().is_some_and(listing::names_languages) {
+            return read(Use::Unknown);
+        }
+        Ok((contents, list))
+    }
+
+    fn contents(&self, use_of: &dyn Fn(&str) -> Use, cache: &Cache) -> Result<Contents> {
+        let mut remarks = Remarks::default();
+        let mut files = Collector { inbox: self, use_of, cache, remarks: &mut remarks }.all()?;
+        let sheets = OrganisersSheets::take(&mut files, &self.path, &mut remarks)?;
+        // `gavel serve` keeps hidden files beside its list, and none of them is somebody's work.
+        if sheets.list.is_some() || files.is_empty() {
+            let is_at_top =
+                |remark: &Remark| remark.file.starts_with('.') && !remark.file.contains('/');
+            remarks.0.retain(|remark| remark.reason != HIDDEN || !is_at_top(remark));
+        }
+        Ok(Contents { files, sheets, remarks })
+    }
+
+    pub(super) fn sheet(
+        &self,
+        file: &Found,
+        columns: &Columns,
+        neighbours: &[Found],
+        remarks: &mut Remarks,
+    ) -> Result<Sheet> {
+        let sheet =
+            SheetReader { encoding: self.encoding, neighbours }.read(file, columns, remarks);
+        sheet.map_err(|error| error.in_file(self.path.join(&file.path)))
+    }
+}

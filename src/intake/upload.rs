@@ -1,0 +1,74 @@
+//! Files that one contestant sent together. Every layout comes down to these.
+
+use super::contestant::Contestant;
+use super::found::Found;
+use super::names::FileName;
+use super::time::Elapsed;
+
+#[derive(Default)]
+pub(super) struct Upload<'a> {
+    pub sender: Contestant,
+    /// Its file, folder or archive, as the organiser knows it.
+    pub name: String,
+    /// The row that lists it, such as `submissions.csv:2`.
+    pub row: Option<String>,
+    pub files: Vec<Sent<'a>>,
+    pub holds: Holds,
+    /// What all of its files are for. Without it, their names tell.
+    pub problem: Option<usize>,
+    /// What a file is for if its name does not tell.
+    pub likely_problem: Option<usize>,
+    pub time: Option<Elapsed>,
+    pub late: bool,
+    pub id: Option<String>,
+    /// As the list or the system names it.
+    pub language: Option<String>,
+    pub entry_point: Option<String>,
+    /// Why none of it can be graded.
+    pub fault: Option<String>,
+}
+
+/// What it means if an upload has several programs for one problem.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) enum Holds {
+    /// One of them is the submission, and its name must tell which.
+    #[default]
+    OneSubmission,
+    /// Likewise, but those whose names are equally good are attempts.
+    Work,
+    /// Work in `CONTESTANT/`, where outputs have no place.
+    OwnFolder,
+    /// They lie in `CONTESTANT/PROBLEM/`, and are attempts unless one is named after the problem.
+    Series,
+    /// Each is an attempt.
+    Attempts,
+}
+
+/// A file, and the path that its sender gave it.
+#[derive(Clone)]
+pub(super) struct Sent<'a> {
+    pub file: &'a Found,
+    /// Never empty.
+    pub parts: Vec<String>,
+}
+
+impl<'a> Sent<'a> {
+    /// `file`, of whose path the first `depth` parts are not the sender's.
+    pub(super) fn below(file: &'a Found, depth: usize) -> Self {
+        Self { file, parts: file.parts[depth.min(file.parts.len() - 1)..].to_vec() }
+    }
+
+    pub(super) fn name(&self) -> FileName<'_> {
+        FileName::of(&self.parts[self.parts.len() - 1])
+    }
+
+    pub(super) fn folders(&self) -> &[String] {
+        &self.parts[..self.parts.len() - 1]
+    }
+
+    /// The number of a second download, of the file or of a folder that it is in.
+    pub(super) fn copy(&self) -> u32 {
+        let folders = self.folders().iter().map(|folder| FileName::without_copy(folder).1);
+        folders.fold(self.name().copy, u32::max)
+    }
+}
