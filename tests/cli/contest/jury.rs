@@ -300,3 +300,20 @@ fn several_stores_make_one_board() {
     board(&desk, both).exits(2).complains("the stores differ in their `rule`");
     board(&desk, &format!("{both} --rule ioi")).exits(0);
 }
+
+#[test]
+fn what_is_not_graded_is_marked_until_the_jury_waives_it() {
+    let desk = Desk::with_sum("");
+    desk.write("in/ada/sum.c", SUM_RIGHT).write("in/cy/sum.docx", "PK");
+    desk.write("in/contestants.csv", "contestant\nada\ncy\ndi\n");
+    desk.gavel("contest in").exits(1);
+    let ran = board(&desk, "");
+    assert_eq!(standings(&ran, &["not_graded"]), "1 ada null, 2 cy 1, 2 di null");
+    desk.gavel("scoreboard").prints("1 file not graded (!)");
+    desk.gavel("scoreboard --format csv").prints("2,cy,cy,,0,0,0,1 not graded\n");
+    let reason = desk.gavel("show cy --json").json()["not_graded"][0]["reason"].take();
+    desk.gavel("show cy").prints(&format!("not graded: cy/sum.docx: {}", reason.as_str().unwrap()));
+
+    let ran = decide(&desk, "cy,,ignore,sum.docx,an essay");
+    assert!(!ran.exits(0).stdout.contains("not_graded"));
+}
