@@ -115,8 +115,9 @@ impl<'a> Form<'a> {
     fn canvas(sheet: &'a Sheet) -> Option<Self> {
         static ASSIGNMENT: LazyLock<Regex> = LazyLock::new(|| pattern(r"^(.*) \(\d+\)$"));
         // The name takes one column or two.
-        let own_id = (1..=2).find(|&column| sheet.header.get(column) == "ID")?;
-        sheet.header.texts().find(|heading| ["Section", "SIS Login ID"].contains(heading))?;
+        let own_id = (1..=2).find(|&column| sheet.header.get(column).eq_ignore_ascii_case("ID"))?;
+        let mut headings = sheet.header.texts().map(str::to_lowercase);
+        headings.find(|heading| ["section", "sis login id"].contains(&&**heading))?;
         // The rows without an id hold the maxima, and say which grades are posted by hand.
         let (others, students): (Vec<_>, Vec<_>) =
             sheet.lines.iter().partition(|line| line.get(own_id).is_empty());
@@ -203,8 +204,9 @@ fn blackboard_items(sheet: &Sheet) -> Vec<Item> {
 
 /// As in `Sum Points Grade <Numeric MaxPoints:100 Weight:10>`.
 fn brightspace_items(sheet: &Sheet) -> Vec<Item> {
-    static HEADING: LazyLock<Regex> =
-        LazyLock::new(|| pattern(r"^(.*) Points Grade(?: *<.*?MaxPoints: *([\d.,]+).*>| *<.*>)?$"));
+    static HEADING: LazyLock<Regex> = LazyLock::new(|| {
+        pattern(r"(?i)^(.*) Points Grade(?: *<.*?MaxPoints: *([\d.,]+).*>| *<.*>)?$")
+    });
     let item = |(column, heading)| {
         let parts = HEADING.captures(heading)?;
         Some(Item::new(column, &parts[1], parts.get(2).map_or("", |part| part.as_str())))

@@ -75,7 +75,12 @@ impl<'a> People<'a> {
             self.add_groups(&mut matches);
             return Ok(matches);
         }
-        let mut matches = self.by_ids(&self.id_columns())?;
+        let mut id_columns = headed(self.sheet, IDS);
+        id_columns.extend(self.form.own_id);
+        let mut matches = self.by_ids(&id_columns)?;
+        if matches.iter().all(Option::is_none) {
+            matches = self.by_ids(&self.possible_id_columns())?;
+        }
         // The system's number is not the contest's, so it may be somebody else's by chance.
         for (line, found) in self.form.students.iter().zip(&mut matches) {
             found.take_if(|found| {
@@ -87,10 +92,9 @@ impl<'a> People<'a> {
         Ok(matches)
     }
 
-    /// Those with a known heading, and any other whose texts differ and are no numbers or names.
-    fn id_columns(&self) -> Vec<usize> {
-        let mut columns = headed(self.sheet, IDS);
-        columns.extend(self.form.own_id);
+    /// For headings in another language: the columns whose texts differ, and are no numbers or names.
+    fn possible_id_columns(&self) -> Vec<usize> {
+        let mut columns = Vec::new();
         for column in (0..self.sheet.width()).filter(|column| !self.name_columns.contains(column)) {
             let mut seen = HashSet::new();
             let mut cells = self.form.students.iter().map(|line| line.get(column));
