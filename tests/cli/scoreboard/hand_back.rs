@@ -67,7 +67,6 @@ const WORKSHEET: &str =
     "\u{feff}Identifier,\"Full name\",Status,Grade,\"Maximum Grade\",\"Grade can be changed\"\n";
 
 #[test]
-#[ignore = "needs the layouts of downloads"]
 fn a_moodle_worksheet_is_filled_in_any_language() {
     let desk = from_moodle();
     let rows = "\"Participant 12\",\"Bo Lind\",\"a, \"\"b\"\"\nc\",«40»,100.00,No\n\
@@ -89,7 +88,6 @@ fn a_moodle_worksheet_is_filled_in_any_language() {
 }
 
 #[test]
-#[ignore = "needs the layouts of downloads"]
 fn another_maximum_is_never_passed_over_in_silence() {
     let desk = from_moodle();
     let sheet = |grade: &str, maximum: u32| {
@@ -103,7 +101,6 @@ fn another_maximum_is_never_passed_over_in_silence() {
 }
 
 #[test]
-#[ignore = "needs the layouts of downloads"]
 fn the_members_of_a_moodle_group_share_its_grade() {
     let desk = graded("Red_11_assignsubmission_file/sum.c", "Blue_12_assignsubmission_file/sum.c");
     let sheet = "Identifier,Full name,Group,Grade,Maximum Grade\nParticipant 11,Ada,Blue,«40»,100\n\
@@ -112,7 +109,6 @@ fn the_members_of_a_moodle_group_share_its_grade() {
 }
 
 #[test]
-#[ignore = "needs the layouts of downloads"]
 fn canvas_keeps_its_other_rows_and_columns() {
     let desk = graded("stoneada_11_901_sum.c", "lindbo_LATE_12_902_sum.c");
     let sheet = "Student,ID,SIS User ID,Section,Quiz (7),Lab 1 (8),Current Score\n\
@@ -155,7 +151,6 @@ fn blackboard_brightspace_and_plain_tables_match_by_login_or_name() {
 }
 
 #[test]
-#[ignore = "needs the layouts of downloads"]
 fn a_total_that_is_not_final_is_no_grade() {
     let desk = graded("ada/sum.c", "bo/sum.c");
     desk.write("s/cy/sum.docx", "PK").write("s/di/sum.c", SUM_RIGHT);
@@ -269,7 +264,6 @@ fn thirteen_problems_fit_any_terminal() {
 }
 
 #[test]
-#[ignore = "needs the layouts of downloads"]
 fn the_teachers_guide_can_be_followed() {
     let desk = Desk::new();
     for (name, a, b) in [("sample", 1, 2), ("1", 5, 7), ("2", 2_000_000_000_i64, 2_000_000_000)] {

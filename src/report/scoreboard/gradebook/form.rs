@@ -81,6 +81,7 @@ const GRADE: [&str; 10] = [
 
 /// A number with either decimal mark. Of two kinds of mark, the first groups thousands.
 pub(super) fn number(text: &str) -> Option<f64> {
+    text.find(|c: char| c.is_ascii_digit())?;
     let (whole, fraction) = text.rsplit_once(['.', ',']).unwrap_or((text, "0"));
     let whole = whole.replace(['.', ',', ' ', '\u{a0}', '\u{202f}'], "");
     format!("{whole}.{fraction}").parse().ok()
