@@ -28,7 +28,8 @@ const ROUNDS_BEFORE_ALL_TESTS: usize = 8;
 const TESTS_PER_ROUND: usize = 8;
 const LARGEST_BORROWED: u64 = 2 << 20;
 
-/// With less time left, building the precompiled header would not pay.
+/// With fewer builds to come or less time left, building the precompiled header would not pay.
+const BUILDS_FOR_HEADER: usize = 4;
 const TIME_FOR_HEADER: Duration = Duration::from_secs(10);
 
 pub(super) struct Hunt<'a> {
@@ -120,17 +121,29 @@ impl<'a> Hunt<'a> {
             (self.listener)(self.counts());
             self.advance(last_round)?;
             self.shrink_proofs()?;
-            // Not before the first step, so that a short search has something to show.
-            if !self.waiting.is_empty() && Instant::now() + TIME_FOR_HEADER < self.nearly_over {
-                self.prover.examiner.harness().expect_many();
-            }
         }
+    }
+
+    /// The first ends before the precompiled header is wanted, so that a short search shows something.
+    fn next_batch(&mut self) -> Vec<(usize, usize)> {
+        let needs_build =
+            |&(original, mutation): &(usize, usize)| self.originals[original].needs_build(mutation);
+        let builds: Vec<_> =
+            (0..self.waiting.len()).filter(|&at| needs_build(&self.waiting[at])).collect();
+        let mut length = MUTANTS_PER_STEP.min(self.waiting.len());
+        if self.mutants.is_empty() {
+            length = length.min(builds.get(1).copied().unwrap_or(length));
+        } else if builds.len() >= BUILDS_FOR_HEADER
+            && Instant::now() + TIME_FOR_HEADER < self.nearly_over
+        {
+            self.prover.examiner.harness().expect_many();
+        }
+        self.waiting.drain(..length).collect()
     }
 
     fn admit(&mut self) -> Result<()> {
         let examiner = self.prover.examiner;
-        let batch: Vec<_> =
-            self.waiting.drain(..MUTANTS_PER_STEP.min(self.waiting.len())).collect();
+        let batch = self.next_batch();
         for &(original, _) in batch.iter().filter(|(_, mutation)| *mutation == 0) {
             let smallest = &examiner.problem.tests[self.prover.by_size[0]];
             self.originals[original].build_switched(examiner, smallest)?;

@@ -31,6 +31,7 @@ const LARGEST_SOURCE: usize = 128 << 10;
 pub(super) struct Original<'a> {
     pub name: &'a str,
     source: &'a Source,
+    syntax: Syntax,
     /// Of its main file.
     pub text: String,
     pub mutations: Vec<Mutation>,
@@ -59,6 +60,7 @@ impl<'a> Original<'a> {
         (text.len() <= LARGEST_SOURCE).then(|| Self {
             name: trial.name(),
             source,
+            syntax,
             mutations: cheap_first(syntax.mutations(&text)),
             text,
             times: results.map(|result| result.cpu * TIME_FACTOR + TIME_ADDED).collect(),
@@ -69,6 +71,11 @@ impl<'a> Original<'a> {
     /// The time that a mutant has on a new input.
     pub(super) fn longest_time(&self) -> Option<Duration> {
         self.times.iter().copied().max()
+    }
+
+    /// Whether this mutant has to be compiled by itself.
+    pub(super) fn needs_build(&self, mutation: usize) -> bool {
+        self.syntax != Syntax::Python && self.mutations[mutation].switch.is_none()
     }
 
     /// The source with just this mutation.
