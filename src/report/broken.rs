@@ -52,7 +52,7 @@ pub(crate) fn full(search: &ProblemSearch, contestants: &[Contestant], seed: u64
 pub(crate) fn json(searches: &[ProblemSearch], contestants: &[Contestant], seed: u64) -> Value {
     let mut all_broken = Vec::new();
     let mut problems = Vec::new();
-    for ProblemSearch { problem, accepted, tried, breakages, obstacle } in searches {
+    for ProblemSearch { problem, accepted, tried, breakages, obstacle, .. } in searches {
         let error = obstacle.as_ref().map(ToString::to_string);
         problems.push(
             json!({"name": problem.name, "accepted": accepted, "tried": tried, "error": error}),

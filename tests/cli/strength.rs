@@ -181,6 +181,11 @@ mod mutants {
         assert!(fragile.contains("no verdict for an empty output"), "{fragile}");
         let any_positive = "return fscanf(out, \"%lf %c\", &got, &more) != 1 || !(got > 0);";
         assert_eq!(report_with(any_positive), "");
+        let any_number = report_with(&any_positive.replace("got > 0", "got == got"));
+        assert!(
+            any_number.contains("another test's answer, and any other numbers"),
+            "{any_number}"
+        );
     }
 
     #[test]

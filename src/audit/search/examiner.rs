@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+use tempfile::{NamedTempFile, TempPath};
 
 use super::contender::Contender;
 use super::remembered::Remembered;
@@ -11,7 +12,7 @@ use super::save::NewTest;
 use super::tester::InputTester;
 use crate::cache::{Cache, Digest, Scratch};
 use crate::error::{Context, Error, Result};
-use crate::grade::{Harness, Prepared, Reuse, Runs};
+use crate::grade::{Harness, Reuse, Runs};
 use crate::problem::{
     Blob, Origin, Outputs, OwnLimits, Problem, Scoring, Subtask, Test, TestData, Verdict,
 };
@@ -63,6 +64,8 @@ pub(crate) struct NewInput {
     pub template: usize,
     /// The subtask that it was made for.
     pub subtask: usize,
+    /// Its large files, which go when the last copy of it does.
+    files: Arc<Vec<TempPath>>,
 }
 
 /// The first of some tests that a program does not pass.
@@ -78,8 +81,7 @@ impl<'a> Examiner<'a> {
         let Subject { cache, loaded, problem, solver, key, reuse, runs } = subject;
         harness.hide_problem(loaded);
         harness.hide_problem(problem);
-        let rules = Prepared::new(problem.rules());
-        let tester = InputTester { rules, ..InputTester::new(harness, loaded)? };
+        let tester = InputTester::new(harness, loaded, problem)?;
         let scratch = cache.scratch()?;
         let key = Digest::of_value(&(key, makers_digest(&tester)?));
         let has_points = problem.max_score() > 0.0;
@@ -100,7 +102,7 @@ impl<'a> Examiner<'a> {
         // Where one validator cannot be run, the others' word is not enough.
         if loaded.validators.len() == problem.validators.len() {
             for subtask in examiner.scored.clone() {
-                let nonsense = examiner.test_of(NONSENSE, examiner.usual_template(subtask))?;
+                let nonsense = examiner.test_of(NONSENSE, examiner.usual_template(subtask));
                 examiner.is_validated[subtask] = !examiner.accepts(&nonsense, subtask)?;
             }
         }
@@ -152,15 +154,15 @@ impl<'a> Examiner<'a> {
     }
 
     /// `input` with the settings of `template`, and no answer yet.
-    pub(super) fn test_of(&self, input: &[u8], template: usize) -> Result<Test> {
+    pub(super) fn test_of(&self, input: &[u8], template: usize) -> Test {
         let template = &self.problem.tests[template];
         let digest = Digest::of_value(&(Digest::of(input), settings_digest(template)));
-        Ok(Test {
+        Test {
             name: format!("{digest:.32}"),
-            data: TestData::Files { input: self.blob(input)?, answer: None },
+            data: TestData::Files { input: Blob::Bytes(input.to_vec().into()), answer: None },
             outputs: Outputs::No,
             ..template.clone()
-        })
+        }
     }
 
     /// `input` as a test of `subtask`, unless a validator objects or the solver fails on it.
@@ -170,19 +172,21 @@ impl<'a> Examiner<'a> {
         template: usize,
         subtask: usize,
     ) -> Result<Option<NewInput>> {
-        let mut test = self.test_of(input, template)?;
+        let mut test = self.test_of(input, template);
         // These go with one input, and say nothing of another.
         let is_transferable = test.files.is_empty() && test.threshold.is_none();
         if !is_transferable || !self.accepts(&test, subtask)? {
             return Ok(None);
         }
+        let mut files = Vec::new();
+        let mut answer = None;
         if self.problem.needs_answers() {
             let Some(output) = self.output_of_solver(&test)? else { return Ok(None) };
-            if let TestData::Files { answer, .. } = &mut test.data {
-                *answer = Some(self.blob(&output)?);
-            }
+            answer = Some(self.blob(&output, &mut files)?);
         }
-        Ok(Some(NewInput { test, bytes: input.len() as u64, template, subtask }))
+        test.data = TestData::Files { input: self.blob(input, &mut files)?, answer };
+        let bytes = input.len() as u64;
+        Ok(Some(NewInput { test, bytes, template, subtask, files: Arc::new(files) }))
     }
 
     /// What the right solution prints for `test`, unless it fails.
@@ -192,19 +196,16 @@ impl<'a> Examiner<'a> {
         })
     }
 
-    fn blob(&self, bytes: &[u8]) -> Result<Blob> {
+    fn blob(&self, bytes: &[u8], files: &mut Vec<TempPath>) -> Result<Blob> {
         if bytes.len() <= LONGEST_IN_MEMORY {
             return Ok(Blob::Bytes(bytes.to_vec().into()));
         }
         let folder = self.scratch.path();
-        let path = folder.join(Digest::of(bytes).to_string());
-        if !path.exists() {
-            // Another thread may be writing the same, or reading it already.
-            let draft = tempfile::NamedTempFile::new_in(folder).cannot_on("write", folder)?;
-            std::fs::write(&draft, bytes).cannot_on("write", folder)?;
-            std::fs::rename(&draft, &path).cannot_on("write", &path)?;
-        }
-        Ok(Blob::File(path))
+        let path = NamedTempFile::new_in(folder).cannot_on("write", folder)?.into_temp_path();
+        std::fs::write(&path, bytes).cannot_on("write", folder)?;
+        let blob = Blob::File(path.to_path_buf());
+        files.push(path);
+        Ok(blob)
     }
 
     /// Runs `contender` on `tests` in order, and gives its first failure in each of `groups`, which
@@ -289,6 +290,12 @@ impl<'a> Examiner<'a> {
 }
 
 impl NewInput {
+    /// The problem's test with this index, as it would be in `subtask`.
+    pub(crate) fn of_test(problem: &Problem, index: usize, subtask: usize) -> Self {
+        let test = problem.tests[index].clone();
+        Self { bytes: input_size(&test), test, template: index, subtask, files: Arc::default() }
+    }
+
     pub(crate) fn read(&self) -> Result<NewTest> {
         let TestData::Files { input, answer } = &self.test.data else {
             unreachable!("a new input is made of files");

@@ -36,7 +36,7 @@ pub(crate) struct Supply<'a> {
     bounds: Vec<i128>,
     special: Vec<i128>,
     /// How many inputs were tried for, valid or not.
-    pub attempts: usize,
+    attempts: usize,
     /// The names of those that were given out.
     seen: HashSet<String>,
 }
@@ -104,7 +104,7 @@ impl<'a> Supply<'a> {
     fn make(&self, index: usize) -> Result<Option<NewInput>> {
         let mut random = Random::new(Draw::nth(self.options.seed, index, 1).seed);
         // Large inputs are slow for every program that is tried on them.
-        let may_be_large = index >= ROUND && index % 16 < 2;
+        let may_be_large = index >= ROUND && index % ROUND < 2;
         if self.is_empty() {
             Ok(None)
         } else if self.parents.is_empty() || !self.generators.is_empty() && index.is_multiple_of(2)
@@ -146,7 +146,7 @@ impl<'a> Supply<'a> {
         for &subtask in examiner.scored.iter().rev() {
             let template = examiner.usual_template(subtask);
             if examiner.is_validated(subtask) == has_validators
-                && examiner.accepts(&examiner.test_of(&input, template)?, subtask)?
+                && examiner.accepts(&examiner.test_of(&input, template), subtask)?
             {
                 return examiner.admit(&input, template, subtask);
             }
@@ -163,15 +163,14 @@ impl<'a> Supply<'a> {
         // The tests of a narrow subtask are the best start for a wider one.
         let other = random.pick(&examiner.scored);
         if other != subtask && examiner.is_validated(other) && random.below(2) == 0 {
-            let test =
-                examiner.test_of(&parent.table.to_bytes(), examiner.usual_template(other))?;
+            let test = examiner.test_of(&parent.table.to_bytes(), examiner.usual_template(other));
             if examiner.accepts(&test, other)? {
                 subtask = other;
                 template = examiner.usual_template(other);
             }
         }
         let is_valid = |table: &Table| {
-            examiner.accepts(&examiner.test_of(&table.to_bytes(), template)?, subtask)
+            examiner.accepts(&examiner.test_of(&table.to_bytes(), template), subtask)
         };
         let mut wanted = 1 + random.below(3);
         let mut changer =
@@ -237,13 +236,14 @@ fn generators<'a>(examiner: &Examiner<'a>, name: Option<&str>) -> Result<Vec<Gen
         generators.push(Generator::Lines(lines));
     }
     let calls: Vec<&Call> = loaded.recipes().filter_map(Recipe::call).collect();
+    // The generators of such a package make no promise to take a size and a seed.
+    let has_lines = calls.iter().any(|call| call.seed.is_none());
     for generator in &loaded.generators {
         let mut own = calls.iter().filter(|call| call.generator.as_ref() == Some(&generator.name));
         let takes_size = |call: &&Call| {
             call.seed.is_some() && matches!(&call.args[..], [size] if size.parse::<u64>().is_ok())
         };
-        // Without a validator, a recipe's own argument is the only one that is known to be right.
-        if own.clone().next().is_none() || has_validators && own.all(takes_size) {
+        if own.all(takes_size) && (has_validators || !has_lines) {
             generators.push(Generator::Own(&generator.name));
         }
     }

@@ -20,13 +20,19 @@ pub(crate) struct InputTester<'a> {
 }
 
 impl<'a> InputTester<'a> {
-    pub(crate) fn new(harness: &'a Harness, problem: &'a Problem) -> Result<Self> {
+    /// Recipes and generators are those of `problem`. Limits and validators are those of `checked`,
+    /// where preparing or checking may have changed them.
+    pub(crate) fn new(
+        harness: &'a Harness,
+        problem: &'a Problem,
+        checked: &'a Problem,
+    ) -> Result<Self> {
         Ok(Self {
             harness,
             problem,
-            rules: Prepared::new(problem.rules()),
+            rules: Prepared::new(checked.rules()),
             maker: Maker::new(harness, problem, Reuse::On),
-            validators: Validator::all(harness, problem).into_iter().collect::<Result<_>>()?,
+            validators: Validator::all(harness, checked).into_iter().collect::<Result<_>>()?,
         })
     }
 

@@ -1,12 +1,13 @@
 //! Hands the checker outputs that no right program prints.
 //!
 //! Nothing here knows which outputs are right. So an acceptance is reported only where it would be
-//! wrong in any sensible problem, and another test's answer never is, unless it says "impossible".
+//! wrong in any sensible problem. Another test's answer alone may well be right.
 
 use std::collections::BTreeMap;
 
 use crate::audit::check::{Finding, Kind};
 use crate::audit::search::{Examiner, input_size};
+use crate::audit::validator::input_of;
 use crate::error::Result;
 use crate::grade::{Job, Submission};
 use crate::problem::{Blob, OutputFile, Outputs, Problem, Subtask, Task, Test, TestData, Verdict};
@@ -21,9 +22,9 @@ const REFUSALS: [&str; 5] = ["impossible", "no", "nie", "none", "no solution"];
 struct Probe {
     /// What messages call its output.
     name: &'static str,
-    /// Its outputs, from the right one for a test and that for the next. They count as accepted only
+    /// Its outputs, from a test and the right output for another. They count as accepted only
     /// if all are. There are none where the probe makes no sense.
-    outputs: fn(&str, &str) -> Vec<Vec<u8>>,
+    outputs: fn(&Case, &str) -> Vec<Vec<u8>>,
     fault: Fault,
 }
 
@@ -36,15 +37,15 @@ enum Fault {
     Never,
 }
 
-const PROBES: [Probe; 10] = [
+const PROBES: [Probe; 11] = [
     Probe {
         name: "an empty output",
-        outputs: |right, _| Vec::from_iter(has_tokens(right, 1).then(Vec::new)),
+        outputs: |Case { right, .. }, _| Vec::from_iter(has_tokens(right, 1).then(Vec::new)),
         fault: Fault::OnEveryTest,
     },
     Probe {
         name: "an output that lacks its last token",
-        outputs: |right, _| {
+        outputs: |Case { right, .. }, _| {
             let cut = right.trim_end().rsplit_once(char::is_whitespace);
             Vec::from_iter(
                 cut.filter(|_| has_tokens(right, 2)).map(|(start, _)| format!("{start}\n").into()),
@@ -54,43 +55,56 @@ const PROBES: [Probe; 10] = [
     },
     Probe {
         name: "a right output with more text after it",
-        outputs: |right, _| vec![format!("{}\n7 xyzzy\n", right.trim_end()).into()],
+        outputs: |Case { right, .. }, _| vec![format!("{}\n7 xyzzy\n", right.trim_end()).into()],
         fault: Fault::OnEveryTest,
     },
     Probe {
         name: "another test's answer",
-        outputs: |right, other| Vec::from_iter((right != other).then(|| other.into())),
+        outputs: |Case { right, .. }, other| Vec::from_iter((right != other).then(|| other.into())),
         fault: Fault::Never,
     },
     Probe {
         name: "another test's answer, which says that there is no solution, where there is one",
-        outputs: |right, other| {
+        outputs: |Case { right, .. }, other| {
             Vec::from_iter((is_refusal(other) && !is_refusal(right)).then(|| other.into()))
         },
         fault: Fault::OnAnyTest,
     },
+    // "Any number that is not in the list" would take the others, but not those of the input.
+    Probe {
+        name: "another test's answer, and any other numbers",
+        outputs: |Case { right, numbers_in_input, .. }, other| {
+            let numbers =
+                ["0", "1", "2"].into_iter().chain(numbers_in_input.iter().map(String::as_str));
+            let mut outputs = with_numbers(right, &Vec::from_iter(numbers));
+            outputs.retain(|_| right != other);
+            outputs.extend((!outputs.is_empty()).then(|| other.into()));
+            outputs
+        },
+        fault: Fault::OnEveryTest,
+    },
     Probe {
         name: "huge numbers",
-        outputs: |right, _| {
+        outputs: |Case { right, .. }, _| {
             with_numbers(right, &["4611686018427387904", "-2000000000", "2000000000"])
         },
         fault: Fault::Never,
     },
     Probe {
         name: "numbers of 40 digits, of either sign",
-        outputs: |right, _| {
+        outputs: |Case { right, .. }, _| {
             with_numbers(right, &[&"9".repeat(40), &format!("-{}", "9".repeat(40))])
         },
         fault: Fault::Never,
     },
     Probe {
         name: "`nan` in place of every number",
-        outputs: |right, _| with_numbers(right, &["nan"]),
+        outputs: |Case { right, .. }, _| with_numbers(right, &["nan"]),
         fault: Fault::OnAnyTest,
     },
     Probe {
         name: "`nan` in place of every fraction",
-        outputs: |right, _| {
+        outputs: |Case { right, .. }, _| {
             let is_fraction = |token: &str| is_number(token) && token.contains('.');
             let has_integers = right.split_whitespace().any(|it| is_number(it) && !is_fraction(it));
             Vec::from_iter(replaced(right, is_fraction, "nan").filter(|_| has_integers))
@@ -99,7 +113,7 @@ const PROBES: [Probe; 10] = [
     },
     Probe {
         name: "bytes that are no text",
-        outputs: |right, _| {
+        outputs: |Case { right, .. }, _| {
             Vec::from_iter(has_tokens(right, 1).then(|| b"\x80\x00\xff\xc0 \x01\xfe\n".into()))
         },
         fault: Fault::OnAnyTest,
@@ -110,6 +124,8 @@ const PROBES: [Probe; 10] = [
 struct Case<'a> {
     test: &'a Test,
     right: String,
+    /// The first few, and the last.
+    numbers_in_input: Vec<String>,
 }
 
 /// What the checker made of an output.
@@ -133,8 +149,8 @@ pub(super) fn probe(examiner: &Examiner) -> Result<Vec<Finding>> {
         let mut by_case = Vec::new();
         for (index, case) in cases.iter().enumerate() {
             let next = &cases[(index + 1) % cases.len()];
-            let other = refusal.filter(|_| probe.fault != Fault::Never).unwrap_or(next);
-            let outputs = (probe.outputs)(&case.right, &other.right);
+            let other = refusal.filter(|_| probe.fault == Fault::OnAnyTest).unwrap_or(next);
+            let outputs = (probe.outputs)(case, &other.right);
             let rulings = outputs.iter().map(|output| judge(examiner, case.test, output));
             by_case.push((&*case.test.name, rulings.collect::<Result<Vec<_>>>()?));
         }
@@ -192,7 +208,12 @@ fn cases<'a>(examiner: &Examiner<'a>) -> Result<Vec<Case<'a>>> {
         if cases.iter().all(|case| case.right != right)
             && judge(examiner, test, right.as_bytes())?.verdict == Verdict::Accepted
         {
-            cases.push(Case { test, right });
+            let input = input_of(examiner.problem, test)?;
+            let input = String::from_utf8_lossy(&input);
+            let mut numbers = input.split_whitespace().filter(|token| is_number(token));
+            let last = numbers.next_back();
+            let numbers_in_input = numbers.take(4).chain(last).map(String::from).collect();
+            cases.push(Case { test, right, numbers_in_input });
         }
         if cases.len() == MOST_TESTS {
             break;

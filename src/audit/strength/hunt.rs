@@ -13,7 +13,7 @@ use super::mutant::{Candidate, Evidence, Mutant, Prover};
 use super::original::Original;
 use super::right_solutions;
 use crate::audit::check::{Audit, Finding, Kind, MutantCounts, Proof, Survivor};
-use crate::audit::search::{Examiner, NewInput, ROUND, SearchOptions, Supply, input_size};
+use crate::audit::search::{Examiner, NewInput, ROUND, SearchOptions, Supply};
 use crate::error::Result;
 use crate::sync::lock;
 use crate::text::count;
@@ -169,10 +169,9 @@ impl<'a> Hunt<'a> {
         let mut inputs: Vec<_> = new.into_iter().map(|input| (input, None)).collect();
         for &index in by_size.iter().skip(self.rounds.len() * TESTS_PER_ROUND).take(TESTS_PER_ROUND)
         {
-            let test = examiner.problem.tests[index].clone();
-            let bytes = input_size(&test);
-            if bytes <= LARGEST_BORROWED && test.files.is_empty() {
-                inputs.push((NewInput { test, bytes, template: index, subtask: 0 }, Some(index)));
+            let input = NewInput::of_test(examiner.problem, index, 0);
+            if input.bytes <= LARGEST_BORROWED && input.test.files.is_empty() {
+                inputs.push((input, Some(index)));
             }
         }
         inputs.sort_by_key(|(input, _)| input.bytes);

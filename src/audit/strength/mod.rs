@@ -54,7 +54,7 @@ impl Strength<'_> {
         for audit in audits {
             let time = self.search.time.saturating_sub(start.elapsed()) / problems_left;
             problems_left -= 1;
-            audit.mutants = Some(MutantCounts::default());
+            audit.mutants = Some(MutantCounts { complete: true, ..MutantCounts::default() });
             let is_judged = audit.severity() < Some(Severity::Error);
             let Some(prepared) = audit.prepared.clone().filter(|_| is_judged) else {
                 audit.notes.push("--strength needs a problem that can be graded".into());

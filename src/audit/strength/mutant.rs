@@ -217,9 +217,9 @@ impl<'a> Prover<'a> {
             mutant.is_plain = true;
         }
         let Some(goal) = mutant.goal_for(candidate) else { return Ok(()) };
-        let subtask = self.goals[goal].subtask.unwrap_or(candidate.input.subtask);
-        mutant.evidence =
-            self.prove(mutant, goal, NewInput { subtask, ..candidate.input.clone() })?;
+        let mut input = candidate.input.clone();
+        input.subtask = self.goals[goal].subtask.unwrap_or(input.subtask);
+        mutant.evidence = self.prove(mutant, goal, input)?;
         if mutant.evidence.is_none() {
             mutant.dismissed.push(candidate.input.test.name.clone());
             mutant.is_given_up = mutant.dismissed.len() >= MOST_DISMISSED;

@@ -23,6 +23,8 @@ pub(crate) struct ProblemSearch<'a> {
     /// The valid inputs that they were tried on.
     pub tried: usize,
     pub breakages: Vec<Breakage<'a>>,
+    /// The submissions that could not be graded, each with the cause.
+    pub unjudged: Vec<String>,
     /// Why there was no search.
     pub obstacle: Option<Error>,
 }
@@ -66,19 +68,21 @@ impl AcceptedSearch<'_> {
         let mut graded = Vec::new();
         for (problem, entries) in problems {
             let prepared = self.harness.prepare(Problem::clone(problem), self.on_grading)?;
-            let suspects = self.full_marks(&prepared, entries)?;
-            graded.push((*problem, prepared, suspects));
+            let mut unjudged = Vec::new();
+            let suspects = self.full_marks(&prepared, entries, &mut unjudged)?;
+            graded.push((*problem, prepared, unjudged, suspects));
         }
         let mut problems_left = graded.iter().filter(|(.., suspects)| !suspects.is_empty()).count();
         let mut time_left = self.options.time;
         let mut searches = Vec::new();
-        for (problem, prepared, mut suspects) in graded {
+        for (problem, prepared, unjudged, mut suspects) in graded {
             let accepted = suspects.iter().map(|suspect| suspect.entries.len()).sum();
             let mut search = ProblemSearch {
                 problem,
                 accepted,
                 tried: 0,
                 breakages: Vec::new(),
+                unjudged,
                 obstacle: None,
             };
             if accepted > 0 {
@@ -100,6 +104,7 @@ impl AcceptedSearch<'_> {
         &self,
         problem: &Arc<Prepared>,
         entries: &[&'a Entry],
+        unjudged: &mut Vec<String>,
     ) -> Result<Vec<Suspect<'a>>> {
         let harness = self.harness;
         let jobs: Vec<_> =
@@ -111,7 +116,9 @@ impl AcceptedSearch<'_> {
                 result.filter(|_| !harness.is_interrupted()).ok_or_else(Error::interrupted)?;
             if result.verdict == Verdict::JudgeError {
                 let cause = result.first_failure().map_or(&result.message, |test| &test.message);
-                return Err(Error::new(format!("{} could not be judged: {cause}", entry.file)));
+                unjudged
+                    .push(format!("{} could not be graded, and is not tried: {cause}", entry.file));
+                continue;
             }
             // A sample that gives no points may be failed.
             let is_full = result.verdict == Verdict::Accepted
@@ -156,7 +163,7 @@ impl AcceptedSearch<'_> {
             loaded: search.problem,
             problem: prepared,
             solver,
-            key: Digest::of_value(&("accepted", digest)),
+            key: Digest::of_value(&("accepted", digest, self.options.seed)),
             reuse: Reuse::On,
             runs: Mutex::default(),
         };

@@ -86,7 +86,7 @@ pub(crate) fn stress(
             return Ok(Stress { tried: 0, ending: Ending::NotCompiled(message) });
         }
     };
-    let tester = InputTester::new(harness, problem)?;
+    let tester = InputTester::new(harness, problem, problem)?;
     harness.with_worker(|worker| tester.rules.judge(harness, worker))?;
     Search { harness, tester, generator, program: Arc::new(program), options, listener }.run()
 }
