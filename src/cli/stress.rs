@@ -165,6 +165,9 @@ fn run_on_accepted(
                 output::print(&broken::full(searched, &intake.contestants, search.seed))?
             }
         }
+        for unjudged in &searched.unjudged {
+            output::warn(unjudged);
+        }
         if let Some(obstacle) = &searched.obstacle {
             output::error(obstacle);
         }
