@@ -134,6 +134,11 @@ impl Cache {
         (fs::read(folder.join(SEAL)).ok()? == seal(&folder).ok()?).then_some(folder)
     }
 
+    /// The same, whole or not. Nothing that comes of it may count until [`Cache::folder`] agrees.
+    pub(crate) fn unverified_folder(&self, key: Digest) -> Option<PathBuf> {
+        Some(self.path(BUILDS, &key)).filter(|folder| folder.is_dir())
+    }
+
     /// Moves `draft`, a folder inside a [`Scratch`], into the cache under `key`.
     pub(crate) fn keep_folder(&self, key: Digest, draft: &Path) -> Result<PathBuf> {
         let seal_file = draft.join(SEAL);

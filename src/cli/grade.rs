@@ -4,13 +4,14 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::{Builder, Scope};
 
 use super::options::{Options, flag};
 use super::progress::Progress;
 use super::{Status, interrupt, output};
 use crate::cache::Cache;
 use crate::error::{Error, Result};
-use crate::grade::{Event, Job, SaveWatcher, Selection, Settings, Submission};
+use crate::grade::{Event, Harness, Job, SaveWatcher, Selection, Settings, Submission};
 use crate::package::ProblemSet;
 use crate::problem::{Problem, SubmissionResult, TestResult, Verdict};
 use crate::report;
@@ -60,18 +61,39 @@ struct Entry<'a> {
     words: Vec<String>,
 }
 
+/// What a round came to, and the harness that it ran on.
+struct Round {
+    status: Status,
+    harness: Harness,
+}
+
 pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
-    match args.watch {
-        true => watch(args, options),
-        false => round(args, options, None, &mut Failures::new()),
+    if args.watch {
+        return std::thread::scope(|scope| watch(args, options, scope));
     }
+    let Round { status, harness } = round(args, options, None, &mut Failures::new())?;
+    // After the report, so that no result waits for it, and before the end, so that nothing stays behind.
+    if let Some(precompile) = harness.header_due(false, interrupt::flag())
+        && !interrupt::happened()
+    {
+        if !options.quiet {
+            output::note(&"precompiling bits/stdc++.h, once, so that later compiles are faster");
+        }
+        precompile();
+    }
+    Ok(status)
 }
 
 /// Only the first round's error ends it. Later ones may come of an edit that is not finished.
-fn watch(args: &Args, options: &Options) -> Result<Status> {
+fn watch<'scope>(
+    args: &Args,
+    options: &Options,
+    scope: &'scope Scope<'scope, '_>,
+) -> Result<Status> {
     let mut watcher =
         SaveWatcher::new(args.watched_files()?, options.include.clone(), interrupt::flag())?;
     let mut failures = Failures::new();
+    let mut precompiling = None;
     for number in 1.. {
         let (ended, was_stopped) = watcher.during(|stop| {
             (round(args, options, Some(stop), &mut failures), stop.load(Ordering::Relaxed))
@@ -80,7 +102,14 @@ fn watch(args: &Args, options: &Options) -> Result<Status> {
             _ if was_stopped => {}
             Err(error) if number == 1 => return Err(error),
             Err(error) => output::error(&error),
-            Ok(_) => output::note(&"waiting for the next save; Ctrl-C ends it"),
+            Ok(Round { harness, .. }) => {
+                if precompiling.is_none()
+                    && let Some(precompile) = harness.header_due(true, interrupt::flag())
+                {
+                    precompiling = Builder::new().spawn_scoped(scope, precompile).ok();
+                }
+                output::note(&"waiting for the next save; Ctrl-C ends it");
+            }
         }
         if !watcher.wait_for_save() {
             break;
@@ -98,7 +127,7 @@ fn round(
     options: &Options,
     stop: Option<&Arc<AtomicBool>>,
     failures: &mut Failures,
-) -> Result<Status> {
+) -> Result<Round> {
     let cache = Cache::open_default()?;
     let set = options.load_problems(&cache)?;
     let entries = args.entries(&set, &cache)?;
@@ -137,7 +166,7 @@ fn round(
     let (results, _) = harness.grade_all(&harness, jobs, listener)?;
     drop(progress);
     if stop.is_some_and(|stop| stop.load(Ordering::Relaxed)) {
-        return Ok(Status::Interrupted);
+        return Ok(Round { status: Status::Interrupted, harness });
     }
     // One that did not compile has not met its test again.
     for result in results.iter().flatten().filter(|it| it.verdict != Verdict::CompileError) {
@@ -168,7 +197,7 @@ fn round(
         true => output::print_json(&report::json::Results::new(&results, options.time_factor))?,
         false => output::print(&reports.join(if options.quiet { "" } else { "\n" }))?,
     }
-    Ok(results.iter().map(status).max().unwrap_or(Status::Success))
+    Ok(Round { status: results.iter().map(status).max().unwrap_or(Status::Success), harness })
 }
 
 fn complain(result: &SubmissionResult) {

@@ -95,6 +95,21 @@ impl Harness {
         self.toolbox.expect_many();
     }
 
+    /// The work of precompiling the C++ header, if a submission went without it and that is likely
+    /// to happen again. It can outlast this harness, and is given up once `interrupted` is set.
+    pub(crate) fn header_due(
+        &self,
+        expects_more: bool,
+        interrupted: Arc<AtomicBool>,
+    ) -> Option<impl FnOnce() + Send + use<>> {
+        let language = self.toolbox.header_due(expects_more)?;
+        let harness = self.beside(self.policy(), interrupted).ok()?;
+        Some(move || {
+            // A failure costs only time, and the next compile meets the same cause and reports it.
+            let _ = harness.with_worker(|it| harness.toolbox.precompile_header(it, &language));
+        })
+    }
+
     /// Fails if `language` cannot be used on this machine.
     pub(crate) fn require_language(&self, language: &Language) -> Result<()> {
         self.toolbox.require(language)

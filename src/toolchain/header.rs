@@ -2,15 +2,16 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
-use std::time::SystemTime;
+use std::thread;
 
 use serde::{Deserialize, Serialize};
 
 use super::compiler::{Compiler, Step};
 use super::layout::{self, File, Layout};
 use super::preamble::{self, HEADER, Route};
-use super::{Failure, Toolbox, Worker};
+use super::{Failure, Language, Toolbox, Worker};
 use crate::cache::Digest;
+use crate::error::{Context, Result};
 use crate::problem::Source;
 
 /// Building it takes as long as it saves on this many compiles.
@@ -22,9 +23,9 @@ const FORESEEN: usize = 200;
 /// What the cache remembers of a header that it does not have.
 #[derive(Serialize, Deserialize)]
 enum History {
-    /// A compile went without it then.
-    MissedAt(SystemTime),
-    /// It could not be built, and a lone source is not to wait for another try.
+    /// A grading went without it.
+    Missed,
+    /// It could not be built, and is not worth another try for a lone source.
     Failed,
 }
 
@@ -50,6 +51,29 @@ impl Toolbox {
     pub(crate) fn expect_many(&self) {
         self.header_users.store(usize::MAX, Ordering::Relaxed);
     }
+
+    /// The language to precompile the header for, after a grading that went without it. That pays if
+    /// more are to come: if the caller `expects_more`, or if this was not the first.
+    pub(crate) fn header_due(&self, expects_more: bool) -> Option<Language> {
+        let language = self.missed_header.get()?;
+        let key = Compiler::new(self, language).ok()?.header_key();
+        let mut ledger = self.cache.ledger(key);
+        let is_due = match ledger.get(key) {
+            Some(History::Missed) => true,
+            Some(History::Failed) => false,
+            None => {
+                ledger.put(key, &History::Missed);
+                expects_more
+            }
+        };
+        is_due.then(|| language.clone())
+    }
+
+    /// Builds the header for later gradings. If that fails, they are merely slower.
+    pub(crate) fn precompile_header(&self, worker: &mut Worker, language: &Language) -> Result<()> {
+        Compiler::new(self, language)?.build_header(worker);
+        Ok(())
+    }
 }
 
 impl Compiler<'_> {
@@ -61,17 +85,22 @@ impl Compiler<'_> {
         step: Step,
         layout: &Layout,
     ) -> Result<(), Failure> {
-        if let Some(route) = self.route(&step, layout)
-            && let Some(header) = self.precompiled(worker)
-        {
-            let mut quick = step.clone();
-            quick.flags.extend(["-I".into(), header.clone().into()]);
-            if route == Route::Ahead {
-                quick.flags.extend(["-include", HEADER].map(Into::into));
-            }
-            quick.read.push(header);
+        if let Some(route) = self.route(&step, layout) {
+            let compiles_with = |worker: &mut Worker, header: PathBuf| {
+                let mut quick = step.clone();
+                quick.flags.extend(["-I".into(), header.clone().into()]);
+                if route == Route::Ahead {
+                    quick.flags.extend(["-include", HEADER].map(Into::into));
+                }
+                quick.read.push(header);
+                self.run(worker, folder, quick).is_ok()
+            };
+            let has_compiled = match self.while_verifying(|header| compiles_with(worker, header)) {
+                Some(has_compiled) => has_compiled,
+                None => self.header(worker).is_some_and(|header| compiles_with(worker, header)),
+            };
             // Only the plain compile may reject a source, so that the header can never cost a verdict.
-            if self.run(worker, folder, quick).is_ok() {
+            if has_compiled {
                 return Ok(());
             }
         }
@@ -80,7 +109,8 @@ impl Compiler<'_> {
 
     /// The way to the header for the first source of `step`.
     fn route(&self, step: &Step, layout: &Layout) -> Option<Route> {
-        if layout.included.files.contains_key(HEADER) {
+        if layout.included.files.contains_key(HEADER) || std::env::var_os("GAVEL_NO_PCH").is_some()
+        {
             return None;
         }
         let files: Vec<_> = layout.files().collect();
@@ -91,25 +121,45 @@ impl Compiler<'_> {
             .filter(|&route| route == Route::InPlace || step.sources.len() == 1)
     }
 
-    /// The folder with the header, built now if enough compiles are likely to come.
-    fn precompiled(&self, worker: &mut Worker) -> Option<PathBuf> {
-        if std::env::var_os("GAVEL_NO_PCH").is_some() {
-            return None;
-        }
+    fn header_key(&self) -> Digest {
+        Digest::of_value(&(HEADER, self.identity()))
+    }
+
+    /// Calls `work` with a header in the cache that is yet to be verified, and verifies it meanwhile:
+    /// it has over 100 MB to hash. Gives nothing unless there was one, and it was whole.
+    fn while_verifying<T>(&self, work: impl FnOnce(PathBuf) -> T) -> Option<T> {
+        let cache = &self.toolbox.cache;
+        let key = self.header_key();
+        let known = self.toolbox.precompiled.entry(key);
+        let folder = cache.unverified_folder(key).filter(|_| known.get().is_none())?;
+        thread::scope(|scope| {
+            let verify = || cache.folder(key).map(|whole| known.set(Some(whole))).is_some();
+            let verifying = thread::Builder::new().spawn_scoped(scope, verify).ok()?;
+            let value = work(folder);
+            verifying.join().ok()?.then_some(value)
+        })
+    }
+
+    /// The folder with the header, built now if enough compiles are to come.
+    fn header(&self, worker: &mut Worker) -> Option<PathBuf> {
         let toolbox = self.toolbox;
-        let key = Digest::of_value(&(HEADER, self.identity()));
-        let header = toolbox.precompiled.entry(key);
-        if let Some(known) = header.get() {
+        if let Some(known) = toolbox.precompiled.entry(self.header_key()).get() {
             return known.clone();
         }
-        if toolbox.header_users.load(Ordering::Relaxed) < PAYS_FROM {
-            if let Some(folder) = toolbox.cache.folder(key) {
-                return header.get_or_init(|| Some(folder)).clone();
+        match toolbox.header_users.load(Ordering::Relaxed) {
+            // This is one of the problem's own programs, which are compiled only once.
+            0 => None,
+            1..PAYS_FROM => {
+                toolbox.missed_header.get_or_init(|| self.language.clone());
+                None
             }
-            if !self.was_missed_before(key) {
-                return None;
-            }
+            _ => self.build_header(worker),
         }
+    }
+
+    fn build_header(&self, worker: &mut Worker) -> Option<PathBuf> {
+        let toolbox = self.toolbox;
+        let key = self.header_key();
         // While one worker builds it, the others do better to go on without.
         if toolbox.building_header.swap(true, Ordering::Relaxed) {
             return None;
@@ -137,32 +187,13 @@ impl Compiler<'_> {
             layout::write([&forward], folder)?;
             let moved =
                 std::fs::rename(folder.join("all.gch"), folder.join(format!("{HEADER}.gch")));
-            Ok(crate::error::Context::cannot_on(moved, "write", folder)?)
+            Ok(moved.cannot_on("write", folder)?)
         });
         if matches!(built, Err(Failure::Source(_))) {
             toolbox.cache.ledger(key).put(key, &History::Failed);
         }
-        let folder = header.get_or_init(|| built.ok()).clone();
+        let folder = toolbox.precompiled.entry(key).get_or_init(|| built.ok()).clone();
         toolbox.building_header.store(false, Ordering::Relaxed);
         folder
-    }
-
-    /// Whether an earlier grading went without the header `key`, which shows that somebody is editing
-    /// and grading in turn. If none did, notes that this one does.
-    fn was_missed_before(&self, key: Digest) -> bool {
-        let toolbox = self.toolbox;
-        // The problem's own programs are compiled once, and are no sign of more to come.
-        if toolbox.header_users.load(Ordering::Relaxed) == 0 {
-            return false;
-        }
-        let mut ledger = toolbox.cache.ledger(key);
-        match ledger.get(key) {
-            Some(History::MissedAt(time)) if time < toolbox.opened_at => true,
-            Some(History::Failed) => false,
-            _ => {
-                ledger.put(key, &History::MissedAt(SystemTime::now()));
-                false
-            }
-        }
     }
 }

@@ -3,13 +3,13 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex};
-use std::time::{Duration, SystemTime};
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::Duration;
 
 use super::hidden::{self, Hidden};
 use super::locate::{Installed, LOCALES, SYSTEM};
 use super::tools::Tools;
-use super::{Failure, Included, Languages, Linking, Program, Worker};
+use super::{Failure, Included, Language, Languages, Linking, Program, Worker};
 use crate::cache::{Cache, Digest, PlainFiles};
 use crate::error::{Context, Error, Result};
 use crate::problem::{MIB, Problem};
@@ -51,7 +51,8 @@ pub(crate) struct Toolbox {
     /// How many of the sources now being graded could use a precompiled header.
     pub(super) header_users: AtomicUsize,
     pub(super) building_header: AtomicBool,
-    pub(super) opened_at: SystemTime,
+    /// The language of a submission that was compiled without the header, for want of one.
+    pub(super) missed_header: OnceLock<Language>,
 }
 
 impl Toolbox {
@@ -82,7 +83,7 @@ impl Toolbox {
             precompiled: Memo::default(),
             header_users: AtomicUsize::new(0),
             building_header: AtomicBool::new(false),
-            opened_at: SystemTime::now(),
+            missed_header: OnceLock::new(),
         };
         toolbox.hide(toolbox.cache.root());
         Ok(toolbox)

@@ -85,14 +85,25 @@ fn the_header_is_precompiled_by_the_second_grading_and_not_by_the_first() {
         return;
     }
     let desk = Desk::with_sum("");
-    let has_header = || {
+    let header = || {
         let mut files = walkdir::WalkDir::new(desk.cache()).into_iter().flatten();
-        files.any(|file| file.file_name() == "stdc++.h.gch")
+        files.find(|file| file.file_name() == "stdc++.h.gch").map(walkdir::DirEntry::into_path)
     };
-    for (edit, is_precompiled) in [(1, false), (2, true)] {
+    let edit_and_grade = |edit: u32| {
         let main = "int main() { long a, b; std::cin >> a >> b; std::cout << a + b; }";
         desk.write("a.cpp", format!("#include <bits/stdc++.h>\n{main} // {edit}"));
-        desk.gavel("grade a.cpp").exits(0);
-        assert_eq!(has_header(), is_precompiled);
-    }
+        let ran = desk.gavel("grade a.cpp");
+        ran.exits(0);
+        ran.stderr.contains("precompiling")
+    };
+    assert!(!edit_and_grade(1) && header().is_none());
+    assert!(edit_and_grade(2) && header().is_some());
+    assert!(!edit_and_grade(3));
+
+    // A damaged one must not count, even where the compiler has no complaint.
+    let header = header().unwrap();
+    fs::write(&header, "").unwrap();
+    let wrong = "#include_next <bits/stdc++.h>\n#define cout cerr\n";
+    fs::write(header.with_extension(""), wrong).unwrap();
+    assert!(edit_and_grade(4));
 }

@@ -216,21 +216,23 @@ impl Listing {
 
     /// A subtask has the tests of all that it depends on, directly or not. `*` is every subtask.
     fn include_dependencies(&mut self) -> Result<()> {
+        let mut by_name = HashMap::<&str, Vec<usize>>::new();
+        for (index, section) in self.sections.iter().enumerate() {
+            for name in section.name.as_deref().into_iter().chain(["*"]) {
+                by_name.entry(name).or_default().push(index);
+            }
+        }
         let mut direct = Vec::new();
         for section in &self.sections {
             let mut indices = Vec::new();
             for name in &section.dependencies {
-                let is_meant = |&other: &usize| {
-                    name == "*" || self.sections[other].name.as_ref() == Some(name)
-                };
-                let meant: Vec<_> = (0..self.sections.len()).filter(is_meant).collect();
-                if meant.is_empty() {
+                let Some(meant) = by_name.get(name.as_str()) else {
                     let error = self
                         .file
                         .error(format!("this subtask depends on `{name}`, but none has that name"));
                     return Err(error.at_line(section.line).remedy("correct the name"));
-                }
-                indices.extend(meant);
+                };
+                indices.extend_from_slice(meant);
             }
             direct.push(indices);
         }
