@@ -49,7 +49,7 @@ pub fn edited_file(bench: &Bench) {
     let (later, by_hand) = (3..14).map(round).unzip();
     row("an edited file, over g++ with the header", ratio(median(later), median(by_hand)));
     row("  its first grading, over g++ without", ratio(first, plain));
-    row("  its second, which builds the header", ratio(second, plain));
+    row("  its second, and then building the header", ratio(second, plain));
 }
 
 pub fn precompiled_header(bench: &Bench) {

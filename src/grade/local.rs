@@ -18,7 +18,7 @@ use crate::judge::{Built, Judge};
 use crate::problem::{SubmissionResult, Tally, TestResult, Verdict};
 use crate::sync::lock;
 use crate::text::escape_lines;
-use crate::toolchain::Failure;
+use crate::toolchain::{Failure, Worker};
 
 impl Workforce for Harness {
     /// A job that fails, by anybody's fault, never stops the others.
@@ -36,7 +36,14 @@ impl Workforce for Harness {
             self.expect_many();
         }
         let scheduler = Scheduler::new(self, queue, &|| true);
-        self.on_threads(threads.unwrap_or(usize::MAX), &|| scheduler.work());
+        self.on_threads(threads.unwrap_or(usize::MAX), &|| {
+            // Tests are sure to be run, and the launcher can get ready while the program is built.
+            // If it cannot, the first of them says why.
+            if self.settings.reuse == Reuse::Off {
+                let _ = self.with_worker(Worker::start_launcher);
+            }
+            scheduler.work();
+        });
         Ok(())
     }
 }

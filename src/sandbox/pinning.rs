@@ -4,6 +4,8 @@
 //! takes several times as long as the exchange itself. Only threads that are seen to take turns are
 //! pinned, and only for as long as they do. So a runtime finds all the cores when it starts, a long
 //! computation is free to move, and a program that polls its input has a core to poll on.
+//!
+//! Batch runs are not pinned: a large output flows faster when its reader can have another core.
 
 use std::collections::HashMap;
 use std::fs::File;

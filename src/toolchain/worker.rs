@@ -137,6 +137,12 @@ impl Worker {
         Ok(Some(ruleset))
     }
 
+    /// Starts the launcher that most runs use, without waiting for it.
+    pub(crate) fn start_launcher(&mut self) -> Result<()> {
+        let confinement = if self.confined { Confinement::OneProcess } else { Confinement::None };
+        self.launchers.get(confinement).map(drop)
+    }
+
     /// The launcher for a compiler, and a ruleset for it if it is confined.
     pub(super) fn for_compiler(
         &mut self,
