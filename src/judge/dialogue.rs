@@ -31,6 +31,9 @@ use crate::sandbox::{
 use crate::text::escape_lines;
 use crate::toolchain::{Rights, Worker};
 
+/// How many replies in a row may be taken before standard error and the launcher get their turn.
+const REPLIES_PER_WAIT: u32 = 16;
+
 /// One process of the solution.
 struct Solution {
     says: Link,
@@ -184,13 +187,19 @@ impl<'a> Dialogue<'a> {
         let mut awaiting_idle = false;
         let mut checked_at = Instant::now();
         let mut pinned = None;
+        let mut quick_replies = 0;
         loop {
             if let Some(ruling) =
                 ruling.take_if(|_| self.solutions.iter().all(|solution| solution.ended.is_some()))
             {
                 return Ok(ruling);
             }
-            if self.pass_words(launcher, buffer).cannot("relay a dialogue")? {
+            // On a shared core, the side that was just spoken to has often replied before gavel runs again.
+            let has_reply = pinned.is_some()
+                && quick_replies < REPLIES_PER_WAIT
+                && self.take_reply(buffer).cannot("relay a dialogue")?;
+            quick_replies = if has_reply { quick_replies + 1 } else { 0 };
+            if !has_reply && self.pass_words(launcher, buffer).cannot("relay a dialogue")? {
                 match launcher.report()? {
                     Report::Ended { slot, usage } if slot == jury => {
                         ruling = Some(self.interactor_ended(usage, launcher, buffer)?);
@@ -263,6 +272,19 @@ impl<'a> Dialogue<'a> {
             launcher.kill(slot, Stop::Cancelled)?;
         }
         Ok(())
+    }
+
+    /// Takes the reply to the last words if it is there already, and says whether it was.
+    fn take_reply(&mut self, buffer: &mut [u8]) -> std::io::Result<bool> {
+        let link = match self.transcript.last_speaker() {
+            Some(Speaker::Solution(index)) => &mut self.solutions[index].hears,
+            Some(Speaker::Interactor(index)) => &mut self.solutions[index].says,
+            None => return Ok(false),
+        };
+        // One that has never spoken may be yet to open its FIFO.
+        Ok(link.bytes_said > 0
+            && link.inlet().is_some()
+            && link.take(buffer, &mut self.transcript)?)
     }
 
     /// Waits, and takes what each process has said. Returns whether the launcher has a report.

@@ -189,7 +189,7 @@ impl Link {
     }
 
     /// Reads once from the speaker, and says whether anything came. Call it only when the inlet is
-    /// ready or the speaker has gone: a FIFO that nobody has opened yet reads as ended.
+    /// ready, or the speaker has spoken or gone: a FIFO that nobody has opened yet reads as ended.
     pub(super) fn take(
         &mut self,
         buffer: &mut [u8],

@@ -17,7 +17,7 @@ pub(super) struct Transcript {
 
 impl Transcript {
     pub(super) fn record(&mut self, speaker: Speaker, bytes: &[u8]) {
-        self.turns += u64::from(self.lines.back().is_some_and(|(last, _)| *last != speaker));
+        self.turns += u64::from(self.last_speaker().is_some_and(|last| last != speaker));
         let recent = memchr::memrchr_iter(b'\n', bytes).nth(LINES).unwrap_or(0);
         for piece in bytes[recent..].split_inclusive(|&byte| byte == b'\n') {
             let is_in_mid_line = self
@@ -33,6 +33,10 @@ impl Transcript {
                 line.extend(piece.last().filter(|&&last| last == b'\n' && !line.ends_with(b"\n")));
             }
         }
+    }
+
+    pub(super) fn last_speaker(&self) -> Option<Speaker> {
+        self.lines.back().map(|(speaker, _)| *speaker)
     }
 
     pub(super) fn lines(self) -> Vec<(Speaker, String)> {

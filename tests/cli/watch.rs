@@ -85,14 +85,20 @@ fn the_header_is_precompiled_by_the_second_grading_and_not_by_the_first() {
         return;
     }
     let desk = Desk::with_sum("");
+    // A small header stands in for the real one, which takes seconds.
+    desk.write("system/bits/stdc++.h", "#include <cstdio>\n");
+    let flags = format!("'-isystem', '{}', '-o', '{{output}}'", desk.path("system").display());
+    let language =
+        format!("[[language]]\nname = 'cpp'\ncompile = ['{{tool}}', {flags}, '{{sources}}']\n");
+    desk.write("subtasks.toml", desk.read("subtasks.toml") + &language);
     let header = || {
         let mut files = walkdir::WalkDir::new(desk.cache()).into_iter().flatten();
         files.find(|file| file.file_name() == "stdc++.h.gch").map(walkdir::DirEntry::into_path)
     };
     let edit_and_grade = |edit: u32| {
-        let main = "int main() { long a, b; std::cin >> a >> b; std::cout << a + b; }";
+        let main = r#"int main() { long a, b; scanf("%ld %ld", &a, &b); printf("%ld", a + b); }"#;
         desk.write("a.cpp", format!("#include <bits/stdc++.h>\n{main} // {edit}"));
-        let ran = desk.gavel("grade a.cpp");
+        let ran = desk.gavel("grade a.cpp --allow-read system");
         ran.exits(0);
         ran.stderr.contains("precompiling")
     };
@@ -103,7 +109,7 @@ fn the_header_is_precompiled_by_the_second_grading_and_not_by_the_first() {
     // A damaged one must not count, even where the compiler has no complaint.
     let header = header().unwrap();
     fs::write(&header, "").unwrap();
-    let wrong = "#include_next <bits/stdc++.h>\n#define cout cerr\n";
+    let wrong = "#include_next <bits/stdc++.h>\n#define printf(...)\n";
     fs::write(header.with_extension(""), wrong).unwrap();
     assert!(edit_and_grade(4));
 }
