@@ -199,6 +199,9 @@ impl Archive<'_> {
                 }
                 let name = decode_name(&raw_name, self.encoding.unwrap_or(encoding_rs::UTF_8));
                 let size = entry.size();
+                if size >= most {
+                    return Err(self.allowance.too_large());
+                }
                 let content = match kind {
                     _ if kind.is_file() => Ok(&mut entry as &mut dyn Read),
                     _ if kind.is_symlink() || kind.is_hard_link() => Err(LINK.into()),
@@ -223,7 +226,8 @@ impl Archive<'_> {
         /// The dictionary of 7-Zip's strongest setting fits.
         const MEMORY_KIB: usize = 320 * 1024;
 
-        let damaged = |error| damaged("7z", error);
+        // The crate's own errors are written for programmers.
+        let damaged = |_| damaged("7z", "damaged, encrypted, or packed in an unusual way");
         let no_password = sevenz_rust2::Password::empty();
         let mut reader = sevenz_rust2::ArchiveReader::new_with_memory_limit(
             &mut *self.source,

@@ -53,16 +53,29 @@ pub(super) struct Code<'a> {
     pub provides: Vec<&'a str>,
     /// Its names that no other file of the program may define too.
     pub claims: Vec<String>,
-    /// The names that it uses and does not define.
-    pub needs: HashSet<&'a str>,
+    /// Its words and signs.
+    tokens: Vec<&'a str>,
+    /// The names that it defines, be it for itself alone.
+    defines: HashSet<&'a str>,
 }
 
 impl<'a> Code<'a> {
+    /// The names that it uses and does not define.
+    pub(super) fn needs(&self) -> HashSet<&'a str> {
+        self.tokens.iter().copied().filter(|it| is_name(it) && !self.defines.contains(it)).collect()
+    }
+
     pub(super) fn scan(text: &'a str, syntax: Syntax) -> Self {
         match syntax {
-            Syntax::C => Self { imports: includes(text), ..c_functions(&tokens(text)) },
+            Syntax::C => {
+                let tokens = tokens(text);
+                let code = c_functions(&tokens);
+                Self { imports: includes(text), tokens, ..code }
+            }
             Syntax::Java | Syntax::Kotlin | Syntax::CSharp | Syntax::Go => {
-                declarations(&tokens(text))
+                let tokens = tokens(text);
+                let code = declarations(&tokens);
+                Self { tokens, ..code }
             }
             Syntax::Rust => Self {
                 starts: text.contains("fn main"),
@@ -153,10 +166,7 @@ fn includes(text: &str) -> Vec<&str> {
 }
 
 fn c_functions<'a>(tokens: &[&'a str]) -> Code<'a> {
-    let mut code = Code {
-        needs: tokens.iter().copied().filter(|it| is_name(it)).collect(),
-        ..Code::default()
-    };
+    let mut code = Code::default();
     let mut depth = 0_usize;
     let mut begin = 0;
     for (at, &token) in tokens.iter().enumerate() {
@@ -191,7 +201,7 @@ impl<'a> Code<'a> {
                 self.claims.push(format!("{class}::{name}"));
             }
             [.., name] if is_name(name) => {
-                self.needs.remove(name);
+                self.defines.insert(name);
                 if !is_private {
                     self.provides.push(name);
                     self.claims.push(name.to_owned());
@@ -204,10 +214,7 @@ impl<'a> Code<'a> {
 
 /// For Java, Kotlin, C# and Go, where a keyword stands before each name that is defined.
 fn declarations<'a>(tokens: &[&'a str]) -> Code<'a> {
-    let mut code = Code {
-        needs: tokens.iter().copied().filter(|it| is_name(it)).collect(),
-        ..Code::default()
-    };
+    let mut code = Code::default();
     let mut depth = 0;
     // The types of C# lie one level down, in a namespace.
     let mut top = 0;
@@ -227,7 +234,7 @@ fn declarations<'a>(tokens: &[&'a str]) -> Code<'a> {
                 name,
             ] if is_name(name) && name != "class" => {
                 if !is_partial {
-                    code.needs.remove(name);
+                    code.defines.insert(name);
                 }
                 if depth <= top {
                     code.provides.push(name);
@@ -253,7 +260,7 @@ fn python_imports(text: &str) -> Vec<&str> {
     let mut imports = Vec::new();
     for statement in text.split(['\n', ';']).map(str::trim_start) {
         let (module, names) = match statement.strip_prefix("from ") {
-            Some(rest) => rest.split_once("import").unwrap_or((rest, "")),
+            Some(rest) => rest.split_once(" import").unwrap_or((rest, "")),
             None => ("", statement.strip_prefix("import ").unwrap_or_default()),
         };
         match first_word(module.trim_start_matches([' ', '.'])) {

@@ -229,6 +229,7 @@ impl Collector<'_> {
             }
             Ok(())
         })?;
+        found.sort_by(|a: &Found, b| a.parts.cmp(&b.parts));
         if let Some(page) = archive.guess {
             let reason = format!(
                 "the names in it are not Unicode, and were read as {page}; if they look wrong, give --encoding"

@@ -101,3 +101,72 @@ impl Inbox {
         Ok(entry)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const MANIFEST: &str = "[[problem]]\nname = 'p'\nkind = 'output-only'\ncarry_over = true\n\
+        subtask = [{ name = 'all', points = 1 }]\n\
+        [[problem]]\nname = 'q'\ntime_limit = 1\nmemory_limit = 64\nsubtask = [{ name = 'all', points = 1 }]";
+
+    #[test]
+    fn a_row_read_alone_is_what_the_whole_folder_gives() {
+        let root = tempfile::tempdir().unwrap();
+        let write = |name: &str, text: &str| {
+            let path = root.path().join(name);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, text).unwrap();
+        };
+        write("subtasks.toml", MANIFEST);
+        for test in ["p/all/1", "p/all/2", "q/all/1"] {
+            write(&format!("testdata/{test}.in"), "1");
+            write(&format!("testdata/{test}.ans"), "1");
+        }
+        for file in ["1/1.out", "2/2.out", "3/a.py", "3/b.py", "4.txt", "5.docx"] {
+            write(&format!("in/s/{file}"), if file == "3/b.py" { "import a" } else { file });
+        }
+        let rows = [(0, "s/1", ""), (0, "s/2", ""), (1, "s/3", ""), (1, "s/4.txt", "cpp")];
+        let lines = rows.map(|(problem, path, language)| {
+            format!("ada,{},{path},{language}\n", ["p", "q"][problem])
+        });
+        write(
+            "in/submissions.csv",
+            &format!("contestant,problem,file,language\n{}", lines.concat()),
+        );
+        let cache = Cache::open(&root.path().join("cache")).unwrap();
+        let set = crate::package::load(Some(root.path()), &cache).unwrap();
+        let inbox = Inbox { path: root.path().join("in"), ..Inbox::default() };
+        let read = |(problem, path, language): (usize, &str, &str), previous: Option<&Entry>| {
+            let language = (!language.is_empty()).then(|| language.to_owned());
+            let path = path.to_owned();
+            let row = ListedRow {
+                id: None,
+                contestant: 0,
+                problem,
+                path,
+                time: None,
+                language,
+                entry_point: None,
+            };
+            inbox.read_row(&set, &cache, &row, previous)
+        };
+
+        let whole = inbox.read(&set, &cache).unwrap().entries;
+        assert_eq!((whole.len(), whole[1].submission.outputs.len()), (4, 2));
+        let facts = |it: &Entry| {
+            format!("{:?}", (&it.file, &it.language, &it.submission, it.content_digest))
+        };
+        for (index, row) in rows.into_iter().enumerate() {
+            let previous = whole[..index].iter().rfind(|entry| entry.problem == row.0);
+            assert_eq!(facts(&read(row, previous).unwrap()), facts(&whole[index]));
+        }
+        for (path, reason) in [
+            ("s/5.docx", "no known language"),
+            ("s/6", "no such file"),
+            ("../subtasks.toml", "leads out"),
+        ] {
+            assert!(read((1, path, ""), None).err().unwrap().contains(reason), "{path}");
+        }
+    }
+}

@@ -232,7 +232,9 @@ impl<'a> Graph<'a> {
     fn linked(&self, unit: usize) -> Vec<usize> {
         let own = &self.units[unit];
         let providers = |&name: &&'a str| self.providers.get(&(own.syntax, name));
-        let providers = self.codes[unit].needs.iter().filter_map(providers);
+        let needs =
+            if self.providers.is_empty() { HashSet::new() } else { self.codes[unit].needs() };
+        let providers = needs.iter().filter_map(providers);
         let mut linked: Vec<_> = providers.filter_map(|them| self.nearest(unit, them)).collect();
         linked.sort_unstable();
         if own.is_header {

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::contestant::Contestant;
 use super::names::{fold, tidy, words};
 use super::remark::{Concern, Remarks};
-use super::sheet::{Columns, Sheet};
+use super::sheet::{Columns, Line, Sheet};
 use crate::error::{Error, Result};
 
 /// A list with names alone has those as its ids.
@@ -89,6 +89,18 @@ pub(super) fn accounts(sheet: &Sheet) -> Result<Vec<Account>> {
     Ok(accounts)
 }
 
+/// A role that is misspelt would put one of the jury on the board.
+pub(super) fn doubt_roles(sheet: &Sheet, file: &str, remarks: &mut Remarks) {
+    let is_unknown = |line: &&Line| {
+        let known = ["", "jury", "contestant", "team", "student"];
+        line.cells::<9>().is_ok_and(|[.., role]| !known.contains(&&*fold(role)))
+    };
+    if let Some(line) = sheet.lines.iter().find(is_unknown) {
+        let reason = "every role but `jury` makes a contestant, and so does this row's";
+        remarks.add(Concern::Noteworthy, format!("{file}:{}", line.number), reason);
+    }
+}
+
 /// Beside a surname, `name` may be the first name or the whole.
 fn full_name(name: &str, first_name: &str, surname: &str) -> String {
     let has_surname = name != surname && format!(" {name} ").contains(&format!(" {surname} "));
@@ -114,7 +126,7 @@ pub(super) struct Roster {
 
 impl Roster {
     pub(super) fn of(file: &str, accounts: Vec<Account>) -> Self {
-        let mut roster = Self { file: Some(file.to_owned()), ..Self::default() };
+        let mut roster = Self { file: Some(fold(file)), ..Self::default() };
         for Account { contestant, is_jury, .. } in accounts {
             if is_jury {
                 roster.jury.insert(fold(&contestant.id));

@@ -12,6 +12,7 @@ use crate::intake::found::{Found, wrappers};
 use crate::intake::remark::Concern;
 use crate::intake::time::{Elapsed, Start};
 use crate::intake::upload::Upload;
+use crate::text::decode;
 
 pub(super) const DESCRIPTIONS: [&str; 7] = [
     "submissions.json",
@@ -29,8 +30,8 @@ pub(super) fn list(files: &[Found]) -> Option<&Found> {
     let list = lists.min_by_key(|file| file.parts.len())?;
     let holds_all =
         wrappers(files).starts_with(list.folders()) || !files.iter().any(Found::is_work);
-    let names_teams = |bytes| memchr::memmem::find(bytes, b"\"problem_id\"").is_some();
-    (holds_all && list.bytes().map_or(true, names_teams)).then_some(list)
+    let names_problems = |bytes| decode(bytes).contains("\"problem_id\"");
+    (holds_all && list.bytes().map_or(true, names_problems)).then_some(list)
 }
 
 pub(super) fn uploads<'a>(

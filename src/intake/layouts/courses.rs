@@ -61,7 +61,7 @@ pub(super) fn blackboard(draft: &mut Draft) -> Result<()> {
     for claim in draft.claims.iter().filter(|claim| is_receipt(claim)) {
         let file = claim.sent.file;
         draft.side_files.take(file.folders(), file.name());
-        let text = decode(file.bytes().unwrap_or_default());
+        let text = decode(file.bytes().unwrap_or_default()).replace('\r', "\n");
         let values: Vec<_> =
             text.lines().filter_map(|line| Some(line.split_once(':')?.1.trim())).collect();
         let person = values.first().and_then(|value| value.strip_suffix(')')?.rsplit_once('('));

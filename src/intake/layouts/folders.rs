@@ -13,6 +13,7 @@ use crate::intake::problems::Problems;
 use crate::intake::remark::Concern;
 use crate::intake::roster::Roster;
 use crate::intake::sorter::MISPLACED_OUTPUT;
+use crate::intake::stamp::Stamp;
 use crate::intake::upload::{Holds, Sent, Upload};
 use crate::text::natural_order;
 
@@ -43,9 +44,11 @@ struct Place<'f> {
 
 impl<'a> Folders<'a> {
     /// Of the folders around all files, as many are taken for wrapping as tells most contestants apart.
-    pub(super) fn of(files: &'a [Found], problems: &'a Problems<'a>, roster: &'a Roster) -> Self {
-        let wrappers = wrappers(files);
-        let work = || files.iter().filter(|file| file.is_work());
+    pub(super) fn of(files: &[&Found], download: &'a Download) -> Self {
+        let problems = download.problems;
+        let roster = &*download.roster;
+        let wrappers = wrappers(download.files);
+        let work = || files.iter().copied().filter(|file| file.is_work());
         let under = |depth: usize| {
             let mut folders = Self {
                 problems,
@@ -75,7 +78,8 @@ impl<'a> Folders<'a> {
             {
                 folders.top = above;
             } else {
-                folders.takes_bare_names = problems.only().is_some();
+                folders.takes_bare_names =
+                    problems.only().is_some() && loose.len() == work().count();
             }
         }
         folders
@@ -218,13 +222,53 @@ impl<'a> Folders<'a> {
 }
 
 pub(super) fn uploads<'a>(download: &mut Download<'a, '_>) -> Vec<Upload<'a>> {
+    let files: Vec<_> = download.files.iter().collect();
+    let uploads = uploads_among(&files, download);
+    doubt_times_in_ids(&uploads, download);
+    uploads
+}
+
+/// Takes from `misfits` the files of those who have work in this layout, beside a system's download.
+pub(super) fn added_by_hand<'a>(
+    download: &mut Download<'a, '_>,
+    misfits: &mut Vec<&'a Found>,
+) -> Vec<Upload<'a>> {
+    let folders = Folders::of(misfits, download);
+    let work = misfits.iter().filter(|file| file.is_work());
+    let owners: HashSet<_> = work.filter_map(|file| folders.owner(file)).collect();
+    let is_theirs = |file: &mut &Found| matches!(folders.place(file), Ok(Some(place)) if owners.contains(place.contestant));
+    let theirs: Vec<_> = misfits.extract_if(.., is_theirs).collect();
+    uploads_among(&theirs, download)
+}
+
+/// `20250301T103507_ada_sum.c` fits the flat form, with a contestant for each attempt.
+fn doubt_times_in_ids(uploads: &[Upload], download: &mut Download) {
+    let is_date = |text: &str| {
+        text.len() > 10 && Stamp::read(text).is_some()
+            || !text.bytes().all(|it| it.is_ascii_digit()) && Stamp::end_of_day(text).is_some()
+    };
+    for upload in uploads {
+        let id = &upload.sender.id;
+        let pattern = match (id.split_once('_'), id.rsplit_once('_')) {
+            (Some((first, _)), _) if is_date(first) => "{time}_{contestant}_{problem}.*",
+            (_, Some((_, last))) if is_date(last) => "{contestant}_{time}_{problem}.*",
+            _ => continue,
+        };
+        let reason = format!(
+            "`{id}` is taken as a contestant; if that holds a time, give --layout '{pattern}'"
+        );
+        return download.remarks.add(Concern::Noteworthy, &upload.name, reason);
+    }
+}
+
+fn uploads_among<'a>(files: &[&'a Found], download: &mut Download<'a, '_>) -> Vec<Upload<'a>> {
     let problems = download.problems;
-    let folders = Folders::of(download.files, problems, download.roster);
+    let folders = Folders::of(files, download);
     let top = folders.top.len();
     let takes_bare_names = folders.takes_bare_names;
     let mut places: HashMap<_, Vec<_>> = HashMap::new();
     let mut strays = Vec::new();
-    for file in download.files {
+    for &file in files {
         match folders.place(file) {
             Ok(Some(place)) => places.entry(place).or_default().push(file),
             Ok(None) if file.is_output() => strays.push((file, MISPLACED_OUTPUT.into())),
@@ -259,15 +303,15 @@ pub(super) fn uploads<'a>(download: &mut Download<'a, '_>) -> Vec<Upload<'a>> {
                 None => true,
             }
         });
-        // Tests and the like may lie beside the contestants' folders.
-        if place.holds == Holds::OwnFolder
-            && !place.is_archive
-            && files.iter().all(|file| {
-                file.parts.len() > top + 3 && matches!(file.content, Content::Unread { .. })
-            })
-        {
+        // The problems' tests may lie beside the contestants' folders.
+        let is_test = |file: &&Found| {
+            matches!(file.content, Content::Unread { .. })
+                && file.parts.len() > top + 3
+                && ["in", "ans", "out", "gen"].contains(&FileName::of(file.name()).extension)
+        };
+        if files.iter().all(is_test) {
             strays.extend(files.into_iter().map(|file| (file, String::new())));
-        } else if !files.is_empty() {
+        } else {
             let mut upload = place.upload(&files, top, problems);
             if !with_problem.contains(&fold(place.contestant)) {
                 upload.likely_problem = problems.only();

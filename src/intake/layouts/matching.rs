@@ -6,9 +6,9 @@ use std::collections::HashSet;
 use super::claim::{self, Begin, Claim, Paths};
 use super::download::Download;
 use super::draft::{Draft, SideFiles};
-use super::folders::Folders;
+use super::folders::{self, Folders};
 use super::pattern::{Manner, Pattern};
-use super::systems::{SYSTEMS, System};
+use super::systems::{Names, SYSTEMS, System};
 use crate::error::Result;
 use crate::intake::found::{Found, wrappers};
 use crate::intake::problems::Problems;
@@ -67,9 +67,11 @@ impl<'a> Matcher<'a> {
 /// The system whose patterns fit most of the work, and at least half of it.
 pub(super) fn recognise(download: &Download) -> Option<&'static System> {
     let has_work = download.files.iter().any(Found::is_work);
-    let files: Vec<_> = download.files.iter().filter(|file| file.is_work() || !has_work).collect();
+    let files: Vec<&Found> =
+        download.files.iter().filter(|file| file.is_work() || !has_work).collect();
     let sample: Vec<_> =
         files.iter().copied().step_by(files.len().div_ceil(SAMPLE).max(1)).collect();
+    let wrappers = wrappers(download.files);
     let has_marker = |system: &&System| {
         system.marker.is_none_or(|name| download.files.iter().any(|file| file.name() == name))
     };
@@ -85,15 +87,22 @@ pub(super) fn recognise(download: &Download) -> Option<&'static System> {
         let ids: HashSet<_> = senders.iter().map(|(id, _)| id).collect();
         // In `ada_2025_1_sum.c` and `bo_2025_1_sum.c`, 2025 is nobody's id.
         let are_ids = !ids.is_empty() && 3 * ids.len() > 2 * senders.len();
-        (are_ids && 2 * fits.len() >= sample.len()).then_some((system, fits.len()))
+        let is_outermost =
+            |fit: &Fit| matches!(fit, Fit::Claim(claim) if wrappers.starts_with(claim.above));
+        let is_sure = system.names == Names::Unmistakable && fits.iter().any(is_outermost);
+        (are_ids && (is_sure || 2 * fits.len() >= sample.len())).then_some((system, fits.len()))
     };
     let candidates = SYSTEMS.iter().filter(has_marker).filter_map(fitting);
     let (system, fits) = candidates.min_by_key(|&(_, fits)| Reverse(fits))?;
 
-    if system.yields_to_folders || !download.roster.is_empty() {
-        let folders = Folders::of(download.files, download.problems, download.roster);
-        let owners = sample.iter().filter_map(|file| folders.owner(file));
-        let meant = owners.filter(|owner| system.yields_to_folders || download.roster.lists(owner));
+    let is_plain = system.names == Names::Plain;
+    if is_plain || !download.roster.is_empty() {
+        let folders = Folders::of(&files, download);
+        let matcher = Matcher::of(system, &download.name);
+        let fitting =
+            sample.iter().filter(|file| matcher.fit(file, strict(download.problems)).is_some());
+        let owners = fitting.filter_map(|file| folders.owner(file));
+        let meant = owners.filter(|owner| is_plain || download.roster.lists(owner));
         if 2 * meant.count() > fits {
             return None;
         }
@@ -126,11 +135,23 @@ pub(super) fn by_system<'a>(
     let own_files = own_files.into_iter().filter(|file| !side_files.is_used(file));
     let reason = format!("in a download from {}, it is no submission", system.title);
     download.remarks.ignore_all(own_files.map(|file| &*file.path), &reason);
+    misfits.retain(|file| !side_files.is_used(file));
+    let mut uploads = claim::uploads(download, claims);
+    let added = if uploads.is_empty() {
+        Vec::new()
+    } else {
+        folders::added_by_hand(download, &mut misfits)
+    };
     let misfit = format!("it is not named as {} names a submission", system.title);
-    for file in misfits.into_iter().filter(|file| !side_files.is_used(file)) {
+    for upload in &added {
+        let reason = format!("{misfit}, and is taken as the work of `{}`", upload.sender.id);
+        download.remarks.add(Concern::Noteworthy, &upload.name, reason);
+    }
+    for file in misfits {
         download.pass_over(file, &misfit);
     }
-    Ok(claim::uploads(download, claims))
+    uploads.extend(added);
+    Ok(uploads)
 }
 
 /// Of the folders around all files, as many are taken for wrapping as tells most contestants apart.

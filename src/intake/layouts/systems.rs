@@ -14,18 +14,28 @@ pub(super) struct System {
     pub own_files: &'static [&'static str],
     /// A file that every such download has.
     pub marker: Option<&'static str>,
-    /// Its names are so plain that folders may have them by chance, and then those are meant.
-    pub yields_to_folders: bool,
+    pub names: Names,
     pub complete: fn(&mut Draft) -> Result<()>,
 }
 
-const PLAIN: System = System {
+/// Whether other files may have such names by chance.
+#[derive(PartialEq, Eq)]
+pub(super) enum Names {
+    /// One such name tells the system.
+    Unmistakable,
+    /// They tell it if most files have them.
+    Telling,
+    /// Where the files fit gavel's own layout too, that is meant.
+    Plain,
+}
+
+const USUAL: System = System {
     name: "",
     title: "",
     patterns: &[],
     own_files: &[],
     marker: None,
-    yields_to_folders: false,
+    names: Names::Telling,
     complete: |_| Ok(()),
 };
 
@@ -47,22 +57,24 @@ pub(super) const SYSTEMS: [System; 15] = [
         name: "moodle",
         title: "Moodle",
         patterns: &["{name}<_{id}|>_assignsubmission_<file|onlinetext><_/|/|_>{file}"],
+        names: Names::Unmistakable,
         complete: courses::moodle,
-        ..PLAIN
+        ..USUAL
     },
     System {
         name: "vpl",
         title: "Moodle's VPL",
         patterns: &["{name} {id}< {login}| |>/{date}/{file}"],
         own_files: &["*/{date}.ceg/**", "Report.txt", "Errors.txt"],
-        ..PLAIN
+        ..USUAL
     },
     System {
         name: "blackboard",
         title: "Blackboard",
         patterns: &["{contestant}_attempt_{date}<_{file}|.txt>"],
+        names: Names::Unmistakable,
         complete: courses::blackboard,
-        ..PLAIN
+        ..USUAL
     },
     System {
         name: "brightspace",
@@ -73,21 +85,21 @@ pub(super) const SYSTEMS: [System; 15] = [
         ],
         own_files: &["index.html"],
         complete: courses::brightspace,
-        ..PLAIN
+        ..USUAL
     },
     System {
         name: "forms",
         title: "Google Forms",
         patterns: &["{title} (File responses)/* - {contestant}.*"],
         complete: courses::forms,
-        ..PLAIN
+        ..USUAL
     },
     System {
         name: "teams",
         title: "Microsoft Teams",
         patterns: &["Submitted files/{contestant}/<{title}/<Version {attempt}/|>|>{file}"],
         own_files: &["Working files/**"],
-        ..PLAIN
+        ..USUAL
     },
     System {
         name: "sakai",
@@ -102,7 +114,7 @@ pub(super) const SYSTEMS: [System; 15] = [
             "*(*)</|_>Feedback Attachment(s)</|_>**",
         ],
         complete: courses::sakai,
-        ..PLAIN
+        ..USUAL
     },
     System {
         name: "gradescope",
@@ -110,14 +122,14 @@ pub(super) const SYSTEMS: [System; 15] = [
         patterns: &["submission_{serial}/{file}"],
         marker: Some(courses::GRADESCOPE_METADATA),
         complete: courses::gradescope,
-        ..PLAIN
+        ..USUAL
     },
     System {
         name: "github",
         title: "GitHub Classroom",
         patterns: &["{title}-submissions/{title}-{contestant}/{file}"],
         complete: courses::github,
-        ..PLAIN
+        ..USUAL
     },
     System {
         name: "ejudge",
@@ -131,14 +143,14 @@ pub(super) const SYSTEMS: [System; 15] = [
             "<{problem}/|>{number}-{run}-<{id}-{name}|{contestant}><-{problem}|><-{compiler}|>-{date}.*",
         ],
         complete: judges::restore_spaces,
-        ..PLAIN
+        ..USUAL
     },
     System {
         name: "yandex",
         title: "Yandex.Contest",
         patterns: &["{name}-{id}/{problem}-{serial}-*-*"],
         complete: judges::restore_spaces,
-        ..PLAIN
+        ..USUAL
     },
     System {
         name: "dmoj",
@@ -147,14 +159,14 @@ pub(super) const SYSTEMS: [System; 15] = [
         own_files: &["*/submissions/info.json", "*/comments/**"],
         marker: Some(judges::DMOJ_INFO),
         complete: judges::dmoj,
-        ..PLAIN
+        ..USUAL
     },
     System {
         name: "themis",
         title: "Themis",
         patterns: &["{attempt}[{contestant}][{problem}].*"],
         own_files: &["*[*][*]*.log"],
-        ..PLAIN
+        ..USUAL
     },
     System {
         name: "canvas",
@@ -164,14 +176,14 @@ pub(super) const SYSTEMS: [System; 15] = [
             "{name}<_{late}|>_{id}_<{number}_{file}|text.html|link.html>",
         ],
         complete: courses::canvas,
-        ..PLAIN
+        ..USUAL
     },
     System {
         name: "cms",
         title: "CMS",
         patterns: &["{serial}.*.*"],
-        yields_to_folders: true,
+        names: Names::Plain,
         complete: judges::cms,
-        ..PLAIN
+        ..USUAL
     },
 ];

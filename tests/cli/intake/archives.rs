@@ -77,7 +77,8 @@ mod beyond_zip {
             header.set_entry_type(kind);
             header.set_size(size as u64);
             header.set_cksum();
-            tar.append(&header, &*vec![0; size]).unwrap();
+            // A vast member is refused by its header alone.
+            tar.append(&header, &*vec![0; size.min(512)]).unwrap();
         }
         let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
         gzip.write_all(&tar.into_inner().unwrap()).unwrap();

@@ -265,3 +265,22 @@ fn github_classroom() {
     assert_eq!(people(&ran), ["a-stone Ada Stone", "red-team red-team"]);
     assert_eq!(sent(&ran), ["a-stone sum 10:35:07 sum.c", "red-team max max.py"]);
 }
+
+#[test]
+fn work_that_is_added_to_a_download_by_hand_counts_and_is_named() {
+    let files = [
+        ("Bo Reed_102_assignsubmission_file_my_max.c", ""),
+        ("di_sum.c", ""),
+        ("di_max.c", ""),
+        ("model.c", ""),
+    ];
+    let ran = dry_run(&two_problems(), &files, "");
+    assert_eq!(
+        (people(ran.exits(1)), sent(&ran).len()),
+        (vec!["102 Bo Reed".into(), "di di".into()], 3)
+    );
+    ran.complains(
+        "di_sum.c: it is not named as Moodle names a submission, and is taken as the work of `di`",
+    );
+    ran.complains("model.c: not graded");
+}

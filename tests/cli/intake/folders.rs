@@ -207,3 +207,16 @@ fn a_dry_run_shows_who_sent_what_and_touches_no_store() {
     assert_eq!(desk.gavel("contest in --dry-run").exits(0).stdout, table);
     assert!(!desk.path("results.db").exists() && !desk.path("results.db-lock").exists());
 }
+
+#[test]
+fn a_time_in_a_flat_name_is_pointed_out() {
+    dry_run(&two_problems(), &[("20250301T103507_ada_sum.c", "")], "")
+        .complains("give --layout '{time}_{contestant}_{problem}.*'");
+}
+
+#[test]
+fn the_problems_tests_are_no_contestants_work() {
+    let desk = two_problems();
+    desk.write("ada/sum.c", "");
+    assert_eq!(sent(desk.gavel("contest . --dry-run --json").exits(0)), ["ada sum sum.c"]);
+}

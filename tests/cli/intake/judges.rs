@@ -61,7 +61,7 @@ fn a_clics_package_brings_its_teams_times_and_rules() {
     assert_eq!(people(&ran), ["t3 Idle", "t2 Two", "t1 Zoë's North"]);
     assert_eq!(sent(&ran), ["t2 sum 2:30:00 5", "t1 sum 0:10:00 1", "t1 sum 0:20:00 2"]);
     let ran = desk.gavel("contest in --rule icpc --json");
-    assert_eq!(standings(&ran, &["penalty"]), "1 t1 27, 2 t2 0, 2 t3 0");
+    assert_eq!(standings(&ran, &["penalty"]), "1 t1 27, 2 t3 0, 2 t2 0");
 }
 
 #[test]

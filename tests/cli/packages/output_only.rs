@@ -130,7 +130,7 @@ fn what_a_contest_cannot_take_for_outputs_is_named() {
     desk.write_outputs("in/ada/p/#.out", 1..=3).write("in/ada/p/four.out", "4");
     desk.write("in/bo/p.c", echo("")).write_outputs("in/cy/#.out", [1]);
     let ran = desk.gavel("-d p contest in --json");
-    assert_eq!(totals(ran.exits(1)), "1 ada 40");
+    assert_eq!(totals(ran.exits(1)), "1 ada 40, 2 bo 0, 2 cy 0");
     ran.complains("ada/p/four.out: not graded: it fits no test")
         .complains("bo/p.c: not graded: p takes output files")
         .complains("cy/1.out: not graded: it is named like an output");
