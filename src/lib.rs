@@ -50,6 +50,7 @@
 )]
 
 mod error;
+mod files;
 mod sync;
 mod text;
 
@@ -80,6 +81,9 @@ mod doctor;
 mod export;
 
 mod report;
+
+#[cfg(feature = "serve")]
+mod serve;
 
 mod cli;
 mod roles;

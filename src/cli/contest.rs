@@ -10,13 +10,14 @@ use encoding_rs::Encoding;
 use super::nats::Remote;
 use super::options::Options;
 use super::progress::Progress;
-use super::scoreboard::{self, real_path};
+use super::scoreboard;
 use super::{Status, interrupt, output};
 use crate::cache::Cache;
 use crate::contest::{
     Attempt, Contest, Overrides, Round, Rules, Store, StoreLock, Summary, Watcher, rank, settle,
 };
 use crate::error::{Error, Result};
+use crate::files::real_path;
 use crate::grade::{Reuse, Settings};
 use crate::intake::{Concern, Inbox, Remark, Times};
 use crate::package::ProblemSet;

@@ -9,10 +9,11 @@ use zip::write::SimpleFileOptions;
 
 use super::options::Options;
 use super::ranking::Opened;
-use super::scoreboard::{self, replace};
+use super::scoreboard;
 use super::{Status, output};
 use crate::contest::{Board, Store, rank};
 use crate::error::{Context, Error, Result};
+use crate::files::{real_path, replace};
 use crate::report::scoreboard::feedback::{self, Destination};
 use crate::report::scoreboard::gradebook::{self, Scale};
 use crate::text::count;
@@ -157,7 +158,7 @@ fn write_feedback(path: &Path, board: &Board, stores: &[Store], options: &Option
 
 /// The download is a zip too, and perhaps the only copy of the submissions.
 fn refuse_download(path: &Path, board: &Board) -> Result<()> {
-    let real = scoreboard::real_path(path)?;
+    let real = real_path(path)?;
     if board.contest.days.iter().flat_map(|day| &day.origin).any(|origin| origin.folder == real) {
         let error = Error::new("the feedback would overwrite the submissions").in_file(path);
         return Err(error.remedy("give --feedback another name"));

@@ -1,5 +1,7 @@
 //! The command line: a file per command.
 
+#[cfg(feature = "serve")]
+mod accounts;
 mod check;
 mod clean;
 mod contest;
@@ -19,6 +21,8 @@ mod output;
 mod progress;
 mod ranking;
 mod scoreboard;
+#[cfg(feature = "serve")]
+mod serve;
 mod show;
 mod solve;
 mod stress;
@@ -60,6 +64,18 @@ enum Command {
     Scoreboard(hand_back::Args),
     /// Show all the results of one contestant
     Show(show::Args),
+    /// Run a live contest: contestants submit through a web page or the CLICS API
+    #[cfg(feature = "serve")]
+    Serve(serve::Args),
+    /// Not in this build
+    #[cfg(not(feature = "serve"))]
+    Serve(left_out::Args),
+    /// Fill in the missing passwords of a live contest's roster
+    #[cfg(feature = "serve")]
+    Accounts(accounts::Args),
+    /// Not in this build
+    #[cfg(not(feature = "serve"))]
+    Accounts(left_out::Args),
     /// Grade for the contests on a NATS server, until interrupted
     #[cfg(feature = "cluster")]
     Worker(worker::Args),
@@ -136,6 +152,14 @@ fn run(command: Command, options: &Options) -> Result<Status> {
         Command::Worker(args) => worker::run(&args, options),
         #[cfg(not(feature = "cluster"))]
         Command::Worker(_) => Err(crate::Error::left_out("`gavel worker`", "cluster")),
+        #[cfg(feature = "serve")]
+        Command::Serve(args) => serve::run(&args, options),
+        #[cfg(feature = "serve")]
+        Command::Accounts(args) => accounts::run(&args, options),
+        #[cfg(not(feature = "serve"))]
+        Command::Serve(_) | Command::Accounts(_) => {
+            Err(crate::Error::left_out("the live server", "serve"))
+        }
         Command::List => list::run(options),
         Command::Doctor => doctor::run(options),
         Command::Completions { shell } => {

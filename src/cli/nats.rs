@@ -78,14 +78,53 @@ impl Remote {
         let progress = progress_sender(options, progress.0.clone());
         Box::new(Coordinator::new(server, harness, anchor, self.nats_ack_wait, progress))
     }
+
+    /// The same for `gavel serve`, whose jury finds the news in `workers`.
+    #[cfg(feature = "serve")]
+    pub(super) fn live_workforce<'a>(
+        &self,
+        harness: &'a Harness,
+        anchor: &'a Path,
+        options: &Options,
+        workers: &std::sync::Arc<std::sync::Mutex<crate::serve::Workers>>,
+    ) -> Box<dyn Workforce + 'a> {
+        use crate::serve::WorkerLine;
+        use crate::sync::lock;
+
+        let Some(server) = self.connection.server() else { return Box::new(harness) };
+        lock(workers).are_remote = true;
+        let workers = workers.clone();
+        let print = printer(options, ProgressBar::hidden());
+        let line =
+            |WorkerState { name, busy, slots, graded }| WorkerLine { name, busy, slots, graded };
+        let progress = ProgressSender::new(move |news| {
+            print(news.clone());
+            let now = jiff::Timestamp::now();
+            match news {
+                News::Workers(there) => {
+                    lock(&workers).remote = there.into_iter().map(line).collect()
+                }
+                News::Waiting(what) => {
+                    lock(&workers).trouble = Some((now, format!("waiting for {what}")))
+                }
+                News::Warning(text) => lock(&workers).trouble = Some((now, text)),
+                News::Detail(_) | News::Note(_) => {}
+            }
+        });
+        Box::new(Coordinator::new(server, harness, anchor, self.nats_ack_wait, progress))
+    }
 }
 
 /// Prints news above `bar`, and a line for each worker below it.
 pub(super) fn progress_sender(options: &Options, bar: ProgressBar) -> ProgressSender {
+    ProgressSender::new(printer(options, bar))
+}
+
+fn printer(options: &Options, bar: ProgressBar) -> impl Fn(News) + Send + Sync + use<> {
     let Options { quiet, verbose, .. } = *options;
     // The connection's thread may outlive the bar, which goes when its last owner does.
     let bar = bar.downgrade();
-    ProgressSender::new(move |news| {
+    move |news| {
         let bar = bar.upgrade().unwrap_or_else(ProgressBar::hidden);
         match news {
             News::Detail(text) if verbose => bar.suspend(|| output::note(&text)),
@@ -95,7 +134,7 @@ pub(super) fn progress_sender(options: &Options, bar: ProgressBar) -> ProgressSe
             News::Warning(text) => bar.suspend(|| output::warn(&text)),
             News::Workers(workers) => bar.set_message(lines(&workers)),
         }
-    })
+    }
 }
 
 fn lines(workers: &[WorkerState]) -> String {

@@ -27,4 +27,15 @@ impl Remote {
     ) -> Box<dyn Workforce + 'a> {
         Box::new(harness)
     }
+
+    #[cfg(feature = "serve")]
+    pub(super) fn live_workforce<'a>(
+        &self,
+        harness: &'a Harness,
+        _anchor: &'a Path,
+        _options: &Options,
+        _workers: &std::sync::Mutex<crate::serve::Workers>,
+    ) -> Box<dyn Workforce + 'a> {
+        Box::new(harness)
+    }
 }

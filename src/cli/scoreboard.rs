@@ -1,8 +1,7 @@
 //! `gavel scoreboard`, and the flags that `contest` shares with it.
 
-use std::fs::{File, Permissions};
+use std::fs::File;
 use std::io::{BufWriter, Write};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use super::options::Options;
@@ -10,6 +9,7 @@ use super::ranking::{Opened, Ranking};
 use super::{Status, output};
 use crate::contest::{Board, Store, rank};
 use crate::error::{Context, Error, Result};
+use crate::files::{real_path, replace};
 use crate::report::scoreboard::{self, Extras, Format};
 use crate::report::style;
 
@@ -85,6 +85,9 @@ impl Args {
         board: &Board,
         format: Format,
     ) -> Result<()> {
+        if format == Format::EventFeed && board.is_frozen() {
+            output::warn(&"the feed has the frozen results too; keep it from the public");
+        }
         // A reader makes a running `gavel contest` wait, so the stores are let go unless they are needed.
         let stores = self.details.then_some(stores);
         self.publish(board, format, Extras { details: stores.as_deref(), ..Extras::default() })
@@ -119,31 +122,4 @@ pub(super) fn print(board: &Board, format: Format, extras: Extras) -> Result<()>
     let mut bytes = Vec::new();
     scoreboard::write(board, format, extras, &mut bytes)?;
     output::print_verbatim(&bytes)
-}
-
-/// Whoever reads `path` sees the old file or the new one, never a part.
-pub(super) fn replace(path: &Path, write: impl FnOnce(&File) -> Result<()>) -> Result<()> {
-    let old = path.metadata().ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        return write(&File::create(path).cannot("write")?);
-    }
-    let path = real_path(path)?;
-    let draft = tempfile::Builder::new()
-        .prefix(".gavel-")
-        .permissions(Permissions::from_mode(old.map_or(0o666, |old| old.mode())))
-        .tempfile_in(path.parent().unwrap_or(&path))
-        .cannot("write")?;
-    write(draft.as_file())?;
-    draft.as_file().sync_all().cannot("write")?;
-    draft.persist(path).map(drop).cannot("write")
-}
-
-/// The absolute path of a file that may not exist yet, with no link in it.
-pub(super) fn real_path(file: &Path) -> Result<PathBuf> {
-    let in_real_folder = |_| {
-        let file = std::path::absolute(file)?;
-        let folder = file.parent().unwrap_or(&file).canonicalize()?;
-        std::io::Result::Ok(folder.join(file.file_name().unwrap_or_default()))
-    };
-    file.canonicalize().or_else(in_real_folder).cannot_on("find its folder", file)
 }

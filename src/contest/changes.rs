@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use super::{Contest, Rule, Rules, Score, Store, rank};
+use super::{Contest, Overrides, Rule, Rules, Score, Store, rank};
 use crate::error::Result;
 
 /// By contestant and problem, for those with a submission that counts.
@@ -39,7 +39,21 @@ impl fmt::Display for Change {
 /// Notes in the store what everybody has now, and returns how that differs from its last note.
 /// The note outlives a killed run, so a rejudge that is resumed still lists all that it changed.
 pub(crate) fn settle(store: &Store, contest: &Contest, rules: &Rules) -> Result<Vec<Change>> {
-    let (before, mut after) = (store.settled_scores()?, SettledScores::new());
+    let before = store.settled_scores()?;
+    let after = scores(contest, rules, &before);
+    store.settle(&after)?;
+    Ok(if before.is_empty() { Vec::new() } else { differences(&before, &after) })
+}
+
+/// How the scores differ between two states of a contest, each under its own rules.
+pub(crate) fn changes_between(before: &Contest, after: &Contest) -> Result<Vec<Change>> {
+    let rules = |contest| Rules::of(contest, &Overrides::default());
+    let old = scores(before, &rules(before)?, &SettledScores::new());
+    Ok(differences(&old, &scores(after, &rules(after)?, &old)))
+}
+
+fn scores(contest: &Contest, rules: &Rules, before: &SettledScores) -> SettledScores {
+    let mut after = SettledScores::new();
     for row in rank(contest, rules.unfrozen()).rows {
         for (cell, problem) in row.cells.iter().zip(&contest.problems) {
             let key = (row.contestant.id.clone(), problem.name.clone());
@@ -55,10 +69,10 @@ pub(crate) fn settle(store: &Store, contest: &Contest, rules: &Rules) -> Result<
             after.extend(settled.map(|settled| (key, settled)));
         }
     }
-    store.settle(&after)?;
-    if before.is_empty() {
-        return Ok(Vec::new());
-    }
+    after
+}
+
+fn differences(before: &SettledScores, after: &SettledScores) -> Vec<Change> {
     let keys: BTreeSet<_> = before.keys().chain(after.keys()).collect();
     let change = |key: &(String, String)| {
         let (before, after) = (before.get(key).copied(), after.get(key).copied());
@@ -71,5 +85,5 @@ pub(crate) fn settle(store: &Store, contest: &Contest, rules: &Rules) -> Result<
             after,
         })
     };
-    Ok(keys.into_iter().filter_map(change).collect())
+    keys.into_iter().filter_map(change).collect()
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{Attempt, Contest, Elapsed, Refusal, Score};
 use crate::error::{Error, Result};
-use crate::intake::{DecisionSheet, matching};
+use crate::intake::{JurySheet, matching};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Decision {
@@ -68,7 +68,7 @@ impl Decision {
         Ok(decision)
     }
 
-    pub(super) fn read_all(sheet: &DecisionSheet, contest: &Contest) -> Result<Vec<Self>> {
+    pub(super) fn read_all(sheet: &JurySheet, contest: &Contest) -> Result<Vec<Self>> {
         let mut decisions = Vec::new();
         for line in &sheet.lines {
             let locate = |error: Error| error.in_file(&sheet.path).at_line(line.number);
@@ -203,6 +203,10 @@ impl Action {
             Self::Multiply(factor) => score.times(factor),
             _ => score,
         }
+    }
+
+    pub(crate) fn unranks(&self) -> bool {
+        matches!(self, Self::Unofficial | Self::Disqualify)
     }
 
     pub(crate) fn changes_points(&self) -> bool {

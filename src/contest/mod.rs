@@ -7,6 +7,7 @@
 mod changes;
 mod decision;
 mod join;
+mod milestones;
 mod model;
 mod origin;
 mod rank;
@@ -16,13 +17,14 @@ mod score;
 mod store;
 mod watch;
 
-pub(crate) use changes::settle;
-pub(crate) use decision::{Action, Decision};
+pub(crate) use changes::{changes_between, settle};
+pub(crate) use decision::{Action, Decision, WrittenDecision};
 pub(crate) use join::join;
-pub(crate) use model::{Attempt, Contest, Day, Outline, Refusal};
+pub(crate) use milestones::{Milestone, Milestones};
+pub(crate) use model::{Attempt, Contest, Day, Judged, Outline, Refusal};
 pub(crate) use origin::Origin;
 pub(crate) use rank::{Admission, Applied, Board, Cell, Medal, Participation, Row, rank};
-pub(crate) use round::{Round, Summary};
+pub(crate) use round::{Pending, Round, Summary};
 pub(crate) use rules::{Overrides, Rules};
 pub(crate) use score::Score;
 pub(crate) use store::{Record, Store, StoreLock, SubtaskLine, TestLine, Transcript};

@@ -1,6 +1,6 @@
 //! A contest as the store holds it: all that ranking needs.
 
-use super::{Contestant, Decision, Elapsed, Origin, Score, Start};
+use super::{Contestant, Decision, Elapsed, Milestones, Origin, Score, Start};
 use crate::error::{Error, Result};
 use crate::intake::matching;
 use crate::package::ContestInfo;
@@ -88,6 +88,7 @@ pub(crate) struct Day {
     pub settings: ContestInfo,
     /// Absent in a store of format 1.
     pub origin: Option<Origin>,
+    pub milestones: Milestones,
 }
 
 /// What a scoreboard knows of a problem.
@@ -151,6 +152,22 @@ pub(crate) struct Attempt {
     pub verdict: Option<Verdict>,
     /// The points earned in each subtask.
     pub subtasks: Vec<f64>,
+    pub graded_at: Option<jiff::Timestamp>,
+}
+
+/// What a stored result says for the ranking. A judge error says nothing.
+pub(crate) struct Judged {
+    pub verdict: Verdict,
+    pub subtasks: Vec<f64>,
+    pub graded_at: Option<jiff::Timestamp>,
+}
+
+impl Attempt {
+    pub(crate) fn receive(&mut self, judged: Option<&Judged>) {
+        self.verdict = judged.map(|judged| judged.verdict);
+        self.subtasks = judged.map(|judged| judged.subtasks.clone()).unwrap_or_default();
+        self.graded_at = judged.and_then(|judged| judged.graded_at);
+    }
 }
 
 /// What may be a submission, and is not graded.

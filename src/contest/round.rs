@@ -6,12 +6,12 @@ use std::sync::{Arc, Mutex};
 use super::rules::is_relative;
 use super::store::{Backup, Digests};
 use super::{
-    Attempt, Contest, Day, Decision, Entry, Inbox, Origin, Outline, Refusal, Remark, Store,
-    StoreLock,
+    Attempt, Contest, Day, Decision, Entry, Inbox, Milestones, Origin, Outline, Refusal, Remark,
+    Store, StoreLock,
 };
 use crate::cache::{Cache, Digest};
 use crate::error::{Error, Result};
-use crate::grade::{Graded, Harness, Job, Listener, Queue, Reuse, Runs, Workforce};
+use crate::grade::{Graded, Harness, Job, Listener, Prepared, Queue, Reuse, Runs, Workforce};
 use crate::intake::{Concern, Intake};
 use crate::package::{ContestInfo, ProblemSet};
 use crate::problem::{Problem, SubmissionResult, Verdict};
@@ -21,7 +21,7 @@ pub(crate) struct Round<'a> {
     problems: &'a [Problem],
     /// Its attempts go with the entries, and are all pending.
     pub contest: Contest,
-    entries: Vec<Entry>,
+    pub entries: Vec<Entry>,
     pub remarks: Vec<Remark>,
 }
 
@@ -36,10 +36,34 @@ pub(crate) struct Summary {
 }
 
 /// What it takes to grade an entry.
-struct Pending {
-    digests: Digests,
+pub(crate) struct Pending {
+    pub digests: Digests,
     /// Where the problem's tests cannot be made, the result that stands in for it.
-    job: Result<Job, Arc<SubmissionResult>>,
+    pub job: Result<Job, Arc<SubmissionResult>>,
+}
+
+impl Pending {
+    /// `prepared` is what became of the entry's `problem`.
+    pub(crate) fn of(
+        entry: &Entry,
+        problem: &Problem,
+        prepared: &Result<Arc<Prepared>>,
+        harness: &Harness,
+    ) -> Result<Self> {
+        let (job, fingerprint) = match prepared {
+            Ok(prepared) => {
+                let job = Job::new(prepared, entry.submission.clone());
+                let fingerprint = job.digest(harness)?;
+                (Ok(job), fingerprint)
+            }
+            Err(error) => {
+                let result = SubmissionResult::judge_error(&problem.clone().into(), error);
+                let fingerprint = Digest::of_value(&(&result.problem, &result.message));
+                (Err(Arc::new(result)), fingerprint)
+            }
+        };
+        Ok(Self { digests: Digests { content: entry.content_digest, fingerprint }, job })
+    }
 }
 
 impl<'a> Round<'a> {
@@ -50,7 +74,7 @@ impl<'a> Round<'a> {
         flags: &ContestInfo,
         cache: &Cache,
     ) -> Result<Self> {
-        let Intake { contestants, entries, mut remarks, layout, schedule, decisions } =
+        let Intake { contestants, entries, mut remarks, layout, schedule, decisions, state } =
             inbox.read(set, cache)?;
         let download = ContestInfo {
             title: schedule.title,
@@ -79,12 +103,19 @@ impl<'a> Round<'a> {
         }
         let decisions_file = decisions.as_ref().map(|sheet| &*sheet.path);
         let origin = Some(Origin::of(&inbox.path, layout, decisions_file));
+        let milestones = state.as_ref().map(Milestones::read).transpose()?.unwrap_or_default();
         let mut contest = Contest {
             title: settings.title.take().unwrap_or_default(),
-            days: vec![Day { name: String::new(), start: schedule.start, settings, origin }],
+            days: vec![Day {
+                name: String::new(),
+                start: schedule.start,
+                settings,
+                origin,
+                milestones,
+            }],
             problems: set.problems.iter().map(Outline::of).collect(),
             contestants,
-            attempts: entries.iter().map(attempt).collect(),
+            attempts: entries.iter().map(Attempt::of).collect(),
             ..Contest::default()
         };
         contest.refusals = refusals(&remarks, &contest);
@@ -177,38 +208,30 @@ impl<'a> Round<'a> {
         let mut pending = Vec::new();
         for entry in &self.entries {
             let loaded = &self.problems[entry.problem];
-            let problem = problems[entry.problem].get_or_insert_with(|| {
-                let prepared = harness.prepare(loaded.clone(), listener);
-                prepared.map_err(|error| {
-                    Arc::new(SubmissionResult::judge_error(&loaded.clone().into(), &error))
-                })
-            });
+            let prepare = || harness.prepare(loaded.clone(), listener);
+            let prepared = problems[entry.problem].get_or_insert_with(prepare);
             if harness.is_interrupted() {
                 return Err(Error::interrupted());
             }
-            let job = problem.clone().map(|problem| Job::new(&problem, entry.submission.clone()));
-            let fingerprint = match &job {
-                Ok(job) => job.digest(harness)?,
-                Err(result) => Digest::of_value(&(&result.problem, &result.message)),
-            };
-            let digests = Digests { content: entry.content_digest, fingerprint };
-            pending.push(Pending { digests, job });
+            pending.push(Pending::of(entry, loaded, prepared, harness)?);
         }
         Ok(pending)
     }
 }
 
-fn attempt(entry: &Entry) -> Attempt {
-    Attempt {
-        external_id: entry.id.clone(),
-        contestant: entry.contestant,
-        problem: entry.problem,
-        file: entry.file.clone(),
-        language: entry.language.clone(),
-        entry_point: entry.entry_point.clone(),
-        time: entry.time,
-        marked_late: entry.late,
-        ..Attempt::default()
+impl Attempt {
+    pub(crate) fn of(entry: &Entry) -> Self {
+        Self {
+            external_id: entry.id.clone(),
+            contestant: entry.contestant,
+            problem: entry.problem,
+            file: entry.file.clone(),
+            language: entry.language.clone(),
+            entry_point: entry.entry_point.clone(),
+            time: entry.time,
+            marked_late: entry.late,
+            ..Self::default()
+        }
     }
 }
 
@@ -272,10 +295,7 @@ impl Clerk<'_> {
 
 impl Summary {
     fn note(&mut self, entry: &Entry, result: &SubmissionResult) {
-        if result.verdict == Verdict::JudgeError {
-            let test =
-                result.first_failure().map(|test| format!("{}: {}", test.name, test.message));
-            let cause = test.unwrap_or_else(|| result.message.clone());
+        if let Some(cause) = result.judge_error_cause() {
             self.judge_errors.push((entry.file.clone(), cause));
         }
     }

@@ -35,6 +35,8 @@ pub(crate) struct Terms {
     pub late: Vec<LatePeriod>,
     /// Submissions from this time on are pending.
     pub freeze: Option<Elapsed>,
+    /// When the board freezes or froze, thawed or not.
+    pub planned_freeze: Option<Elapsed>,
     /// Submissions after this time do not exist.
     pub at: Option<Elapsed>,
 }
@@ -234,9 +236,18 @@ impl Terms {
             let cause = "each period must be longer than the one before, and its factor no greater";
             return Err(day.fault("late", cause));
         }
+        let stated = read("freeze", &settings.freeze, time)?.filter(|_| is_timed);
+        // The flag is for this one command, so what the jury did in the contest leaves it be.
         let freeze =
-            read("freeze", &settings.freeze, time)?.filter(|_| is_timed && !overrides.thaw);
-        Ok(Self { weight: 1.0, end, late, freeze, at: read("--at", &overrides.at, time)? })
+            if overrides.keys.freeze.is_some() { stated } else { day.milestones.freeze(stated) };
+        Ok(Self {
+            weight: 1.0,
+            end,
+            late,
+            freeze: freeze.filter(|_| !overrides.thaw),
+            planned_freeze: freeze.or([stated, day.milestones.frozen].into_iter().flatten().min()),
+            at: read("--at", &overrides.at, time)?,
+        })
     }
 }
 

@@ -5,20 +5,37 @@ use std::path::Path;
 use super::found::{Found, wrappers};
 use super::names::{FileName, fold};
 use super::remark::{Concern, Remarks};
-use super::sheet::EXTENSIONS;
+use super::sheet::{Columns, EXTENSIONS};
 use crate::error::{Error, Result};
 
 pub(super) const ROSTER: &str = "contestants";
-const LIST: &str = "submissions";
-const DECISIONS: &str = "decisions";
+pub(super) const LIST: &str = "submissions";
+pub(super) const DECISIONS: &str = "decisions";
 
-/// What `gavel serve` keeps at the top of a contest's folder, for itself.
-const SERVERS_OWN: [&str; 2] = ["clarifications.csv", "state.csv"];
+/// `gavel serve` keeps these beside its list.
+const STATE: &str = "state.csv";
+const CLARIFICATIONS: &str = "clarifications.csv";
+
+pub(super) const DECISION_COLUMNS: Columns = Columns {
+    headings: &[
+        &["contestant", "team", "username", "user"],
+        &["action"],
+        &["problem", "task"],
+        &["value"],
+        &["reason"],
+    ],
+    required: 2,
+    example: "contestant,problem,action,value,reason",
+};
+
+pub(super) const STATE_COLUMNS: Columns =
+    Columns { headings: &[&["event"], &["time"]], required: 2, example: "event,time" };
 
 pub(super) struct OrganisersSheets {
     pub roster: Option<Found>,
     pub list: Option<Found>,
     pub decisions: Option<Found>,
+    pub state: Option<Found>,
 }
 
 /// The place of its extension among [`EXTENSIONS`], if `name` is that of the sheet `stem`.
@@ -29,7 +46,7 @@ pub(super) fn rank(name: &str, stem: &str) -> Option<usize> {
 }
 
 pub(super) fn is_one(name: &str) -> bool {
-    [ROSTER, LIST, DECISIONS].iter().any(|stem| rank(name, stem).is_some())
+    name == STATE || [ROSTER, LIST, DECISIONS].iter().any(|stem| rank(name, stem).is_some())
 }
 
 impl OrganisersSheets {
@@ -39,7 +56,6 @@ impl OrganisersSheets {
         inbox: &Path,
         remarks: &mut Remarks,
     ) -> Result<Self> {
-        files.retain(|file| !SERVERS_OWN.contains(&&*file.path));
         let wrappers = wrappers(files).to_vec();
         let mut take = |stem: &str| {
             let is_named = |file: &mut Found| {
@@ -52,7 +68,14 @@ impl OrganisersSheets {
             choose(files.extract_if(.., is_named).collect(), stem, remarks)
                 .map_err(|it| it.in_file(inbox))
         };
-        Ok(Self { roster: take(ROSTER)?, list: take(LIST)?, decisions: take(DECISIONS)? })
+        let (roster, list, decisions) = (take(ROSTER)?, take(LIST)?, take(DECISIONS)?);
+        let mut beside_list = |name: &str| {
+            let folders = list.as_ref()?.folders();
+            let place = files.iter().position(|it| it.folders() == folders && it.name() == name)?;
+            Some(files.remove(place))
+        };
+        beside_list(CLARIFICATIONS);
+        Ok(Self { state: beside_list(STATE), roster, list, decisions })
     }
 }
 

@@ -10,7 +10,7 @@ use super::found::{Content, Found};
 use super::inbox::Inbox;
 use super::layouts::{self, Download, Layout, listing};
 use super::names::FileName;
-use super::organisers_sheets::{self, OrganisersSheets};
+use super::organisers_sheets::{self, DECISION_COLUMNS, OrganisersSheets, STATE_COLUMNS};
 use super::problems::Problems;
 use super::remark::{Concern, Remark, Remarks};
 use super::roster::{self, Roster};
@@ -24,18 +24,6 @@ use crate::text::natural_order;
 
 const HEADERS: [&str; 8] = ["h", "hh", "hpp", "hxx", "inc", "inl", "ipp", "tpp"];
 
-const DECISION_COLUMNS: Columns = Columns {
-    headings: &[
-        &["contestant", "team", "username", "user"],
-        &["action"],
-        &["problem", "task"],
-        &["value"],
-        &["reason"],
-    ],
-    required: 2,
-    example: "contestant,problem,action,value,reason",
-};
-
 pub(crate) struct Intake {
     pub contestants: Vec<Contestant>,
     /// Those of one contestant on one problem come in the order in which they were made.
@@ -44,13 +32,15 @@ pub(crate) struct Intake {
     /// The name of the layout that was taken, such as `moodle`; `pattern` for the user's own.
     pub layout: &'static str,
     pub schedule: Schedule,
-    pub decisions: Option<DecisionSheet>,
+    /// Its lines have the cells `contestant`, `action`, `problem`, `value` and `reason`.
+    pub decisions: Option<JurySheet>,
+    /// Its lines have the cells `event` and `time`.
+    pub state: Option<JurySheet>,
 }
 
-/// The jury's `decisions.csv`.
-pub(crate) struct DecisionSheet {
+/// `decisions.csv` or `state.csv`, whose meaning is the contest's affair.
+pub(crate) struct JurySheet {
     pub path: PathBuf,
-    /// Each has the cells `contestant`, `action`, `problem`, `value` and `reason`.
     pub lines: Vec<Line>,
 }
 
@@ -102,13 +92,13 @@ impl Inbox {
             }
             None => Roster::default(),
         };
-        let decisions = match &sheets.decisions {
-            Some(file) => {
-                let lines = self.sheet(file, &DECISION_COLUMNS, &files, &mut remarks)?.lines;
-                Some(DecisionSheet { path: self.path.join(&file.path), lines })
-            }
-            None => None,
+        let mut jurys = |file: &Option<Found>, columns| {
+            let Some(file) = file else { return Ok(None) };
+            let lines = self.sheet(file, columns, &files, &mut remarks)?.lines;
+            Ok::<_, Error>(Some(JurySheet { path: self.path.join(&file.path), lines }))
         };
+        let decisions = jurys(&sheets.decisions, &DECISION_COLUMNS)?;
+        let state = jurys(&sheets.state, &STATE_COLUMNS)?;
 
         let name = self.name();
         let mut schedule = Schedule { start, ..Schedule::default() };
@@ -130,7 +120,15 @@ impl Inbox {
         let Remarks(mut remarks) = remarks;
         remarks.sort_by(|a, b| natural_order(&a.file, &b.file));
         let contestants = roster.into_contestants();
-        Ok(Intake { contestants, entries, remarks, layout: layout.name(), schedule, decisions })
+        Ok(Intake {
+            contestants,
+            entries,
+            remarks,
+            layout: layout.name(),
+            schedule,
+            decisions,
+            state,
+        })
     }
 
     /// What the user is to be told of a reading that took `layout`, and whose times count from `start`.

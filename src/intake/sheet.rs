@@ -80,31 +80,12 @@ impl SheetReader<'_> {
         remarks: &mut Remarks,
     ) -> Result<Sheet> {
         let bytes = file.bytes().map_err(Error::new)?;
-        // Course systems give text the extension `.xls`, and people give workbooks `.csv`.
-        let is_workbook =
-            bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0");
         let extension = fold(FileName::of(file.name()).extension);
-        if is_workbook || extension == "xlsx" || extension == "ods" {
+        if is_workbook(bytes) || extension == "xlsx" || extension == "ods" {
             return workbook(file, bytes, columns, remarks);
         }
-        let text = self.text(file, bytes, remarks).replace("\r\n", "\n").replace('\r', "\n");
-        // A title may pass for a header, and so may a line that was split at the wrong character.
-        let fit = |&separator: &u8| {
-            let top: Vec<_> = records(&text, separator).take(PREAMBLE).collect();
-            columns.best_header(&top).map(|header| (header.columns, Reverse(header.row)))
-        };
-        let separator = b",;\t|".iter().min_by_key(|separator| Reverse(fit(separator)));
-        let rows: Vec<_> = records(&text, *separator.unwrap_or(&b',')).collect();
-        let sheet = columns.sheet(&rows)?;
-        // A quote that is never closed makes one cell of all the rows after it.
-        if let Some((number, last)) = rows.last()
-            && last.iter().next_back().is_some_and(|cell| cell.trim_end().contains('\n'))
-            && !text.trim_end().ends_with('"')
-        {
-            let error = Error::new("a quote is never closed").at_line(*number);
-            return Err(error.remedy("close it, or delete it"));
-        }
-        Ok(sheet)
+        let table = columns.table(&self.text(file, bytes, remarks))?;
+        columns.sheet(&table.rows)
     }
 
     fn text(&self, file: &Found, bytes: &[u8], remarks: &mut Remarks) -> String {
@@ -121,6 +102,11 @@ impl SheetReader<'_> {
             encoding.decode(bytes).0.into_owned()
         })
     }
+}
+
+/// Course systems give text the extension `.xls`, and people give workbooks `.csv`.
+pub(super) fn is_workbook(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0")
 }
 
 /// The first page that has the header.
@@ -143,6 +129,15 @@ fn workbook(_: &Found, _: &[u8], _: &Columns, _: &mut Remarks) -> Result<Sheet> 
     Err(Error::left_out("reading .xlsx and .ods", "spreadsheets"))
 }
 
+/// Separated text, cut up.
+pub(super) struct Table {
+    pub separator: u8,
+    /// Each with its number.
+    pub rows: Vec<(usize, StringRecord)>,
+    /// An index into the rows.
+    pub header: usize,
+}
+
 /// A row that could be the header.
 struct Header {
     row: usize,
@@ -151,7 +146,35 @@ struct Header {
 }
 
 impl Columns {
-    fn places(&self, header: &StringRecord) -> Vec<Option<usize>> {
+    pub(super) fn table(&self, text: &str) -> Result<Table> {
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        // A title may pass for a header, and so may a line that was split at the wrong character.
+        let fit = |&separator: &u8| {
+            let top: Vec<_> = records(&text, separator).take(PREAMBLE).collect();
+            self.best_header(&top).map(|header| (header.columns, Reverse(header.row)))
+        };
+        let separator = b",;\t|".iter().min_by_key(|separator| Reverse(fit(separator)));
+        let separator = *separator.unwrap_or(&b',');
+        let rows: Vec<_> = records(&text, separator).collect();
+        let header = self.header(&rows)?;
+        // A quote that is never closed makes one cell of all the rows after it.
+        if let Some((number, last)) = rows.last()
+            && last.iter().next_back().is_some_and(|cell| cell.trim_end().contains('\n'))
+            && !text.trim_end().ends_with('"')
+        {
+            let error = Error::new("a quote is never closed").at_line(*number);
+            return Err(error.remedy("close it, or delete it"));
+        }
+        Ok(Table { separator, rows, header })
+    }
+
+    fn header(&self, rows: &[(usize, StringRecord)]) -> Result<usize> {
+        let remedy = || format!("begin with the row `{}`", self.example);
+        let header = self.best_header(rows).map(|header| header.row);
+        header.ok_or_else(|| Error::new("no row is a header").remedy(remedy()))
+    }
+
+    pub(super) fn places(&self, header: &StringRecord) -> Vec<Option<usize>> {
         let cells: Vec<_> = header.iter().map(heading).collect();
         let place = |heading: &&str| cells.iter().position(|cell| cell == heading);
         self.headings.iter().map(|headings| headings.iter().find_map(place)).collect()
@@ -169,10 +192,7 @@ impl Columns {
 
     /// Each of `rows` comes with its number.
     fn sheet(&self, rows: &[(usize, StringRecord)]) -> Result<Sheet> {
-        let Some(Header { row, .. }) = self.best_header(rows) else {
-            let remedy = format!("begin with the row `{}`", self.example);
-            return Err(Error::new("no row is a header").remedy(remedy));
-        };
+        let row = self.header(rows)?;
         let (number, header) = &rows[row];
         let places = self.places(header);
         let headings: Vec<_> =
@@ -183,12 +203,11 @@ impl Columns {
                 return Err(error.at_line(*number).remedy("rename or delete one"));
             }
         }
-        let is_filled = |cell: &str| !cell.trim().is_empty();
         let unused = header.iter().enumerate();
         let unused = unused.filter(|&(at, cell)| is_filled(cell) && !places.contains(&Some(at)));
         let mut lines = Vec::new();
         for (number, record) in &rows[row + 1..] {
-            if record != header && record.iter().any(is_filled) {
+            if is_data(record, header) {
                 let cell =
                     |place: &Option<usize>| place.and_then(|at| record.get(at)).unwrap_or("");
                 lines.push(Line {
@@ -204,6 +223,15 @@ impl Columns {
             unused: unused.map(|(_, cell)| cell.trim().to_owned()).collect(),
         })
     }
+}
+
+/// Neither blank, nor the header again.
+pub(super) fn is_data(record: &StringRecord, header: &StringRecord) -> bool {
+    record != header && record.iter().any(is_filled)
+}
+
+fn is_filled(cell: &str) -> bool {
+    !cell.trim().is_empty()
 }
 
 /// A heading as it is compared.
@@ -228,7 +256,7 @@ fn records(text: &str, separator: u8) -> impl Iterator<Item = (usize, StringReco
 }
 
 /// The text, if it is UTF-8 or UTF-16. The zero bytes of UTF-16 give it away even without a mark.
-fn unicode(bytes: &[u8]) -> Option<String> {
+pub(super) fn unicode(bytes: &[u8]) -> Option<String> {
     let zeros = |from| bytes.iter().skip(from).step_by(2).filter(|&&byte| byte == 0).count();
     let unmarked = match (zeros(0), zeros(1)) {
         _ if Encoding::for_bom(bytes).is_some() => return Some(decode(bytes)),

@@ -37,7 +37,9 @@ mod verdicts;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-pub(crate) use contest::{ContestInfo, Counting, Factor, Late, MedalCounts, Medals, Rule};
+pub(crate) use contest::{
+    ContestInfo, Counting, Factor, Feedback, Late, MedalCounts, Medals, Rule,
+};
 pub(crate) use native::{MANIFEST, export};
 use place::Place;
 pub(crate) use reading::{Answers, RunGenerator, put_in_running_order};

@@ -114,6 +114,13 @@ impl SubmissionResult {
     pub(crate) fn first_failure(&self) -> Option<&TestResult> {
         self.tests().find(|test| test.verdict.is_failure() && test.verdict == self.verdict)
     }
+
+    pub(crate) fn judge_error_cause(&self) -> Option<String> {
+        (self.verdict == Verdict::JudgeError).then(|| match self.first_failure() {
+            Some(test) => format!("{}: {}", test.name, test.message),
+            None => self.message.clone(),
+        })
+    }
 }
 
 /// A score as it is written: `40`, not `40.0`. Text shows at most two decimals.

@@ -1,5 +1,6 @@
 //! Tests that run the real binary, a file per feature. They are one program, so that it links once.
 
+mod browser;
 mod builtins;
 mod causes;
 mod check;
@@ -18,8 +19,12 @@ mod languages;
 mod leftovers;
 mod packages;
 mod page;
+#[cfg(any(feature = "cluster", feature = "serve"))]
+mod process;
 mod reuse;
 mod scoreboard;
+#[cfg(feature = "serve")]
+mod serve;
 mod shipping;
 mod store;
 mod strength;

@@ -27,6 +27,9 @@ const READER: &str = "coordinator";
 const UPLOADS: usize = 8;
 const SENDINGS: usize = 64;
 
+/// A job that is added to the queue wakes nobody here, so it is looked for this often.
+const GLANCE: Duration = Duration::from_millis(20);
+
 /// A report that was lost on its way to the coordinator comes again after this long.
 const REPORT_WAIT: Duration = Duration::from_secs(30);
 
@@ -90,7 +93,7 @@ impl<'a> Session<'a> {
                 announcer.offer(&results.outbox.offer).await;
                 session.send_all(&fresh, &results.outbox).await?;
             }
-            if let Some(report) = next(&mut reports, BEAT / 2).await? {
+            if let Some(report) = next(&mut reports, GLANCE).await? {
                 session.take(report, results).await?;
             }
             if audited.elapsed() > BEAT && link.is_up() && results.outbox.open_count() > 0 {

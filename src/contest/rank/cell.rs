@@ -15,6 +15,14 @@ pub(crate) enum Admission {
     Ignored,
 }
 
+impl Contest {
+    /// How a submission counts under all decisions, even those that a frozen board withholds.
+    pub(crate) fn admission(&self, attempt: &Attempt, rules: &Rules) -> Admission {
+        let own = self.decisions.iter().filter(|it| it.contestant == attempt.contestant);
+        Admission::of(attempt, own, self, rules)
+    }
+}
+
 impl Admission {
     /// `decisions` are those about its contestant.
     pub(super) fn of<'a>(
@@ -45,7 +53,7 @@ impl Admission {
     }
 
     /// What its points are multiplied by, if it counts.
-    pub(super) fn factor(self) -> Option<f64> {
+    pub(crate) fn factor(self) -> Option<f64> {
         match self {
             Self::InTime => Some(1.0),
             Self::Late(factor) => Some(factor),

@@ -199,7 +199,7 @@ impl<'a> Row<'a> {
         self.cells.iter().filter(|cell| cell.is_cost && cell.known_score().is_some())
     }
 
-    pub(super) fn has_scored(&self, rule: Rule) -> bool {
+    pub(crate) fn has_scored(&self, rule: Rule) -> bool {
         match rule {
             Rule::Ioi => self.total > Score::ZERO || self.costs().next().is_some(),
             Rule::Icpc => self.solved > 0,

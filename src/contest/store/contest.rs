@@ -7,12 +7,13 @@ use rusqlite::{Connection, OptionalExtension, Row};
 
 use super::read::all;
 use super::{Store, version};
+use crate::cache::Digest;
 use crate::contest::{
-    Action, Attempt, Contest, Contestant, Day, Decision, Elapsed, Origin, Outline, Refusal,
+    Action, Attempt, Contest, Contestant, Day, Decision, Elapsed, Judged, Milestones, Origin,
+    Outline, Refusal,
 };
 use crate::error::Result;
 use crate::package::ContestInfo;
-use crate::problem::Verdict;
 
 /// Indices by id or name.
 struct Index(HashMap<String, usize>);
@@ -52,11 +53,25 @@ impl Store {
             if version(db)? >= 2 {
                 contest.days[0].settings = settings(db)?;
                 contest.days[0].origin = origin(db)?;
+                contest.days[0].milestones = milestones(db)?;
                 contest.decisions = decisions(db, &indices)?;
                 contest.refusals = refusals(db, &indices)?;
                 add_details(db, &indices, &mut contest)?;
             }
             Ok(contest)
+        })
+    }
+
+    /// The result with this fingerprint, unless there is none or it is a judge error.
+    pub(crate) fn judged(&self, fingerprint: Digest) -> Result<Option<Judged>> {
+        let sql = "SELECT id, fingerprint, verdict, graded_at FROM results
+                   WHERE fingerprint = ? AND verdict != 'JE'";
+        let points = "SELECT score FROM subtask_results WHERE result = ? ORDER BY position";
+        self.read(|db| {
+            let result = |row: &Row| {
+                result(row, all(db, points, [row.get::<_, i64>(0)?], |row| row.get(0))?)
+            };
+            db.prepare_cached(sql)?.query_row([fingerprint.to_string()], result).optional()
         })
     }
 
@@ -99,24 +114,23 @@ fn attempts(db: &Connection, indices: &Indices) -> rusqlite::Result<Vec<Attempt>
         let Some((contestant, problem)) = contestant.zip(indices.problems.find(row, 2)?) else {
             return Ok(None);
         };
-        let result = judged.get(row.get_ref(5)?.as_str()?);
-        Ok(Some(Attempt {
+        let mut attempt = Attempt {
             id: row.get(0)?,
             contestant,
             problem,
             time: row.get::<_, Option<u32>>(3)?.map(Elapsed),
             file: row.get(4)?,
-            verdict: result.map(|(verdict, _)| *verdict),
-            subtasks: result.map(|(_, points)| points.clone()).unwrap_or_default(),
             ..Attempt::default()
-        }))
+        };
+        attempt.receive(judged.get(row.get_ref(5)?.as_str()?));
+        Ok(Some(attempt))
     })?;
     Ok(attempts.into_iter().flatten().collect())
 }
 
 /// The verdict and the subtasks' points of every result but the judge errors, by fingerprint. They
 /// are read in the file's order: looking each up would leap about in it, and outgrow SQLite's cache.
-fn judged(db: &Connection) -> rusqlite::Result<HashMap<String, (Verdict, Vec<f64>)>> {
+fn judged(db: &Connection) -> rusqlite::Result<HashMap<String, Judged>> {
     let mut points = HashMap::<i64, Vec<f64>>::new();
     let mut subtasks =
         db.prepare("SELECT result, score FROM subtask_results ORDER BY result, position")?;
@@ -125,10 +139,23 @@ fn judged(db: &Connection) -> rusqlite::Result<HashMap<String, (Verdict, Vec<f64
         points.entry(row.get(0)?).or_default().push(row.get(1)?);
     }
     let result = |row: &Row| {
-        Ok((row.get(1)?, (row.get(2)?, points.remove(&row.get(0)?).unwrap_or_default())))
+        Ok((row.get(1)?, result(row, points.remove(&row.get(0)?).unwrap_or_default())?))
     };
-    let sql = "SELECT id, fingerprint, verdict FROM results WHERE verdict != 'JE'";
+    let sql = "SELECT id, fingerprint, verdict, graded_at FROM results WHERE verdict != 'JE'";
     db.prepare(sql)?.query_map([], result)?.collect()
+}
+
+fn result(row: &Row, subtasks: Vec<f64>) -> rusqlite::Result<Judged> {
+    Ok(Judged { verdict: row.get(2)?, subtasks, graded_at: row.get_ref(3)?.as_str()?.parse().ok() })
+}
+
+fn milestones(db: &Connection) -> rusqlite::Result<Milestones> {
+    let mut milestones = Milestones::default();
+    let sql = "SELECT event, time FROM milestones";
+    for (event, time) in all(db, sql, [], |row| <(String, String)>::try_from(row))? {
+        milestones.note(&event, &time).map_err(unreadable)?;
+    }
+    Ok(milestones)
 }
 
 fn settings(db: &Connection) -> rusqlite::Result<ContestInfo> {

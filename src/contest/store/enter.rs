@@ -10,7 +10,7 @@ use crate::error::Result;
 
 /// What the store knows a submission's work by.
 #[derive(Clone, Copy)]
-pub(in crate::contest) struct Digests {
+pub(crate) struct Digests {
     /// Of the source, or of the files of a set of outputs.
     pub content: Digest,
     /// What its result is filed under.
@@ -18,7 +18,7 @@ pub(in crate::contest) struct Digests {
 }
 
 /// All but the results and the settled scores, and each before the tables that it refers to.
-const REPLACED: [&str; 14] = [
+const REPLACED: [&str; 15] = [
     "decisions",
     "refusals",
     "submission_details",
@@ -31,6 +31,7 @@ const REPLACED: [&str; 14] = [
     "subtasks",
     "problems",
     "settings",
+    "milestones",
     "origin",
     "contest",
 ];
@@ -38,7 +39,7 @@ const REPLACED: [&str; 14] = [
 impl Store {
     /// Puts `contest`, which is of one day, in place of the stored one. `digests` go with its
     /// attempts. Results stay, even those that no submission has any more: a change can be undone.
-    pub(in crate::contest) fn enter(&self, contest: &Contest, digests: &[Digests]) -> Result<()> {
+    pub(crate) fn enter(&self, contest: &Contest, digests: &[Digests]) -> Result<()> {
         self.write(|db| {
             for table in REPLACED {
                 db.execute(&format!("DELETE FROM {table}"), [])?;
@@ -57,6 +58,20 @@ impl Store {
             add_refusals(db, contest)
         })
     }
+
+    /// Adds one more submission to the stored `contest`, and gives it as the store then has it.
+    pub(crate) fn add(
+        &self,
+        contest: &Contest,
+        attempt: &Attempt,
+        digests: &Digests,
+    ) -> Result<Attempt> {
+        let judged = self.judged(digests.fingerprint)?;
+        let mut stored = attempt.clone();
+        stored.receive(judged.as_ref());
+        self.write(|db| add_submission(db, contest, attempt, digests).map(|id| stored.id = id))?;
+        Ok(stored)
+    }
 }
 
 fn add_day(db: &Connection, contest: &Contest) -> rusqlite::Result<()> {
@@ -66,6 +81,9 @@ fn add_day(db: &Connection, contest: &Contest) -> rusqlite::Result<()> {
     for (key, value) in day.settings.keys() {
         let json = serde_json::to_string(&value).expect("a manifest holds plain data");
         run(db, "INSERT INTO settings VALUES (?, ?)", (key, json))?;
+    }
+    for row in day.milestones.rows() {
+        run(db, "INSERT INTO milestones VALUES (?, ?)", row)?;
     }
     let Some(origin) = &day.origin else { return Ok(()) };
     let row = params![
@@ -110,7 +128,7 @@ fn add_submission(
     contest: &Contest,
     attempt: &Attempt,
     digests: &Digests,
-) -> rusqlite::Result<()> {
+) -> rusqlite::Result<i64> {
     let row = params![
         contest.contestants[attempt.contestant].id,
         contest.problems[attempt.problem].name,
@@ -123,7 +141,7 @@ fn add_submission(
     let id = db.last_insert_rowid();
     let row =
         (id, &attempt.external_id, attempt.marked_late, &attempt.language, &attempt.entry_point);
-    run(db, "INSERT INTO submission_details VALUES (?, ?, ?, ?, ?)", row)
+    run(db, "INSERT INTO submission_details VALUES (?, ?, ?, ?, ?)", row).map(|()| id)
 }
 
 fn add_decisions(db: &Connection, contest: &Contest) -> rusqlite::Result<()> {

@@ -16,6 +16,11 @@ CREATE TABLE settings (
     value TEXT NOT NULL
 ) STRICT;
 
+CREATE TABLE milestones (
+    event TEXT PRIMARY KEY,
+    time TEXT NOT NULL
+) STRICT;
+
 CREATE TABLE contestant_details (
     contestant TEXT NOT NULL,
     kind TEXT NOT NULL,

@@ -13,7 +13,7 @@ use crate::problem::SubmissionResult;
 
 impl Store {
     /// Files a result, in place of any other with this fingerprint.
-    pub(in crate::contest) fn keep(
+    pub(crate) fn keep(
         &self,
         fingerprint: Digest,
         result: &SubmissionResult,

@@ -1,13 +1,13 @@
 //! A scoreboard in each of its formats, and one contestant's results.
 
-mod clics;
+pub(crate) mod clics;
 pub(crate) mod explanation;
 pub(crate) mod feedback;
 pub(crate) mod gradebook;
 mod grid;
 pub(crate) mod html;
 mod json;
-mod labels;
+pub(crate) mod labels;
 pub(crate) mod results;
 mod spreadsheet;
 pub(crate) mod terminal;
@@ -37,6 +37,8 @@ pub(crate) enum Format {
     Html,
     /// The scoreboard object of the ICPC's Contest API
     Clics,
+    /// That API's event feed, for a resolver; it has the frozen results too
+    EventFeed,
 }
 
 /// The extensions of formats that gavel does not write.
@@ -51,6 +53,7 @@ impl Format {
             "csv" => Some(Self::Csv),
             "xlsx" => Some(Self::Xlsx),
             "json" => Some(Self::Json),
+            "ndjson" => Some(Self::EventFeed),
             "md" | "markdown" => Some(Self::Md),
             "html" | "htm" => Some(Self::Html),
             _ if OTHER_FORMATS.split_whitespace().any(|other| other == extension) => {
@@ -96,6 +99,7 @@ pub(crate) fn write(
         Format::Md => grid::markdown(board, out),
         Format::Html => return html::write(board, extras, out),
         Format::Clics => clics::write(board, out),
+        Format::EventFeed => return clics::write_feed(board, out),
     };
     written.cannot(WRITE)
 }
@@ -103,7 +107,7 @@ pub(crate) fn write(
 const WRITE: &str = "write the scoreboard";
 
 /// The rules in words, for those who see the board without the command that made it.
-fn rules_in_words(board: &Board) -> String {
+pub(crate) fn rules_in_words(board: &Board) -> String {
     let rule = match (board.rules.rule, board.rules.counting) {
         (Rule::Ioi, Counting::Subtask) => "IOI rule: the best of each subtask counts".into(),
         (Rule::Ioi, Counting::Best) => "IOI rule: the best submission counts".into(),

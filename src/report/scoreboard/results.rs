@@ -207,7 +207,7 @@ fn result(result: &Transcript, source_digest: &str, tests: bool) -> String {
 }
 
 /// The CPU time and the memory of a test, or two blanks if it did not run.
-pub(super) fn usage(test: &TestLine) -> [String; 2] {
+pub(crate) fn usage(test: &TestLine) -> [String; 2] {
     match Duration::try_from_secs_f64(test.cpu_ms / 1e3) {
         Ok(cpu) if test.wall_ms > 0.0 => {
             [time(cpu), Size(u64::from(test.memory_kib) * 1024).to_string()]

@@ -4,4 +4,4 @@ mod access;
 mod generated;
 mod grading;
 mod mishaps;
-mod rig;
+pub mod rig;

@@ -170,7 +170,7 @@ fn a_live_contests_folder_is_read_without_a_word_and_its_passwords_go_nowhere() 
         "id,contestant,problem,time,file,language\n1,ada,sum,5,submissions/1.c,c\n",
     );
     desk.write("in/submissions/1.c", SUM_RIGHT).write("in/.key", "");
-    desk.write("in/state.csv", "state,time\n").write("in/clarifications.csv", "id,text\n");
+    desk.write("in/state.csv", "event,time\n").write("in/clarifications.csv", "id,text\n");
     let ran = desk.gavel("contest in --json -q");
     assert_eq!((&*totals(ran.exits(0)), &*ran.stderr), ("1 ada 100", ""));
     assert!(ran.json()["remarks"].as_array().is_none_or(Vec::is_empty));

@@ -1,13 +1,12 @@
-//! The scoreboard object of the ICPC's Contest API (CLICS), version 2026-01.
+//! The scoreboard object.
 
 use std::io::{self, Write};
 
-use jiff::{SignedDuration, Timestamp};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
-use super::write_json;
-use crate::cache::Digest;
+use super::ids::identifier;
+use super::timeline::{Timeline, relative};
 use crate::contest::{Board, Cell, Elapsed, Row, Rule, Score};
 
 #[derive(Serialize)]
@@ -20,28 +19,19 @@ struct Scoreboard<'a> {
     rows: &'a Board<'a>,
 }
 
-pub(super) fn write(board: &Board, out: &mut dyn Write) -> io::Result<()> {
-    let Board { contest, rules, .. } = board;
-    let latest = contest.attempts.iter().filter_map(|attempt| attempt.time).max();
-    let now = rules.at().or(latest.max(rules.freeze())).unwrap_or_default();
-    // The format demands absolute times. A contest with no date starts at the epoch.
-    let moment = |time: Elapsed| {
-        let from_epoch = || Timestamp::UNIX_EPOCH + SignedDuration::from_secs(time.0.into());
-        contest.start().and_then(|start| start.moment(time)).unwrap_or_else(from_epoch).to_string()
+pub(crate) fn write(board: &Board, out: &mut dyn Write) -> io::Result<()> {
+    write_at(board, &Timeline::of_board(board), out)
+}
+
+pub(crate) fn write_at(board: &Board, timeline: &Timeline, out: &mut dyn Write) -> io::Result<()> {
+    let scoreboard = Scoreboard {
+        time: timeline.moment(timeline.now),
+        contest_time: relative(timeline.now),
+        state: timeline.state(),
+        rows: board,
     };
-    let end = rules.terms.last().and_then(|terms| terms.end);
-    let state = json!({
-        "started": moment(Elapsed(0)),
-        "frozen": rules.freeze().filter(|&freeze| freeze <= now).map(moment),
-        "ended": end.filter(|&end| end <= now).map(moment),
-        "thawed": null,
-        "finalized": null,
-        "end_of_updates": null,
-    });
-    write_json(
-        &Scoreboard { time: moment(now), contest_time: now.to_string(), state, rows: board },
-        out,
-    )
+    serde_json::to_writer(&mut *out, &scoreboard)?;
+    writeln!(out)
 }
 
 fn rows<S: Serializer>(board: &Board, serializer: S) -> Result<S::Ok, S::Error> {
@@ -102,18 +92,4 @@ fn scored_at(cell: &Cell) -> Option<Elapsed> {
 /// Times that count for the ranking are whole minutes.
 fn minute(time: Elapsed) -> String {
     Elapsed(time.minute() * 60).to_string()
-}
-
-/// `name` if the format allows it as an id; else what it allows of it, and a digest to tell it apart.
-fn identifier(name: &str) -> String {
-    let is_word = |c: &char| c.is_ascii_alphanumeric() || *c == '_';
-    let is_allowed = (1..=36).contains(&name.len())
-        && name.chars().all(|c| is_word(&c) || c == '-' || c == '.')
-        && !name.starts_with(['-', '.'])
-        && !name.ends_with('.');
-    if is_allowed {
-        return name.to_owned();
-    }
-    let kept: String = name.chars().filter(is_word).take(23).collect();
-    format!("{kept}_{:.12}", Digest::of(name.as_bytes()))
 }

@@ -1,0 +1,88 @@
+//! What the jury did while the contest ran: the rows of `state.csv`, which the server writes.
+
+use jiff::Timestamp;
+
+use super::Elapsed;
+use crate::error::{Error, Result};
+use crate::intake::JurySheet;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Milestone {
+    Opened,
+    Frozen,
+    Thawed,
+    Finalised,
+}
+
+impl Milestone {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Opened => "opened",
+            Self::Frozen => "frozen",
+            Self::Thawed => "thawed",
+            Self::Finalised => "finalised",
+        }
+    }
+
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        let all = [Self::Opened, Self::Frozen, Self::Thawed, Self::Finalised];
+        all.into_iter().find(|milestone| milestone.name().eq_ignore_ascii_case(name))
+    }
+}
+
+/// The latest of each.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Milestones {
+    /// The start of a contest whose manifest has none.
+    pub opened: Option<Timestamp>,
+    pub frozen: Option<Elapsed>,
+    pub thawed: Option<Elapsed>,
+    pub finalised: Option<Elapsed>,
+}
+
+impl Milestones {
+    pub(super) fn read(sheet: &JurySheet) -> Result<Self> {
+        let mut milestones = Self::default();
+        for line in &sheet.lines {
+            let cells = line.cells().map_err(Error::new);
+            let noted = cells.and_then(|[event, time]| milestones.note(event, time));
+            noted.map_err(|error| error.in_file(&sheet.path).at_line(line.number))?;
+        }
+        Ok(milestones)
+    }
+
+    pub(super) fn note(&mut self, event: &str, time: &str) -> Result<()> {
+        let milestone = Milestone::named(event).ok_or_else(|| {
+            Error::new(format!("there is no event `{event}`"))
+                .remedy("use opened, frozen, thawed or finalised")
+        })?;
+        let elapsed = || time.parse().map(Some).map_err(Error::new);
+        let undated =
+            |_| Error::new(format!("`{time}` is not a time such as 2025-03-01T09:00:00Z"));
+        match milestone {
+            Milestone::Opened => self.opened = Some(time.parse().map_err(undated)?),
+            Milestone::Frozen => self.frozen = elapsed()?,
+            Milestone::Thawed => self.thawed = elapsed()?,
+            Milestone::Finalised => self.finalised = elapsed()?,
+        }
+        Ok(())
+    }
+
+    /// In the form that [`Self::note`] takes.
+    pub(super) fn rows(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let written = |time: Option<Elapsed>| time.map(|time| time.to_string());
+        let rows = [
+            (Milestone::Opened, self.opened.map(|moment| moment.to_string())),
+            (Milestone::Frozen, written(self.frozen)),
+            (Milestone::Thawed, written(self.thawed)),
+            (Milestone::Finalised, written(self.finalised)),
+        ];
+        rows.into_iter().filter_map(|(milestone, time)| Some((milestone.name(), time?)))
+    }
+
+    /// The earlier of the `stated` freeze and the jury's, unless a thaw has followed it.
+    pub(super) fn freeze(&self, stated: Option<Elapsed>) -> Option<Elapsed> {
+        let freezes = [stated, self.frozen].into_iter().flatten();
+        freezes.filter(|&freeze| Some(freeze) > self.thawed).min()
+    }
+}

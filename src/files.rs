@@ -1,0 +1,34 @@
+//! Writing a user's files.
+
+use std::fs::{File, Permissions};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+
+use crate::error::{Context, Result};
+
+/// Whoever reads `path` sees the old file or the new one, never a part.
+pub(crate) fn replace(path: &Path, write: impl FnOnce(&File) -> Result<()>) -> Result<()> {
+    let old = path.metadata().ok();
+    if old.as_ref().is_some_and(|old| !old.is_file()) {
+        return write(&File::create(path).cannot("write")?);
+    }
+    let path = real_path(path)?;
+    let draft = tempfile::Builder::new()
+        .prefix(".gavel-")
+        .permissions(Permissions::from_mode(old.map_or(0o666, |old| old.mode())))
+        .tempfile_in(path.parent().unwrap_or(&path))
+        .cannot("write")?;
+    write(draft.as_file())?;
+    draft.as_file().sync_all().cannot("write")?;
+    draft.persist(path).map(drop).cannot("write")
+}
+
+/// The absolute path of a file that may not exist yet, with no link in it.
+pub(crate) fn real_path(file: &Path) -> Result<PathBuf> {
+    let in_real_folder = |_| {
+        let file = std::path::absolute(file)?;
+        let folder = file.parent().unwrap_or(&file).canonicalize()?;
+        std::io::Result::Ok(folder.join(file.file_name().unwrap_or_default()))
+    };
+    file.canonicalize().or_else(in_real_folder).cannot_on("find its folder", file)
+}

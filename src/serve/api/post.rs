@@ -1,0 +1,127 @@
+//! Submitting and asking through the API: as JSON, or as DOMjudge's client sends it.
+
+use axum::http::{StatusCode, header};
+use axum::response::IntoResponse;
+use serde_json::{Map, Value};
+
+use super::view::{CLARIFICATIONS, clarification, view};
+use crate::contest::Attempt;
+use crate::report::scoreboard::clics::{CONTEST_ID, identifier};
+use crate::serve::http::{Refusal, Reply, json};
+use crate::serve::live::{Message, Sending};
+use crate::serve::record::{Bundle, NamedBytes};
+use crate::serve::visit::Visit;
+
+pub(in crate::serve) fn submit(visit: &Visit) -> Reply {
+    let form = &visit.form;
+    let body = Body(visit);
+    body.require_own("team_id")?;
+    let files = match &form.json {
+        Some(json) => zip_in(json)?,
+        None => Bundle::of_uploads(&form.files),
+    };
+    let language = body.text(&["language_id", "language"])?;
+    if language.is_empty() {
+        return Err(Refusal::bad("`language_id` is missing"));
+    }
+    let row = visit.live.submit(Sending {
+        contestant: visit.viewer.contestant().unwrap_or_default(),
+        problem: body.text(&["problem_id", "problem"])?,
+        language,
+        entry_point: body.text(&["entry_point"])?,
+        files,
+        received: visit.now,
+    })?;
+    // From the row, since the state may be behind.
+    let attempt = Attempt {
+        external_id: Some(row.id),
+        contestant: 0,
+        problem: visit.state.problem(&row.problem).unwrap_or_default(),
+        language: row.language,
+        entry_point: Some(row.entry_point).filter(|name| !name.is_empty()),
+        time: Some(row.time),
+        ..Attempt::default()
+    };
+    let visit = &visit.with_state(visit.live.state());
+    let contestant = visit.contestant().ok_or_else(Refusal::not_found)?;
+    created("submissions", &view(visit).submission(&Attempt { contestant, ..attempt }))
+}
+
+pub(in crate::serve) fn clarify(visit: &Visit) -> Reply {
+    let body = Body(visit);
+    body.require_own("from_team_id")?;
+    let to = match (body.get("to_team_ids"), body.get("to_group_ids")) {
+        (None, None) => body.text(&["to_team_id"])?,
+        (Some(Value::Array(teams)), None) if let [Value::String(team)] = &teams[..] => team,
+        _ => return Err(Refusal::bad("a clarification goes to one team, or to all")),
+    };
+    if !to.is_empty() && !visit.viewer.is_jury() {
+        return Err(Refusal::forbidden("a team can write to the jury alone"));
+    }
+    let message = Message {
+        text: body.text(&["text"])?,
+        problem: body.text(&["problem_id"])?,
+        reply_to: body.text(&["reply_to_id"])?,
+        to,
+    };
+    created(CLARIFICATIONS, &clarification(visit, &visit.live.send(&visit.viewer, &message)?))
+}
+
+fn created(kind: &str, object: &Value) -> Reply {
+    let id = object["id"].as_str().unwrap_or_default();
+    let location = [(header::LOCATION, format!("/api/contests/{CONTEST_ID}/{kind}/{id}"))];
+    Ok((StatusCode::CREATED, location, json(object.to_string())).into_response())
+}
+
+/// The properties of a request, whether it is JSON or a form.
+struct Body<'a>(&'a Visit);
+
+impl<'a> Body<'a> {
+    fn get(&self, name: &str) -> Option<&'a Value> {
+        self.0.form.json.as_ref()?.get(name).filter(|value| !value.is_null())
+    }
+
+    /// The first of `names` that is given, or nothing.
+    fn text(&self, names: &[&str]) -> Reply<&'a str> {
+        for name in names {
+            let not_text = || Refusal::bad(format!("`{name}` must be a string"));
+            let text = match self.get(name) {
+                Some(value) => value.as_str().ok_or_else(not_text)?,
+                None => self.0.form.get(name),
+            };
+            if !text.is_empty() {
+                return Ok(text);
+            }
+        }
+        Ok("")
+    }
+
+    /// Fails if the sender speaks for another in `team`, or says what the server is to say.
+    fn require_own(&self, team: &str) -> Reply<()> {
+        for name in ["id", "time", "contest_time"] {
+            if !self.text(&[name])?.is_empty() {
+                return Err(Refusal::bad(format!("`{name}` is for the server to set")));
+            }
+        }
+        let named = self.text(&[team])?;
+        match named.is_empty()
+            || self.0.viewer.contestant().is_some_and(|it| identifier(it) == named)
+        {
+            true => Ok(()),
+            false => Err(Refusal::forbidden(format!("`{team}` is not your own"))),
+        }
+    }
+}
+
+fn zip_in(json: &Map<String, Value>) -> Reply<Bundle> {
+    let wrong = || Refusal::bad("`files` must be one object whose `data` is a zip in base64");
+    let Some([file]) = json.get("files").and_then(Value::as_array).map(Vec::as_slice) else {
+        return Err(wrong());
+    };
+    let is_zip = file["mime"].is_null() || file["mime"] == "application/zip";
+    let mut data = file["data"].as_str().filter(|_| is_zip).ok_or_else(wrong)?.as_bytes().to_vec();
+    // `base64` breaks its lines.
+    data.retain(|byte| !byte.is_ascii_whitespace());
+    let bytes = data_encoding::BASE64.decode(&data).map_err(|_| wrong())?;
+    Ok(Bundle(vec![NamedBytes { name: "files.zip".into(), bytes: bytes.into() }]))
+}
