@@ -4,9 +4,10 @@ use std::fmt::Display;
 use std::io::{Read, Seek};
 
 use encoding_rs::Encoding;
-use zip::ZipArchive;
+use zip::{CompressionMethod, ZipArchive};
 
 use super::code_page;
+use super::inflate::Inflating;
 use crate::problem::Size;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -159,10 +160,18 @@ impl Archive<'_> {
             };
             let size = entry.size();
             let is_link = entry.is_symlink();
+            let is_deflated =
+                entry.compression() == CompressionMethod::Deflated && !entry.encrypted();
+            let checksum = entry.crc32();
             if name.ends_with(['/', '\\']) {
                 continue;
             }
-            let mut opened = zip.by_index(index);
+            let mut opened = if is_deflated {
+                zip.by_index_raw(index)
+                    .map(|raw| Box::new(Inflating::new(raw, checksum)) as Box<dyn Read>)
+            } else {
+                zip.by_index(index).map(|file| Box::new(file) as Box<dyn Read>)
+            };
             let content = match &mut opened {
                 _ if is_link => Err(LINK.into()),
                 Ok(file) => Ok(file as &mut dyn Read),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::code::Syntax;
 use super::found::{Content, shared_start};
-use super::names::{FileName, fold, words};
+use super::names::{FileName, words};
 use super::problems::Problems;
 use super::programs::{Program, Standing, Unit, programs};
 use super::remark::Concern;
@@ -16,7 +16,7 @@ use crate::toolchain::Language;
 
 /// Of all the programs of one upload. A header counts once for each that includes it.
 const MOST_BYTES: u64 = 64 * MIB;
-const MAIN_STEMS: [&str; 4] = ["main", "__main__", "solution", "program"];
+pub(super) const MAIN_STEMS: [&str; 4] = ["main", "__main__", "solution", "program"];
 
 #[derive(Default)]
 pub(super) struct Choice<'a> {
@@ -150,15 +150,9 @@ pub(super) fn problem_named(sent: &Sent, upload: &Upload, problems: &Problems) -
     upload
         .problem
         .or_else(|| folders().find_map(|folder| problems.of_folder(folder)))
-        .or_else(|| named_after(stem, upload, problems))
+        .or_else(|| problems.named_by(stem, &upload.sender.id))
         .or_else(|| problems.mentioned_in(stem))
         .or_else(|| folders().rev().find_map(|folder| problems.mentioned_in(folder)))
-}
-
-/// The problem, if `stem` is `PROBLEM` or `CONTESTANT_PROBLEM`.
-fn named_after(stem: &str, upload: &Upload, problems: &Problems) -> Option<usize> {
-    let is_own = |(contestant, _): &(&str, _)| fold(contestant) == fold(&upload.sender.id);
-    problems.find(stem).or_else(|| problems.splits(stem).find(is_own).map(|(_, problem)| problem))
 }
 
 /// Whether `entry_point` names the file: by its path, as a module, or as a class of the JVM.
@@ -195,7 +189,7 @@ impl<'a> Chooser<'a> {
     fn standing(&self, sent: &Sent) -> Standing {
         let Self { upload, problems, .. } = *self;
         let stem = sent.name().stem;
-        let named = named_after(stem, upload, problems);
+        let named = problems.named_by(stem, &upload.sender.id);
         let has_grader = |problem| problems.has_grader(problem);
         match named.filter(|&named| upload.problem.is_none_or(|problem| problem == named)) {
             _ if self.is_entry_point(sent) => Standing::Entry,

@@ -15,6 +15,7 @@ mod entry;
 mod files;
 mod found;
 mod inbox;
+mod inflate;
 mod layouts;
 mod live;
 mod names;

@@ -81,6 +81,12 @@ impl<'a> Problems<'a> {
             .filter_map(|(at, _)| Some((&stem[..at], self.find(&stem[at + 1..])?)))
     }
 
+    /// The problem, if `stem` is `PROBLEM`, or `CONTESTANT_PROBLEM` for this `contestant`.
+    pub(super) fn named_by(&self, stem: &str, contestant: &str) -> Option<usize> {
+        let is_own = |(own, _): &(&str, _)| fold(own) == fold(contestant);
+        self.find(stem).or_else(|| self.splits(stem).find(is_own).map(|(_, problem)| problem))
+    }
+
     /// The problem, if there is but one.
     pub(super) fn only(&self) -> Option<usize> {
         (self.all.len() == 1).then_some(0)

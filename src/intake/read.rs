@@ -84,6 +84,7 @@ impl Inbox {
             Some(file) => {
                 let sheet = self.sheet(file, &roster::COLUMNS, &files, &mut remarks)?;
                 sheet.name_unused_columns(file, &mut remarks);
+                roster::doubt_roles(&sheet, &file.path, &mut remarks);
                 let accounts = roster::accounts(&sheet);
                 Roster::of(
                     file.name(),

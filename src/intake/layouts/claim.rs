@@ -126,7 +126,8 @@ pub(super) fn uploads<'a>(
         groups[group].push(claim);
     }
     groups.sort_by(|a, b| {
-        let (a, b) = (&a[0], &b[0]);
+        let a = &a[0];
+        let b = &b[0];
         natural_order(&a.attempt, &b.attempt)
             .then_with(|| {
                 FileName::without_copy(&a.problem).1.cmp(&FileName::without_copy(&b.problem).1)

@@ -111,7 +111,8 @@ pub(super) fn is_receipt(name: &str) -> bool {
 /// The length of the `TITLE_` that `names` begin with. A login has no space in it.
 fn shared_title<'a>(names: impl Iterator<Item = &'a str>) -> Option<usize> {
     let names: BTreeSet<_> = names.collect();
-    let (first, last) = (names.first()?, names.last()?);
+    let first = names.first()?;
+    let last = names.last()?;
     let mut ends = first.match_indices('_').map(|(at, _)| at + 1);
     let is_title = |&end: &usize| {
         last.starts_with(&first[..end])

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::download::Download;
 use crate::intake::archive;
-use crate::intake::choice::{problem_named, unnamed};
+use crate::intake::choice::{MAIN_STEMS, problem_named, unnamed};
 use crate::intake::contestant::Contestant;
 use crate::intake::found::{Content, Found, shared_start, wrappers};
 use crate::intake::names::{FileName, fold, words};
@@ -68,9 +68,8 @@ impl<'a> Folders<'a> {
         if owners == 0 {
             folders.top = wrappers;
             let loose: Vec<_> = work().filter(|file| file.folders() == wrappers).collect();
-            let is_main = |file: &&Found| {
-                ["main", "solution", "program"].contains(&&*fold(FileName::of(file.name()).stem))
-            };
+            let is_main =
+                |file: &&Found| MAIN_STEMS.contains(&&*fold(FileName::of(file.name()).stem));
             if let Some((last, above)) = wrappers.split_last()
                 && !loose.is_empty()
                 && problems.of_folder(last).is_none()
@@ -112,10 +111,7 @@ impl<'a> Folders<'a> {
     pub(super) fn owner<'f>(&self, file: &'f Found) -> Option<&'f str> {
         let place = self.place(file).ok()??;
         let names_problem = || {
-            let stem = FileName::of(file.name()).stem;
-            let is_own = |(contestant, _): (&str, _)| fold(contestant) == fold(place.contestant);
-            file.parts.len() == place.root.len() + 1
-                && (self.problems.find(stem).is_some() || self.problems.splits(stem).any(is_own))
+            file.parts.len() == place.root.len() + 1 && self.names_problem(file, place.contestant)
         };
         (place.problem.is_some() && !self.takes_bare_names || names_problem())
             .then_some(place.contestant)
@@ -159,13 +155,12 @@ impl<'a> Folders<'a> {
 
     /// Whether it is `sum/ada.cpp`, and not the file of somebody who is called like a problem.
     fn is_problem_first(&self, file: &Found) -> bool {
-        let stem = FileName::of(file.name()).stem;
         let first = &file.parts[self.top.len()];
-        let is_own = |(contestant, _): (&str, _)| fold(contestant) == fold(first);
-        file.is_source()
-            && !self.roster.lists(first)
-            && self.problems.find(stem).is_none()
-            && !self.problems.splits(stem).any(is_own)
+        file.is_source() && !self.roster.lists(first) && !self.names_problem(file, first)
+    }
+
+    fn names_problem(&self, file: &Found, contestant: &str) -> bool {
+        self.problems.named_by(FileName::of(file.name()).stem, contestant).is_some()
     }
 
     /// The place of a file that is in nobody's folder.

@@ -60,6 +60,18 @@ fn archives_in_archives_are_opened_to_a_depth_and_share_their_limit() {
     ran.complains("cy.zip: not graded: the archive or the files in it pass the limit of 64 MiB");
 }
 
+#[test]
+fn a_member_of_a_zip_that_has_changed_is_refused() {
+    let desk = Desk::with_sum("");
+    let mut changed = zip(&[("sum.c", "int main() {}")]);
+    // The checksum is 16 bytes into the member's entry in the table of contents.
+    let entry = changed.windows(4).position(|bytes| bytes == b"PK\x01\x02").unwrap();
+    changed[entry + 16] ^= 1;
+    desk.write("in/ada.zip", changed).write("in/bo.zip", zip(&[("sum.c", "int main() {}")]));
+    let ran = desk.gavel("contest in --dry-run --json");
+    assert_eq!(sent(ran.exits(1).complains("its checksum is wrong")), ["bo sum sum.c"]);
+}
+
 #[cfg(feature = "archives")]
 mod beyond_zip {
     use std::io::Write;
