@@ -71,11 +71,13 @@ mod judge;
 
 mod grade;
 
+#[cfg(feature = "contest")]
 mod intake;
 
 mod audit;
 #[cfg(feature = "cluster")]
 mod cluster;
+#[cfg(feature = "contest")]
 mod contest;
 mod doctor;
 mod export;

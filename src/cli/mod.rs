@@ -4,11 +4,13 @@
 mod accounts;
 mod check;
 mod clean;
+#[cfg(feature = "contest")]
 mod contest;
 mod doctor;
 mod explain;
 mod export;
 mod grade;
+#[cfg(feature = "contest")]
 mod hand_back;
 mod init;
 mod interrupt;
@@ -19,10 +21,13 @@ mod nats;
 mod options;
 mod output;
 mod progress;
+#[cfg(feature = "contest")]
 mod ranking;
+#[cfg(feature = "contest")]
 mod scoreboard;
 #[cfg(feature = "serve")]
 mod serve;
+#[cfg(feature = "contest")]
 mod show;
 mod solve;
 mod stress;
@@ -59,11 +64,23 @@ enum Command {
     /// Find a small input on which a program fails
     Stress(stress::Args),
     /// Grade a folder of submissions into a store, and print the scoreboard
+    #[cfg(feature = "contest")]
     Contest(contest::Args),
+    /// Not in this build
+    #[cfg(not(feature = "contest"))]
+    Contest(left_out::Args),
     /// Rank the results in a store, fill in a gradebook, or write feedback
+    #[cfg(feature = "contest")]
     Scoreboard(hand_back::Args),
+    /// Not in this build
+    #[cfg(not(feature = "contest"))]
+    Scoreboard(left_out::Args),
     /// Show all the results of one contestant
+    #[cfg(feature = "contest")]
     Show(show::Args),
+    /// Not in this build
+    #[cfg(not(feature = "contest"))]
+    Show(left_out::Args),
     /// Run a live contest: contestants submit through a web page or the CLICS API
     #[cfg(feature = "serve")]
     Serve(serve::Args),
@@ -143,9 +160,16 @@ fn run(command: Command, options: &Options) -> Result<Status> {
         Command::Clean => clean::run(options),
         Command::Stress(args) => stress::run(&args, options),
         Command::Solve(args) => solve::run(args),
+        #[cfg(feature = "contest")]
         Command::Contest(args) => contest::run(&args, options),
+        #[cfg(feature = "contest")]
         Command::Scoreboard(args) => hand_back::run(&args, options),
+        #[cfg(feature = "contest")]
         Command::Show(args) => show::run(&args, options),
+        #[cfg(not(feature = "contest"))]
+        Command::Contest(_) | Command::Scoreboard(_) | Command::Show(_) => {
+            Err(crate::Error::left_out("contests and scoreboards", "contest"))
+        }
         Command::Export(args) => export::run(&args, options),
         Command::Init => init::run(options),
         #[cfg(feature = "cluster")]

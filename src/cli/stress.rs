@@ -6,17 +6,22 @@ use std::time::Duration;
 
 use indicatif::ProgressStyle;
 
+#[cfg(feature = "contest")]
 use super::contest::tell_remark;
 use super::options::Options;
 use super::progress::Progress;
 use super::{Status, output};
 use crate::audit::search::{LARGEST_SIZE, SearchOptions};
-use crate::audit::stress::{AcceptedSearch, Ending, Step, stress};
+#[cfg(feature = "contest")]
+use crate::audit::stress::AcceptedSearch;
+use crate::audit::stress::{Ending, Step, stress};
 use crate::cache::Cache;
 use crate::error::{Context, Error, Result};
 use crate::grade::{Reuse, Settings, Submission};
+#[cfg(feature = "contest")]
 use crate::intake::Inbox;
 use crate::package::{self, ProblemSet};
+#[cfg(feature = "contest")]
 use crate::report::broken;
 use crate::report::stress::{self as report, Subject};
 use crate::text::{count, escape};
@@ -78,6 +83,11 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     let seed = args.seed.unwrap_or_else(|| RandomState::new().hash_one(()) % 1_000_000);
     let generator = args.generator.as_deref();
     let search = SearchOptions { seed, time: args.time, max_size: args.max_size, generator };
+    #[cfg(not(feature = "contest"))]
+    if args.accepted.is_some() {
+        return Err(Error::left_out("--accepted", "contest"));
+    }
+    #[cfg(feature = "contest")]
     if let Some(folder) = &args.accepted {
         let set = options.load_problems(&cache)?;
         return run_on_accepted(args, options, &set, folder, search, &cache);
@@ -113,6 +123,7 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     args.conclude(&stress.ending, &problem.name)
 }
 
+#[cfg(feature = "contest")]
 fn run_on_accepted(
     args: &Args,
     options: &Options,

@@ -7,8 +7,7 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::contest::Running;
-use crate::support::{Desk, have};
+use crate::support::{Desk, Running, have};
 
 pub struct Browser {
     port: u16,

@@ -3,52 +3,10 @@
 mod jury;
 
 use std::fs;
-use std::process::{Child, Stdio};
-use std::time::{Duration, Instant};
 
 use serde_json::json;
 
-use crate::support::{Desk, Ran, SUM_32_BIT, SUM_RIGHT};
-
-/// The rank, the contestant and `fields` of each row of a JSON scoreboard.
-pub fn standings(ran: &Ran, fields: &[&str]) -> String {
-    let board = ran.json();
-    let rows = board["rows"].as_array().unwrap().iter().map(|row| {
-        let fields = ["rank", "contestant"].iter().chain(fields).map(|field| &row[field]);
-        let words = fields.map(|value| value.as_str().map_or(value.to_string(), str::to_owned));
-        words.collect::<Vec<_>>().join(" ")
-    });
-    rows.collect::<Vec<_>>().join(", ")
-}
-
-pub fn totals(ran: &Ran) -> String {
-    standings(ran, &["total"])
-}
-
-/// A process that does not outlive a failed test.
-pub struct Running(pub Child);
-
-impl Running {
-    pub fn gavel(desk: &Desk, args: &str) -> Self {
-        Self(desk.command(args).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap())
-    }
-}
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
-}
-
-#[track_caller]
-pub fn wait_until(mut condition: impl FnMut() -> bool) {
-    let began = Instant::now();
-    while !condition() {
-        assert!(began.elapsed() < Duration::from_secs(120), "it did not happen");
-        std::thread::sleep(Duration::from_millis(5));
-    }
-}
+use crate::support::{Desk, Ran, Running, SUM_32_BIT, SUM_RIGHT, totals, wait_until};
 
 /// Ada and Cy sent the same. With one job at a time, each program runs on each test once.
 fn three_contestants() -> Desk {

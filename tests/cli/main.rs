@@ -1,5 +1,9 @@
 //! Tests that run the real binary, a file per feature. They are one program, so that it links once.
 
+// A smaller build leaves out tests, but not their helpers.
+#![cfg_attr(not(feature = "contest"), allow(dead_code, unused_imports))]
+
+#[cfg(feature = "contest")]
 mod browser;
 mod builtins;
 mod causes;
@@ -9,23 +13,28 @@ mod checktestdata;
 #[cfg(feature = "cluster")]
 mod cluster;
 mod confinement;
+#[cfg(feature = "contest")]
 mod contest;
 mod grading;
 mod guide;
 mod host;
+#[cfg(feature = "contest")]
 mod intake;
 mod interaction;
 mod languages;
 mod leftovers;
 mod packages;
+#[cfg(feature = "contest")]
 mod page;
 #[cfg(any(feature = "cluster", feature = "serve"))]
 mod process;
 mod reuse;
+#[cfg(feature = "contest")]
 mod scoreboard;
 #[cfg(feature = "serve")]
 mod serve;
 mod shipping;
+#[cfg(feature = "contest")]
 mod store;
 mod strength;
 mod stress;

@@ -8,9 +8,8 @@ pub mod hand_back;
 use rusqlite::Connection;
 use serde_json::json;
 
-use crate::contest::{standings, totals};
 use crate::store::with_format_1;
-use crate::support::{Desk, SUM_RIGHT};
+use crate::support::{Desk, SUM_RIGHT, standings, totals};
 
 pub fn edit(desk: &Desk, sql: &str) {
     Connection::open(desk.path("results.db")).unwrap().execute_batch(sql).unwrap();

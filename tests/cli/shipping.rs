@@ -11,15 +11,23 @@ fn every_command_has_a_man_page() {
 }
 
 #[test]
-#[cfg(not(feature = "cluster"))]
-fn without_the_cluster_its_command_and_flag_say_how_to_get_it() {
-    for line in ["worker --nats nats://127.0.0.1:1", "worker --help", "check --nats x"] {
-        Desk::new().gavel(line).exits(2).complains("--features cluster");
+#[cfg(not(feature = "contest"))]
+fn what_is_left_out_says_how_to_get_it() {
+    for (line, feature) in [
+        ("worker --name a", "cluster"),
+        ("worker --help", "cluster"),
+        ("check --nats x", "cluster"),
+        ("serve in --listen 127.0.0.1:0", "serve"),
+        ("contest in -o board.html", "contest"),
+        ("show ada", "contest"),
+        ("stress --accepted in", "contest"),
+    ] {
+        Desk::new().gavel(line).exits(2).complains(&format!("--features {feature}"));
     }
 }
 
 #[test]
-#[cfg(not(feature = "spreadsheets"))]
+#[cfg(all(feature = "contest", not(feature = "spreadsheets")))]
 fn without_spreadsheets_a_workbook_says_how_to_get_them() {
     Desk::new().gavel("scoreboard -o board.xlsx").exits(2).complains("--features spreadsheets");
 }

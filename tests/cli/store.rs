@@ -8,9 +8,10 @@ use proptest::prelude::RngExt;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use rusqlite::Connection;
 
-use crate::contest::{Running, standings, totals, wait_until};
 use crate::scoreboard::edit;
-use crate::support::{Desk, GAVEL, Ran, SUM_32_BIT, SUM_RIGHT};
+use crate::support::{
+    Desk, GAVEL, Ran, Running, SUM_32_BIT, SUM_RIGHT, standings, totals, wait_until,
+};
 
 /// Written by the first release. It is never made again: every later version must read it.
 const FORMAT_1: &[u8] = include_bytes!("../fixtures/store-1.db");

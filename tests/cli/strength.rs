@@ -250,6 +250,7 @@ fn the_sanitizers_show_the_line_in_a_solution_and_in_each_tool() {
     }
 }
 
+#[cfg(feature = "contest")]
 #[test]
 fn submissions_with_full_marks_are_broken_and_no_others_are_tried() {
     let desk = weak_desk(&format!("{MODEL}{VALIDATOR}"));
@@ -276,6 +277,7 @@ fn submissions_with_full_marks_are_broken_and_no_others_are_tried() {
     after.exits(0).prints("1 submission with full marks, none broken");
 }
 
+#[cfg(feature = "contest")]
 #[test]
 fn accepted_submissions_cannot_be_stressed_without_a_source_of_inputs() {
     let desk = weak_desk(MODEL);

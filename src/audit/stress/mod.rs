@@ -1,12 +1,14 @@
 //! Finds a small input on which a submission fails: generated ones of growing size until one does,
 //! then ever simpler ones that fail in the same way.
 
+#[cfg(feature = "contest")]
 mod accepted;
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
+#[cfg(feature = "contest")]
 pub(crate) use accepted::{AcceptedSearch, Breakage, ProblemSearch};
 
 use super::search::{

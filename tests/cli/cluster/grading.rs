@@ -58,7 +58,7 @@ fn outputs_travel_as_files_and_count_beside_a_program() {
     desk.write("sent/bob/sum.c", SUM_RIGHT);
     let _worker = nats.worker("one");
     assert_eq!(
-        crate::contest::totals(nats.contest(&desk, "").ends().exits(0)),
+        crate::support::totals(nats.contest(&desk, "").ends().exits(0)),
         "1 ann 100, 2 bob 40"
     );
 }

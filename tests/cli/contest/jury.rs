@@ -4,8 +4,7 @@ use std::fs;
 
 use serde_json::json;
 
-use super::{standings, totals};
-use crate::support::{Desk, Ran, SUM_32_BIT, SUM_RIGHT};
+use crate::support::{Desk, Ran, SUM_32_BIT, SUM_RIGHT, standings, totals};
 
 const START: &str = "start = 2025-03-01T09:00:00+01:00\n";
 

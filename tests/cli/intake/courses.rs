@@ -1,8 +1,7 @@
 //! The downloads of course systems, imitated.
 
 use super::{dry_run, dry_run_of_bytes, is_clean, people, sent, two_problems, zip};
-use crate::contest::standings;
-use crate::support::{Desk, SUM_32_BIT, SUM_RIGHT};
+use crate::support::{Desk, SUM_32_BIT, SUM_RIGHT, standings};
 
 #[test]
 fn moodle_in_folders_or_flat() {

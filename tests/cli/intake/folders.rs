@@ -3,8 +3,7 @@
 use std::os::unix::fs::symlink;
 
 use super::{dry_run, sent, two_problems, zip};
-use crate::contest::totals;
-use crate::support::{Desk, SUM_32_BIT, SUM_RIGHT};
+use crate::support::{Desk, SUM_32_BIT, SUM_RIGHT, totals};
 
 #[test]
 fn every_layout_gives_the_same_board_from_a_folder_or_a_zip() {

@@ -1,8 +1,7 @@
 //! The downloads of other judges, imitated.
 
 use super::{dry_run, dry_run_of_bytes, is_clean, people, sent, two_problems, zip};
-use crate::contest::standings;
-use crate::support::{SUM_32_BIT, SUM_RIGHT};
+use crate::support::{SUM_32_BIT, SUM_RIGHT, standings};
 
 #[test]
 fn cms() {

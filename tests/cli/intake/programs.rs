@@ -1,8 +1,7 @@
 //! Submissions of several files.
 
 use super::{dry_run, sent, two_problems};
-use crate::contest::totals;
-use crate::support::{Desk, SUM_32_BIT, SUM_RIGHT, have};
+use crate::support::{Desk, SUM_32_BIT, SUM_RIGHT, have, totals};
 
 const MAIN: &str =
     r#"int main(void) { long long a, b; scanf("%lld %lld", &a, &b); printf("%lld", add(a, b)); }"#;

@@ -1,8 +1,7 @@
 //! `contestants.csv` and `submissions.csv`, as spreadsheets save them.
 
 use super::{dry_run, people, sent, zip};
-use crate::contest::{standings, totals};
-use crate::support::{Desk, SUM_32_BIT, SUM_RIGHT};
+use crate::support::{Desk, SUM_32_BIT, SUM_RIGHT, standings, totals};
 
 #[test]
 fn the_roster_gives_names_and_groups_and_those_who_sent_nothing() {

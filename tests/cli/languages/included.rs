@@ -25,6 +25,7 @@ fn a_build_follows_the_included_files() {
     desk.gavel("grade a.c --json --include first --include lib").gets("AC", "");
 }
 
+#[cfg(feature = "contest")]
 #[test]
 fn a_contest_is_graded_again_when_they_change() {
     let desk = with_header();

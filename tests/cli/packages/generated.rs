@@ -72,6 +72,7 @@ fn every_command_works_on_recipes_and_writes_nothing_into_the_package() {
     assert_eq!(desk.files_in("p"), before);
 }
 
+#[cfg(feature = "contest")]
 #[test]
 fn a_contest_notices_that_a_recipe_has_changed() {
     let desk = italy("GEN", GEN);

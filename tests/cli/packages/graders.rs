@@ -2,8 +2,7 @@
 
 use super::kattis::{SCORER, legacy, package};
 use super::{echo, wrong_on};
-use crate::contest::totals;
-use crate::support::Desk;
+use crate::support::{Desk, totals};
 
 /// Gives its argument times the first member's score, less 1 for each line that is not `AC`.
 const GRADER: &str = r#"#include <stdio.h>
@@ -46,6 +45,7 @@ fn a_grader_at_the_top_is_given_the_groups_below() {
     assert_eq!(desk.scores(&wrong_on(&[5])), "PA 49/50: all 49");
 }
 
+#[cfg(feature = "contest")]
 #[test]
 fn a_broken_grader_is_a_judge_error_with_its_cause() {
     let cases = [
@@ -62,6 +62,7 @@ fn a_broken_grader_is_a_judge_error_with_its_cause() {
     }
 }
 
+#[cfg(feature = "contest")]
 #[test]
 fn a_changed_grader_changes_the_stored_scores_without_a_run_of_the_solution() {
     let desk = with_grader(GRADER);
@@ -72,6 +73,7 @@ fn a_changed_grader_changes_the_stored_scores_without_a_run_of_the_solution() {
     assert_eq!((totals(&ran), &ran.json()["runs"]["executed"]), ("1 ada 19".into(), &0.into()));
 }
 
+#[cfg(feature = "contest")]
 #[test]
 fn costs_are_accepted_whatever_they_are_and_the_lowest_ranks_first() {
     let desk = legacy("custom score", ["", "", "grader_flags: max"]);

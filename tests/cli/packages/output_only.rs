@@ -2,8 +2,7 @@
 
 use super::kattis::package;
 use super::{echo, wrong_on};
-use crate::contest::totals;
-use crate::support::{Desk, Ran};
+use crate::support::{Desk, Ran, totals};
 
 /// The problem `p` in `p/`, with `a` (tests 1 and 2, 40 points) and `b` (3 and 4, 60 points).
 /// `keys` go to the problem, and `b_keys` to the last subtask.
@@ -54,6 +53,7 @@ fn a_missing_file_is_wrong_and_a_stray_one_is_named() {
         .complains("1.txt is not used: 1.out is taken for test a/1");
 }
 
+#[cfg(feature = "contest")]
 #[test]
 fn an_output_may_be_larger_than_a_source_but_not_than_the_output_limit() {
     let desk = problem(&format!("{WHOLE}\noutput_limit = 3"), "");
@@ -92,6 +92,7 @@ fn in_a_mixed_task_files_count_only_where_the_subtask_says() {
     }
 }
 
+#[cfg(feature = "contest")]
 #[test]
 fn a_contest_takes_the_best_of_each_subtask_over_several_sets() {
     let desk = problem(WHOLE, "");
@@ -113,6 +114,7 @@ fn a_contest_takes_the_best_of_each_subtask_over_several_sets() {
     assert_eq!(totals(&desk.gavel("-d p contest in --json")), "1 ada 100, 1 cy 100, 3 bo 40");
 }
 
+#[cfg(feature = "contest")]
 #[test]
 fn a_list_names_sets_and_single_outputs_with_their_times() {
     let desk = problem(&format!("{WHOLE}\ncarry_over = true"), "");
@@ -124,6 +126,7 @@ fn a_list_names_sets_and_single_outputs_with_their_times() {
     assert_eq!(totals(&desk.gavel("scoreboard --json --at 25")), "1 ada 40");
 }
 
+#[cfg(feature = "contest")]
 #[test]
 fn what_a_contest_cannot_take_for_outputs_is_named() {
     let desk = problem(WHOLE, "");
