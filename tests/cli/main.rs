@@ -23,6 +23,7 @@ mod intake;
 mod interaction;
 mod languages;
 mod leftovers;
+mod manual;
 mod packages;
 #[cfg(feature = "contest")]
 mod page;
