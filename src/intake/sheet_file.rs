@@ -133,6 +133,9 @@ impl SheetFile {
                 // Beyond any cell that has slipped out of its row, too.
                 let place = self.records[self.header..].iter().map(StringRecord::len).max();
                 let place = *self.places[column].insert(place.unwrap_or_default());
+                for record in &mut self.records[self.header..] {
+                    put(record, place, "");
+                }
                 put(&mut self.records[self.header], place, &heading.replace(' ', "_"));
                 place
             }

@@ -24,8 +24,9 @@ use crate::report::scoreboard::clics::submission_id;
 use crate::serve::record::Row;
 use crate::sync::lock;
 
-/// How often the folder is looked at, and a store that failed is tried again.
+/// How often the folder and the problems' files are looked at, and a store that failed is tried again.
 const GLANCE: Duration = Duration::from_millis(250);
+const INSPECTION: Duration = Duration::from_secs(3);
 const RETRY: Duration = Duration::from_secs(2);
 
 /// The id of a submission that the store has yet to take.
@@ -119,6 +120,7 @@ impl<'a> Judging<'a> {
         'a: 'scope,
     {
         let mut glanced = Instant::now();
+        let mut inspected = Instant::now();
         while !self.queue.is_stopped() {
             self.store_results();
             self.feed_queue();
@@ -136,6 +138,14 @@ impl<'a> Judging<'a> {
             if glanced.elapsed() >= GLANCE {
                 self.look_at_folder();
                 glanced = Instant::now();
+            }
+            // So that the jury hears of a change before a contestant has to wait for it.
+            if inspected.elapsed() >= INSPECTION {
+                let state = self.live.state();
+                for problem in 0..state.problems.each.len() {
+                    self.look_at_problem(&state, problem);
+                }
+                inspected = Instant::now();
             }
         }
     }
@@ -295,15 +305,19 @@ impl<'a> Judging<'a> {
             offered.prepared.as_ref().is_ok_and(|ready| Arc::ptr_eq(ready, &ticket.job.problem))
         });
         // After a rejudge, the submission has another ticket.
-        let Some(offered) = offered else { return true };
-        if state.changed_problems.contains(&ticket.problem) {
+        offered.is_none() || self.look_at_problem(&state, ticket.problem)
+    }
+
+    /// Returns whether its files have changed, which only a rejudge takes in.
+    fn look_at_problem(&self, state: &State, problem: usize) -> bool {
+        if state.changed_problems.contains(&problem) {
             return true;
         }
-        let has_changed = offered.has_changed();
+        let has_changed = state.problems.each[problem].has_changed(self.harness);
         if has_changed {
-            let name = &ticket.job.problem.name;
+            let name = &state.problems.get(problem).name;
             (self.live.log)(&format!("the files of {name} changed; it waits for a rejudge"));
-            self.live.change(|state| state.changed_problems.insert(ticket.problem));
+            self.live.change(|state| state.changed_problems.insert(problem));
         }
         has_changed
     }

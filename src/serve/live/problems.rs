@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use axum::body::Bytes;
 
@@ -11,7 +11,7 @@ use crate::grade::{Harness, Listener, Prepared};
 use crate::package::ProblemSet;
 use crate::problem::Problem;
 use crate::serve::record::Stamp;
-use crate::sync::Memo;
+use crate::sync::{Memo, lock};
 use crate::toolchain::{Language, Languages};
 
 pub(in crate::serve) struct Problems {
@@ -26,9 +26,9 @@ pub(in crate::serve) struct Offered {
     pub table: Languages,
     /// The names of the languages that can be judged.
     installed: Vec<String>,
-    /// Those that grading reads, and how they were before the problem was prepared.
+    /// Those that grading reads, and how they were when they were last found unchanged.
     files: Vec<PathBuf>,
-    stamp: Stamp,
+    stamp: Mutex<Stamp>,
     /// By their paths. Every contestant asks for them in the same minute.
     pub downloads: Memo<String, Result<Bytes>>,
     pub statements: Memo<usize, Result<String>>,
@@ -45,7 +45,7 @@ impl Problems {
         let mut each = Vec::new();
         for problem in &set.problems {
             let files = files_of(problem);
-            let stamp = Stamp::of(&files);
+            let stamp = Mutex::new(Stamp::of(&files));
             let prepared = harness.prepare(problem.clone(), listener);
             let prepared = prepared.and_then(|ready| ready.digest(harness).map(|_| ready));
             if harness.is_interrupted() {
@@ -94,8 +94,19 @@ impl Offered {
     }
 
     /// If it has, a result would be filed as that of tests which it did not come from.
-    pub(super) fn has_changed(&self) -> bool {
-        Stamp::of(&self.files) != self.stamp
+    pub(super) fn has_changed(&self, harness: &Harness) -> bool {
+        let Ok(prepared) = &self.prepared else { return false };
+        let now = Stamp::of(&self.files);
+        if now == *lock(&self.stamp) {
+            return false;
+        }
+        // A file that was only touched or copied must hold no verdict up.
+        let digest = Prepared::new(Problem::clone(prepared)).digest(harness);
+        if digest != prepared.digest(harness) {
+            return true;
+        }
+        *lock(&self.stamp) = now;
+        false
     }
 }
 

@@ -22,7 +22,10 @@ fn framed(visit: &Visit, template: &str, content: Value) -> Result<String> {
     let from_jury = state.clarifications_for(viewer, *now).filter(|one| one.sender().is_none());
     let (news, latest) = match viewer.is_jury() {
         true => (state.unanswered().count(), None),
-        false => (from_jury.clone().count(), Some(from_jury.last().map_or("", |one| &*one.id))),
+        false => (
+            from_jury.clone().count(),
+            Some(from_jury.clone().next_back().map_or("", |one| &*one.id)),
+        ),
     };
     let troubles = match viewer.is_jury() {
         true => state.judge_errors.len() + state.changed_problems.len() + visit.live.faults().len(),

@@ -24,7 +24,7 @@ fn a_team_submits_a_zip_and_speaks_for_itself_alone() {
     let server = Server::start(&desk);
     let ada = server.user("ada");
     let data = data_encoding::BASE64.encode(&zip(&[("sum.c", SUM_RIGHT.as_bytes())]));
-    let body = json!({"problem_id": "sum", "language_id": "c", "team_id": "ada", "files": [{"data": data}]});
+    let mut body = json!({"problem_id": "sum", "language_id": "c", "team_id": "ada", "files": [{"data": data}]});
     for (property, value, status) in [
         ("team_id", json!("bo"), 403),
         ("time", json!("2025-01-01T00:00:00Z"), 400),
@@ -41,6 +41,8 @@ fn a_team_submits_a_zip_and_speaks_for_itself_alone() {
     }
     assert_eq!(ada.api("submissions"), json!([]));
 
+    // It names the file as it was sent, and not as it is stored.
+    body["entry_point"] = "sum.c".into();
     let reply = ada.post_json("submissions", body);
     let sent = reply.is(201).json();
     assert_eq!(ada.get(reply.header("location")).json(), sent);

@@ -10,9 +10,13 @@ fn a_changed_problem_waits_for_the_rejudge_which_shows_whose_score_moves() {
     let (ada, bo, jury) = (server.user("ada"), server.user("bo"), server.user("jo"));
     ada.verdict(&ada.submit(SUM_RIGHT));
     bo.verdict(&bo.submit(SUM_32_BIT));
+    // As a checkout does: the same bytes, in a new file.
+    desk.write("copy", desk.read("testdata/sum/small/1.in"));
+    std::fs::rename(desk.path("copy"), desk.path("testdata/sum/small/1.in")).unwrap();
+    assert_eq!(ada.verdict(&ada.submit("none either")), "CE");
     desk.write("testdata/sum/large/1.in", "20 20\n").write("testdata/sum/large/1.ans", "40\n");
-    let waiting = ada.submit("no program");
     jury.sees("/jury", "The files of sum have changed");
+    let waiting = ada.submit("no program");
     ada.get(&format!("/submissions/{waiting}")).has("waiting");
 
     jury.post("/jury/rejudge", &[]).is(303);
@@ -77,7 +81,7 @@ fn decisions_are_written_down_and_extra_time_lets_one_contestant_go_on() {
     ada.has_the_board_of_the_folder(&desk);
     assert_eq!(
         desk.read("live/decisions.csv"),
-        "Action;Contestant;Note;value;reason\r\nunofficial;bo;kept\r\n\
+        "Action;Contestant;Note;value;reason\r\nunofficial;bo;kept;;\r\n\
          extend;ada;;10:00:00; =why\r\nadd;ada;;-5; =why\r\n"
     );
 
