@@ -23,6 +23,8 @@ pub(in crate::serve) struct Problems {
 pub(in crate::serve) struct Offered {
     /// A problem whose tests cannot be made stops no other.
     pub prepared: Result<Arc<Prepared>>,
+    /// Why it cannot be judged, if it cannot.
+    pub fault: Option<Error>,
     pub table: Languages,
     /// The names of the languages that can be judged.
     installed: Vec<String>,
@@ -48,6 +50,12 @@ impl Problems {
             let stamp = Mutex::new(Stamp::of(&files));
             let prepared = harness.prepare(problem.clone(), listener);
             let prepared = prepared.and_then(|ready| ready.digest(harness).map(|_| ready));
+            // Now, so that a checker which does not compile is known before the contest.
+            let build_tools = |ready: Arc<Prepared>| match remote {
+                true => Ok(()),
+                false => harness.with_worker(|worker| ready.judge(harness, worker).map(drop)),
+            };
+            let fault = prepared.clone().and_then(build_tools).err();
             if harness.is_interrupted() {
                 return Err(Error::interrupted());
             }
@@ -57,6 +65,7 @@ impl Problems {
                 table.all().iter().filter(can_judge).map(|it| it.name.clone()).collect();
             each.push(Offered {
                 prepared,
+                fault,
                 table,
                 installed,
                 files,
@@ -74,6 +83,12 @@ impl Problems {
             Ok(prepared) => prepared,
             Err(_) => &self.set.problems[problem],
         }
+    }
+
+    /// Each problem that cannot be judged, by its name, and why.
+    pub(in crate::serve) fn faults(&self) -> impl Iterator<Item = (&str, &Error)> {
+        let named = self.set.problems.iter().zip(&self.each);
+        named.filter_map(|(problem, offered)| Some((&*problem.name, offered.fault.as_ref()?)))
     }
 
     pub(in crate::serve) fn take_outputs(&self) -> bool {

@@ -119,6 +119,9 @@ impl Opening<'_> {
         inbox.accounts()?;
         let is_remote = crate::sync::lock(&workers).are_remote;
         let problems = Arc::new(Problems::prepare(set, harness, is_remote, listener)?);
+        for (name, fault) in problems.faults() {
+            log(&format!("{name} cannot be judged: {fault}"));
+        }
         let mut state = Reading::of(&mut folder, &inbox, &problems, &cache)?.state;
         for file in folder.set_aside_unlisted()? {
             log(&format!("a file that was never acknowledged is kept as {file}"));

@@ -28,7 +28,10 @@ fn framed(visit: &Visit, template: &str, content: Value) -> Result<String> {
         ),
     };
     let troubles = match viewer.is_jury() {
-        true => state.judge_errors.len() + state.changed_problems.len() + visit.live.faults().len(),
+        true => {
+            let of_problems = state.changed_problems.len() + state.problems.faults().count();
+            state.judge_errors.len() + of_problems + visit.live.faults().len()
+        }
         false => 0,
     };
     let clock = Countdown::of(visit);

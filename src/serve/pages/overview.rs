@@ -30,11 +30,8 @@ pub(in crate::serve) fn overview(visit: &Visit) -> Reply {
         |(heading, cause): (String, String)| context! { heading, cause => escape_lines(cause) };
     let faults = live.faults().into_iter();
     let faults = faults.map(|(trouble, cause)| (trouble.in_words().into(), cause.to_string()));
-    let unprepared =
-        state.contest.problems.iter().zip(&state.problems.each).filter_map(|(it, offered)| {
-            let cause = offered.prepared.as_ref().err()?.to_string();
-            Some((format!("{} cannot be judged", escape(&it.name)), cause))
-        });
+    let unprepared = state.problems.faults();
+    let unprepared = unprepared.map(|(name, cause)| (format!("{} cannot be judged", escape(name)), cause.to_string()));
     let changed = state.changed_problems.iter().map(|&it| escape(&state.contest.problems[it].name));
     let mut waiting: Vec<_> = state.pending().collect();
     waiting.retain(|attempt| !state.judge_errors.contains_key(&submission_id(attempt)));
@@ -44,7 +41,7 @@ pub(in crate::serve) fn overview(visit: &Visit) -> Reply {
         judge_errors => by_cause.into_iter().map(judge_error).collect::<Vec<_>>(),
         faults => faults.chain(unprepared).map(fault).collect::<Vec<_>>(),
         changed => changed.collect::<Vec<_>>(),
-        remarks => state.remarks.iter().chain(&accounts.warnings).map(escape_lines).collect::<Vec<_>>(),
+        remarks => state.problems.set.notes.iter().chain(&*state.remarks).chain(&accounts.warnings).map(escape_lines).collect::<Vec<_>>(),
         contestants => state.contest.contestants.len(),
         sent => state.contest.attempts.len(),
         waiting => waiting.len(),

@@ -51,6 +51,9 @@ fn a_judge_error_is_the_jurys_first_news_and_no_score() {
     assert_eq!(ada.api("scoreboard")["rows"][0]["problems"][0]["num_pending"], 1);
     jury.post("/jury/state", &[("event", "finalised")]).is(409).has("without a verdict");
 
+    desk.write("check.c", "no program");
+    jury.post("/jury/rejudge", &[]).is(303);
+    jury.sees("/jury", "sum cannot be judged");
     desk.write("check.c", "int main(void) { return 42; }");
     jury.post("/jury/rejudge", &[]).is(303);
     ada.sees("/submissions/1", "100 / 100");
