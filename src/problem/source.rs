@@ -71,3 +71,31 @@ pub(crate) struct Grader {
     /// Lines that go before a submission in C or C++.
     pub prelude: String,
 }
+
+/// Begins the name of a folder of a grader's files that are for one language alone.
+const ONLY_FOR: &str = "only-for-";
+
+impl Grader {
+    /// Adds a file for the language of this name, which takes it before a shared one.
+    pub(crate) fn add_for(&mut self, language: &str, file: &SourceFile) {
+        let name = format!("{ONLY_FOR}{language}/{}", file.name);
+        self.files.push(SourceFile { name, blob: file.blob.clone() });
+    }
+
+    /// The shared files and those for `language`, under the names that they are built with.
+    pub(crate) fn files_for(&self, language: &str) -> Vec<SourceFile> {
+        let mut shared = Vec::new();
+        let mut own = Vec::new();
+        for file in &self.files {
+            match file.name.strip_prefix(ONLY_FOR).and_then(|path| path.split_once('/')) {
+                None => shared.push(file.clone()),
+                Some((folder, name)) if folder == language => {
+                    own.push(SourceFile { name: name.to_owned(), blob: file.blob.clone() });
+                }
+                Some(_) => {}
+            }
+        }
+        shared.retain(|file| own.iter().all(|own| own.name != file.name));
+        [shared, own].concat()
+    }
+}

@@ -98,7 +98,8 @@ impl Layout {
         let is_foreign = |file: &&SourceFile| {
             !language.owns(&file.name) && languages.of_file(&file.name).is_some()
         };
-        let (foreign, files): (Vec<_>, Vec<_>) = problem.grader.files.iter().partition(is_foreign);
+        let files = problem.grader.files_for(&language.name);
+        let (foreign, files): (Vec<_>, Vec<_>) = files.iter().partition(is_foreign);
         layout.grader =
             files.into_iter().map(|file| read(file, language, languages)).collect::<Result<_>>()?;
         layout.grader.sort_by_key(|file| {

@@ -43,17 +43,23 @@ impl Validator {
 /// Gives `problem` its task, its checkers, and the files that go with each submission.
 pub(super) fn read_judging(package: &Package, problem: &mut Problem) -> Result<()> {
     read_task(package, problem)?;
-    let mut folders = package.folder.join("include").children()?;
-    folders.retain(|folder| folder.is_folder() && folder.name() != "python2");
-    // Of two files of one name, a language's own goes before the default.
-    folders.sort_by_key(|folder| folder.name() == "default");
-    for folder in folders {
-        for file in sources::files(&folder)? {
-            if problem.grader.files.iter().all(|known| known.name != file.name) {
-                problem.grader.files.push(file);
-            }
-        }
+    let mut included = Vec::new();
+    for folder in package.folder.join("include").children()?.iter().filter(|it| it.is_folder()) {
+        included.extend(sources::files(folder)?.into_iter().map(|file| (folder.name(), file)));
         problem.grader.library = true;
+    }
+    // A file's extension keeps it from other languages, unless another folder has its name too.
+    for (folder, file) in &included {
+        let is_alone = included.iter().filter(|(_, other)| other.name == file.name).count() == 1;
+        match &**folder {
+            "python2" => problem.grader.add_for("python2", file),
+            _ if is_alone || folder == "default" => problem.grader.files.push(file.clone()),
+            "python3" | "python" => {
+                problem.grader.add_for("python", file);
+                problem.grader.add_for("pypy", file);
+            }
+            language => problem.grader.add_for(language, file),
+        }
     }
     fill_constants(package, &mut problem.grader.files)
 }

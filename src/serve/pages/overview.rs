@@ -31,7 +31,8 @@ pub(in crate::serve) fn overview(visit: &Visit) -> Reply {
     let faults = live.faults().into_iter();
     let faults = faults.map(|(trouble, cause)| (trouble.in_words().into(), cause.to_string()));
     let unprepared = state.problems.faults();
-    let unprepared = unprepared.map(|(name, cause)| (format!("{} cannot be judged", escape(name)), cause.to_string()));
+    let unprepared = unprepared
+        .map(|(name, cause)| (format!("{} cannot be judged", escape(name)), cause.to_string()));
     let changed = state.changed_problems.iter().map(|&it| escape(&state.contest.problems[it].name));
     let mut waiting: Vec<_> = state.pending().collect();
     waiting.retain(|attempt| !state.judge_errors.contains_key(&submission_id(attempt)));

@@ -188,6 +188,17 @@ fn included_files_are_a_library_or_a_driver() {
 }
 
 #[test]
+fn an_included_file_of_one_name_is_each_languages_own() {
+    let desk = package("");
+    // Whatever comes first in the alphabet, or is the default, would be wrong.
+    for (folder, offset) in [("ada", 1), ("c", 0), ("cpp", 2), ("default", 3)] {
+        desk.write(&format!("p/include/{folder}/offset.h"), format!("#define OFFSET {offset}\n"));
+    }
+    let source = format!("#include \"offset.h\"\n{}", echo("n += OFFSET"));
+    assert_eq!(desk.scores(&source), "AC 100/100: sample 0, secret 100");
+}
+
+#[test]
 fn a_missing_time_limit_is_derived_from_the_accepted_solutions() {
     let desk = package("limits: {time_multiplier: 1, time_resolution: 7}");
     desk.remove("p/.timelimit").write("sol.c", echo(""));
