@@ -14,7 +14,7 @@ use super::scoreboard;
 use super::{Status, interrupt, output};
 use crate::cache::Cache;
 use crate::contest::{
-    Attempt, Contest, Overrides, Round, Rules, Store, StoreLock, Summary, Watcher, rank, settle,
+    Contest, Overrides, Round, Rules, Store, StoreLock, Summary, Watcher, rank, settle,
 };
 use crate::error::{Error, Result};
 use crate::files::real_path;
@@ -314,8 +314,7 @@ impl Session<'_> {
         if !self.options.quiet && !self.options.allow_read.is_empty() && summary.runs.reused > 0 {
             output::note(&"after a change to a file under --allow-read, give --regrade");
         }
-        let is_pending = |attempt: &Attempt| attempt.verdict.is_none() && !contest.ignores(attempt);
-        Ok(if contest.attempts.iter().any(is_pending) {
+        Ok(if contest.pending().next().is_some() {
             Status::Failed
         } else if refused > 0 {
             Status::FellShort

@@ -36,6 +36,16 @@ impl Contest {
         self.decisions.iter().any(|decision| decision.ignores(attempt, self))
     }
 
+    /// The submissions that have no verdict and are not ignored, those with a judge error too.
+    pub(crate) fn pending(&self) -> impl Iterator<Item = &Attempt> {
+        self.attempts.iter().filter(|attempt| attempt.verdict.is_none() && !self.ignores(attempt))
+    }
+
+    /// For where the title cannot be left out.
+    pub(crate) fn name(&self) -> &str {
+        if self.title.is_empty() { "Contest" } else { &self.title }
+    }
+
     /// The refusals that the jury has not waived with `ignore`.
     pub(crate) fn open_refusals(&self) -> impl Iterator<Item = &Refusal> {
         let is_waived = |refusal: &Refusal| self.decisions.iter().any(|it| it.waives(refusal));

@@ -45,6 +45,10 @@ pub(super) fn split_name(name: &str) -> Option<(&str, Format)> {
     })
 }
 
+pub(crate) fn is_archive(name: &str) -> bool {
+    split_name(name).is_some()
+}
+
 /// What an archive may still unpack to, with those inside it.
 #[derive(Clone, Copy)]
 pub(super) struct Allowance {

@@ -36,6 +36,7 @@ mod upload;
 #[cfg(feature = "spreadsheets")]
 mod workbook;
 
+pub(crate) use archive::is_archive;
 pub(crate) use contestant::Contestant;
 pub(crate) use entry::Entry;
 pub(crate) use files::snapshot;

@@ -57,18 +57,28 @@ impl OrganisersSheets {
         remarks: &mut Remarks,
     ) -> Result<Self> {
         let wrappers = wrappers(files).to_vec();
-        let mut take = |stem: &str| {
-            let is_named = |file: &mut Found| {
-                wrappers.starts_with(file.folders())
-                    && !file.is_work()
-                    && FileName::of(file.name()).stem.trim().eq_ignore_ascii_case(stem)
-                    && (rank(file.name(), stem).is_some()
-                        || file.bytes().is_err() && stem == ROSTER)
-            };
-            choose(files.extract_if(.., is_named).collect(), stem, remarks)
-                .map_err(|it| it.in_file(inbox))
+        let is_named = |file: &Found, stem: &str| {
+            wrappers.starts_with(file.folders())
+                && !file.is_work()
+                && FileName::of(file.name()).stem.trim().eq_ignore_ascii_case(stem)
+                && (rank(file.name(), stem).is_some() || file.bytes().is_err() && stem == ROSTER)
         };
-        let (roster, list, decisions) = (take(ROSTER)?, take(LIST)?, take(DECISIONS)?);
+        // While only one has sent anything, their own folder looks like wrapping. They must not be
+        // able to supply the jury's sheets in it.
+        let depth_of = |stem: &str| {
+            files.iter().filter(|file| is_named(file, stem)).map(|file| file.folders().len()).min()
+        };
+        let list_depth = depth_of(LIST);
+        let decisions_depth = list_depth.or(depth_of(ROSTER));
+        let mut take = |stem: &str, deepest: Option<usize>| {
+            let is_within =
+                |file: &Found| deepest.is_none_or(|depth| file.folders().len() <= depth);
+            let named = files.extract_if(.., |file| is_named(file, stem) && is_within(file));
+            choose(named.collect(), stem, remarks).map_err(|it| it.in_file(inbox))
+        };
+        let roster = take(ROSTER, list_depth)?;
+        let list = take(LIST, list_depth)?;
+        let decisions = take(DECISIONS, decisions_depth)?;
         let mut beside_list = |name: &str| {
             let folders = list.as_ref()?.folders();
             let place = files.iter().position(|it| it.folders() == folders && it.name() == name)?;

@@ -13,7 +13,7 @@ use super::roster;
 use super::sheet::{self, Columns, Table};
 use crate::error::{Context, Error, Result};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum SheetKind {
     Roster,
     Listing,

@@ -48,6 +48,7 @@ pub(super) struct Site {
 #[derive(Clone)]
 struct Lane {
     uploading: Arc<Semaphore>,
+    viewing: Arc<Semaphore>,
     working: Arc<Semaphore>,
 }
 
@@ -104,6 +105,7 @@ impl Site {
             path: request.uri.path().to_owned(),
             parameters: parameters.map(|(name, value)| (name.into(), value.into())).collect(),
             form: Form::default(),
+            upload: None,
         };
         let admitted = self.admit(&mut visit, route, &request, origin).await;
         let read = match admitted {
@@ -224,10 +226,9 @@ impl Site {
             linger(&request, body);
             return Err(refusal);
         }
-        let _upload = match route.action {
-            Action::Submit(_) => Some(turn(&self.lane(&visit.viewer).uploading).await),
-            _ => None,
-        };
+        if let Action::Submit(_) = route.action {
+            visit.upload = Some(Arc::new(turn(&self.lane(&visit.viewer).uploading).await));
+        }
         visit.form = Form::of_body(request, body, limit).await?;
         visit.now = Timestamp::now();
         visit.state = self.live.state();
@@ -238,14 +239,19 @@ impl Site {
     }
 
     async fn act(&self, visit: &Arc<Visit>, action: Action, origin: Origin) -> Reply {
-        let lane = || self.lane(&visit.viewer).working;
+        let lane = self.lane(&visit.viewer);
         match action {
-            Action::Show(handler) => work(visit, handler, vec![turn(&self.showing).await]).await,
+            Action::Show(handler) => {
+                work(visit, handler, vec![turn(&lane.viewing).await, turn(&self.showing).await])
+                    .await
+            }
             Action::Compute(handler) => {
-                work(visit, handler, vec![turn(&lane()).await, turn(&self.computing).await]).await
+                work(visit, handler, vec![turn(&lane.working).await, turn(&self.computing).await])
+                    .await
             }
             Action::Change(handler) | Action::Submit(handler) => {
-                work(visit, handler, vec![turn(&lane()).await, turn(&self.changing).await]).await
+                work(visit, handler, vec![turn(&lane.working).await, turn(&self.changing).await])
+                    .await
             }
             Action::LogIn => self.log_in(visit, origin).await,
         }
@@ -266,6 +272,7 @@ impl Site {
     fn lane(&self, viewer: &Viewer) -> Lane {
         let new = || Lane {
             uploading: Arc::new(Semaphore::new(limits::UPLOADS)),
+            viewing: Arc::new(Semaphore::new(2)),
             working: Arc::new(Semaphore::new(if viewer.is_jury() { 2 } else { 1 })),
         };
         let id = viewer.0.as_ref().map(|account| account.id.clone());

@@ -20,8 +20,8 @@ pub(super) const FORM_BYTES: usize = 64 * KIB;
 pub(super) const PROGRAM_BYTES: usize = 2 * MIB;
 /// The same in a contest that has a problem which takes outputs.
 pub(super) const OUTPUTS_BYTES: usize = 32 * MIB;
-pub(super) const UNZIPPED_OUTPUTS_BYTES: usize = 128 * MIB;
-/// How many of one contestant's submissions are read at once.
+pub(super) const UNZIPPED_OUTPUTS_BYTES: usize = 64 * MIB;
+/// How many of one contestant's submissions are in memory at once.
 pub(super) const UPLOADS: usize = 4;
 
 pub(super) const FILES: usize = 500;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use jiff::Timestamp;
+use tokio::sync::OwnedSemaphorePermit;
 
 use super::auth::{Auth, Cookie};
 use super::http::{Form, Refusal, Reply};
@@ -24,6 +25,8 @@ pub(super) struct Visit {
     pub parameters: Vec<(String, String)>,
     /// The query of a GET, or the body of a POST.
     pub form: Form,
+    /// A large body's place among those that its sender may have in memory.
+    pub upload: Option<Arc<OwnedSemaphorePermit>>,
 }
 
 impl Visit {

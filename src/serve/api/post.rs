@@ -32,19 +32,21 @@ pub(in crate::serve) fn submit(visit: &Visit) -> Reply {
         files,
         received: visit.now,
     })?;
+    let visit = &visit.with_state(visit.live.state());
+    let gone = || {
+        Refusal::new(StatusCode::CONFLICT, "it is saved, but the contest has changed; ask the jury")
+    };
     // From the row, since the state may be behind.
     let attempt = Attempt {
         external_id: Some(row.id),
-        contestant: 0,
-        problem: visit.state.problem(&row.problem).unwrap_or_default(),
+        contestant: visit.contestant().ok_or_else(gone)?,
+        problem: visit.state.problem(&row.problem).ok_or_else(gone)?,
         language: row.language,
         entry_point: Some(row.entry_point).filter(|name| !name.is_empty()),
         time: Some(row.time),
         ..Attempt::default()
     };
-    let visit = &visit.with_state(visit.live.state());
-    let contestant = visit.contestant().ok_or_else(Refusal::not_found)?;
-    created("submissions", &view(visit).submission(&Attempt { contestant, ..attempt }))
+    created("submissions", &view(visit).submission(&attempt))
 }
 
 pub(in crate::serve) fn clarify(visit: &Visit) -> Reply {

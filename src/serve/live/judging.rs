@@ -266,7 +266,9 @@ impl<'a> Judging<'a> {
         let contestant = state.contestant(&row.contestant)?;
         let problem = state.problem(&row.problem)?;
         let previous = self.latest.get(&(contestant, problem));
-        let entry = live.read_row(&state, row, contestant, problem, previous).ok()?;
+        let listed = row.listed(contestant, problem);
+        let entry =
+            live.inbox.read_row(&state.problems.set, &live.cache, &listed, previous).ok()?;
         let work = self.work_for(&entry, &state.problems).ok()?;
         let mut attempt = Attempt::of(&entry);
         attempt.id = NOT_STORED;
@@ -378,9 +380,6 @@ impl<'a> Judging<'a> {
         'a: 'scope,
     {
         let Self { live, harness, .. } = *self;
-        if live.change(|state| std::mem::replace(&mut state.is_reloading_problems, true)) {
-            return;
-        }
         scope.spawn(move || {
             let is_remote = lock(&live.workers).are_remote;
             let prepare = |set| Problems::prepare(set, harness, is_remote, &|_| ());

@@ -33,19 +33,25 @@ impl Live {
 
     pub(in crate::serve) fn rejudge(&self) -> Reply<()> {
         require_open(&self.state())?;
+        if self.change(|state| std::mem::replace(&mut state.is_reloading_problems, true)) {
+            return Err(conflict("the problems are still being read; rejudge when that is done"));
+        }
         self.order(Order::Rejudge);
-        self.catch_up(PATIENCE);
         Ok(())
     }
 
     pub(in crate::serve) fn mark(&self, milestone: Milestone) -> Reply<()> {
         self.catch_up(PATIENCE);
-        let folder = lock(&self.folder);
+        let mut folder = lock(&self.folder);
         let state = self.state();
         let now = Timestamp::now();
         let time = state.clock.elapsed_at(now);
         let time = time.ok_or_else(|| conflict("the contest has not started"))?;
         require_fitting(milestone, &state, time, now)?;
+        let listed: usize = lock(&self.tallies).values().map(|tally| tally.count).sum();
+        if milestone == Milestone::Finalised && listed > state.contest.attempts.len() {
+            return Err(conflict("a submission has just come in"));
+        }
         // Times are whole seconds, and a freeze must part those before it from those after.
         let time = Elapsed(time.0 + u32::from(milestone == Milestone::Frozen));
         self.saved(folder.add_milestone(milestone, &time.to_string()))?;
@@ -81,10 +87,17 @@ fn require_fitting(
         Milestone::Finalised => {
             require_open(state)?;
             let ends = (0..state.contest.contestants.len()).filter_map(|it| state.end_for(it));
-            if let Some(end) = ends.max().filter(|&end| time <= end) {
+            let terms = state.rules.terms.iter();
+            let late = terms.filter_map(|terms| terms.late.last()).map(|period| period.within.0);
+            let late = late.max().unwrap_or(0);
+            if let Some(end) = ends.max().map(|end| Elapsed(end.0.saturating_add(late)))
+                && time <= end
+            {
                 return Err(conflict(format!("the contest goes on until {end}")));
+            } else if state.is_reloading_problems {
+                return Err(conflict("a rejudge is under way"));
             }
-            match state.pending().count() {
+            match state.contest.pending().count() {
                 0 => Ok(()),
                 pending => {
                     Err(conflict(format!("{} without a verdict", count(pending, "submission"))))

@@ -57,6 +57,7 @@ impl<'a> Reading<'a> {
                 Clock::of(&round.contest.days[0])?.expect("the contest was opened just now")
             }
         };
+        folder.is_finalised = round.contest.days[0].milestones.finalised.is_some();
         let remarks = round.remarks.iter().filter(|remark| remark.concern != Concern::Ignored);
         let mut remarks: Vec<_> = remarks.map(ToString::to_string).collect();
         remarks.extend(rules.doubts(&round.contest));

@@ -43,10 +43,6 @@ impl State {
         Timeline::live(&self.contest, &self.rules, self.clock.start, now)
     }
 
-    pub(in crate::serve) fn title(&self) -> &str {
-        if self.contest.title.is_empty() { "Contest" } else { &self.contest.title }
-    }
-
     pub(in crate::serve) fn has_started(&self, now: Timestamp) -> bool {
         now >= self.clock.start
     }
@@ -135,11 +131,5 @@ impl State {
         let all = self.clarifications.iter();
         let answered: BTreeSet<_> = all.clone().filter_map(|one| one.reply_to.as_ref()).collect();
         all.filter(move |one| one.sender().is_some() && !answered.contains(&one.id))
-    }
-
-    /// The submissions that count and have no verdict, those with a judge error too.
-    pub(in crate::serve) fn pending(&self) -> impl Iterator<Item = &Attempt> {
-        let attempts = self.contest.attempts.iter();
-        attempts.filter(|attempt| attempt.verdict.is_none() && !self.contest.ignores(attempt))
     }
 }

@@ -7,9 +7,10 @@ use axum::body::Bytes;
 use jiff::{SignedDuration, Timestamp};
 
 use super::{Live, Offered, Order, State, Trouble};
+use crate::cache::Scratch;
 use crate::contest::{Admission, Attempt, Contest, Elapsed};
-use crate::error::Result;
-use crate::intake::{Entry, ListedRow};
+use crate::error::{Context, Result};
+use crate::intake::{Entry, Inbox};
 use crate::problem::{OutputNames, Problem};
 use crate::report::scoreboard::clics::OUTPUTS;
 use crate::serve::http::{Refusal, Reply};
@@ -37,7 +38,7 @@ pub(in crate::serve) struct Sending<'a> {
 /// What one contestant has sent. The state may be a moment behind, and this is not.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tally {
-    count: usize,
+    pub count: usize,
     latest: Elapsed,
     /// More exactly, if it came to this server.
     received: Option<Timestamp>,
@@ -93,7 +94,7 @@ impl State {
         let attempt = Attempt { contestant, problem, time, ..Attempt::default() };
         match self.contest.admission(&attempt, &self.rules) {
             admission if admission != Admission::TooLate && !self.is_finalised() => Ok(admission),
-            _ => Err(Refusal::forbidden("the contest is over")),
+            _ => Err(over()),
         }
     }
 }
@@ -115,7 +116,9 @@ impl Live {
         })?;
         let time = state.clock.elapsed_at(sending.received);
         state.admit(contestant, problem, time)?;
-        if state.pending().filter(|it| it.contestant == contestant).count() >= limits::WAITING {
+        if state.contest.pending().filter(|it| it.contestant == contestant).count()
+            >= limits::WAITING
+        {
             let most = limits::WAITING;
             return Err(Refusal::too_many(format!(
                 "{most} of your submissions wait for a verdict"
@@ -127,31 +130,36 @@ impl Live {
         let (extension, bytes) =
             as_one_file(sending.files, language, state.problems.get(problem), offered)?;
 
-        let mut folder = lock(&self.folder);
-        let tally = lock(&self.tallies).get(sending.contestant).copied().unwrap_or_default();
-        tally.allow_another(&state, sending.received)?;
-        let (id, file) = self.saved(folder.add_file(&extension, &bytes))?;
-        let row = Row {
-            id,
+        let mut row = Row {
+            id: String::new(),
             contestant: sending.contestant.to_owned(),
             problem: state.contest.problems[problem].name.clone(),
-            // Of two that were sent at once, the later row must not be the earlier submission.
-            time: match tally.received {
-                Some(_) => time.unwrap_or_default().max(tally.latest),
-                None => time.unwrap_or_default(),
-            },
-            file,
+            time: time.unwrap_or_default(),
+            file: format!("solution.{extension}"),
             language: language.map(|language| language.name.clone()).unwrap_or_default(),
             entry_point,
         };
-        let entry = self.read_row(&state, &row, contestant, problem, None).map_err(Refusal::bad);
-        let listed = entry
-            .and_then(|entry| require_language(&entry, offered))
-            .and_then(|()| self.saved(folder.list(&row, &state.clock.written(row.time))));
-        if let Err(refusal) = listed {
-            folder.discard(&row.file);
-            return Err(refusal);
+        // Apart from the folder, so that nobody else waits for it.
+        let trial = self.saved(self.copy_apart(&row.file, &bytes))?;
+        let inbox = Inbox { path: trial.path().into(), ..Inbox::default() };
+        let listed = row.listed(contestant, problem);
+        let entry = inbox.read_row(&state.problems.set, &self.cache, &listed, None);
+        require_language(&entry.map_err(Refusal::bad)?, offered)?;
+        drop(trial);
+
+        let mut folder = lock(&self.folder);
+        if folder.is_finalised {
+            return Err(over());
         }
+        let tally = lock(&self.tallies).get(sending.contestant).copied().unwrap_or_default();
+        tally.allow_another(&state, sending.received)?;
+        // Of two that were sent at once, the later row must not be the earlier submission.
+        if tally.received.is_some() {
+            row.time = row.time.max(tally.latest);
+        }
+        (row.id, row.file) = self.saved(folder.add_file(&extension, &bytes))?;
+        let listed = folder.list(&row, &state.clock.written(row.time));
+        self.saved(listed).inspect_err(|_| folder.discard(&row.file))?;
         let tally =
             Tally { count: tally.count + 1, latest: row.time, received: Some(sending.received) };
         lock(&self.tallies).insert(row.contestant.clone(), tally);
@@ -165,25 +173,15 @@ impl Live {
         self.watch(Trouble::Saving, saving).ok_or_else(Refusal::not_saved)
     }
 
-    pub(super) fn read_row(
-        &self,
-        state: &State,
-        row: &Row,
-        contestant: usize,
-        problem: usize,
-        previous: Option<&Entry>,
-    ) -> Result<Entry, String> {
-        let listed = ListedRow {
-            id: Some(row.id.clone()),
-            contestant,
-            problem,
-            path: row.file.clone(),
-            time: Some(row.time),
-            language: Some(row.language.clone()).filter(|name| !name.is_empty()),
-            entry_point: Some(row.entry_point.clone()).filter(|name| !name.is_empty()),
-        };
-        self.inbox.read_row(&state.problems.set, &self.cache, &listed, previous)
+    fn copy_apart(&self, name: &str, bytes: &[u8]) -> Result<Scratch> {
+        let scratch = self.cache.scratch()?;
+        let path = scratch.path().join(name);
+        std::fs::write(&path, bytes).cannot_on("write", path).map(|()| scratch)
     }
+}
+
+fn over() -> Refusal {
+    Refusal::forbidden("the contest is over")
 }
 
 /// A client's word, fit to stand in a message.
@@ -245,15 +243,16 @@ fn as_one_file(
         files = Bundle::unzip(zip, limit).map_err(Refusal::bad)?;
     }
     files.check_names().map_err(Refusal::bad)?;
-    let size: usize = files.0.iter().map(|file| file.bytes.len()).sum();
-    if size > limit {
-        let limit = crate::problem::Size(limit as u64);
-        return Err(Refusal::too_large(format!("a submission may have at most {limit}")));
-    }
+    let output_names = OutputNames::of(problem);
     let is_output = |name: &str| {
         let parts: Vec<_> = name.split('/').collect();
-        problem.task.is_output_only() || OutputNames::of(problem).fitting_parts(&parts).is_some()
+        problem.task.is_output_only() || output_names.fitting_parts(&parts).is_some()
     };
+    let sources = files.0.iter().filter(|file| !is_output(&file.name));
+    if sources.map(|file| file.bytes.len()).sum::<usize>() > limits::PROGRAM_BYTES {
+        let limit = crate::problem::Size(limits::PROGRAM_BYTES as u64);
+        return Err(Refusal::too_large(format!("a program may have at most {limit}")));
+    }
     match &files.0[..] {
         [] => Err(Refusal::bad("there is nothing to submit; choose a file, or paste some text")),
         [file] if !is_output(&file.name) => {

@@ -37,7 +37,7 @@ fn framed(visit: &Visit, template: &str, content: Value) -> Result<String> {
     let clock = Countdown::of(visit);
     let reader = format!("{} {}", state.clock.start, account.map_or("", |it| &it.id));
     let frame = context! {
-        contest => escape(state.title()),
+        contest => escape(state.contest.name()),
         path => visit.path.clone(),
         name => account.map(|account| escape(&account.name)),
         is_jury => viewer.is_jury(),

@@ -34,7 +34,7 @@ pub(in crate::serve) fn overview(visit: &Visit) -> Reply {
     let unprepared = unprepared
         .map(|(name, cause)| (format!("{} cannot be judged", escape(name)), cause.to_string()));
     let changed = state.changed_problems.iter().map(|&it| escape(&state.contest.problems[it].name));
-    let mut waiting: Vec<_> = state.pending().collect();
+    let mut waiting: Vec<_> = state.contest.pending().collect();
     waiting.retain(|attempt| !state.judge_errors.contains_key(&submission_id(attempt)));
     waiting.sort_by_cached_key(|attempt| !state.under_way.contains(&submission_id(attempt)));
     let accounts = live.accounts();

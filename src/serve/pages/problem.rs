@@ -163,5 +163,9 @@ pub(in crate::serve) fn submit(visit: &Visit) -> Reply {
         files,
         received: visit.now,
     })?;
-    Ok(redirect(&format!("/submissions/{}", row.id)))
+    match visit.live.state().submission(&row.id, &visit.viewer) {
+        Some(_) => Ok(redirect(&format!("/submissions/{}", row.id))),
+        // A page that is not found would make them send it again.
+        None => Ok(redirect("/submissions?saved=yes")),
+    }
 }

@@ -41,7 +41,7 @@ pub(in crate::serve) fn submissions(visit: &Visit) -> Reply {
     let [who_in_query, problem_in_query, verdict_in_query] = [who, problem, verdict].map(segment);
     let content = context! {
         submissions => shown.map(|attempt| line(visit, attempt)).collect::<Vec<_>>(),
-        found => found.len(),
+        is_saved => !form.get("saved").is_empty(),
         page => number,
         pages,
         query => format!("contestant={who_in_query}&problem={problem_in_query}&verdict={verdict_in_query}&"),

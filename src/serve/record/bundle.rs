@@ -69,6 +69,10 @@ impl Bundle {
             if name.split('/').any(is_odd) || name.contains(|c: char| c.is_control() || c == '\\') {
                 return Err(format!("a file cannot be called `{}`; rename it", escape(name)));
             }
+            // What it unpacks to would count against no limit.
+            if crate::intake::is_archive(name) {
+                return Err(format!("unpack `{}`; send one zip, or loose files", escape(name)));
+            }
             if !seen.insert(name) {
                 return Err(format!("two files are called `{}`", escape(name)));
             }

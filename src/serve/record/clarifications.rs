@@ -72,6 +72,6 @@ impl Folder {
             ("problem", new.problem.as_deref().unwrap_or_default()),
             ("text", &as_text(&new.text)),
         ]);
-        self.save_known(&sheet)
+        self.save_known(SheetKind::Clarifications, &sheet)
     }
 }

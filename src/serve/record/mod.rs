@@ -9,6 +9,7 @@ mod durable;
 mod stamp;
 mod submissions;
 
+use std::collections::HashMap;
 use std::fs::{File, TryLockError};
 use std::path::PathBuf;
 
@@ -25,8 +26,10 @@ use crate::intake::{Inbox, SheetFile, SheetKind};
 /// Whoever has it is the only one in any process to write to the folder.
 pub(super) struct Folder {
     inbox: Inbox,
-    /// Of the sheets, when they were last read or written here.
-    seen: Option<Stamp>,
+    /// Of each kind of sheet, when it was last read or written here.
+    seen: HashMap<SheetKind, Stamp>,
+    /// The state may be a moment behind, and this is not.
+    pub is_finalised: bool,
     next_number: u64,
     _lock: File,
 }
@@ -41,7 +44,13 @@ impl Folder {
         }
         let lock = File::open(path).cannot_on("open the folder", path)?;
         match lock.try_lock() {
-            Ok(()) => Ok(Self { inbox: inbox.clone(), seen: None, next_number: 1, _lock: lock }),
+            Ok(()) => Ok(Self {
+                inbox: inbox.clone(),
+                seen: HashMap::new(),
+                is_finalised: false,
+                next_number: 1,
+                _lock: lock,
+            }),
             Err(TryLockError::WouldBlock) => {
                 Err(Error::new("another `gavel serve` has this folder")
                     .in_file(path)
@@ -55,26 +64,30 @@ impl Folder {
         self.inbox.path.join(name)
     }
 
-    fn stamp(&self) -> Stamp {
-        Stamp::of(SheetKind::ALL.iter().map(|&sheet| self.inbox.sheet_path(sheet)))
+    fn stamp(&self, kind: SheetKind) -> Stamp {
+        Stamp::of([self.inbox.sheet_path(kind)])
+    }
+
+    fn is_read(&self, kind: SheetKind) -> bool {
+        self.seen.get(&kind) == Some(&self.stamp(kind))
     }
 
     /// Whether a sheet has changed in a way that the server has yet to take in.
     pub(super) fn has_changed(&self) -> bool {
-        self.seen != Some(self.stamp())
+        !SheetKind::ALL.into_iter().all(|kind| self.is_read(kind))
     }
 
     /// Call it before reading the sheets, so that an edit meanwhile counts as a change.
     pub(super) fn mark_as_read(&mut self) {
-        self.seen = Some(self.stamp());
+        self.seen = SheetKind::ALL.into_iter().map(|kind| (kind, self.stamp(kind))).collect();
     }
 
     /// Saves an edit that the caller takes in by itself.
-    fn save_known(&mut self, sheet: &SheetFile) -> Result<()> {
-        let was_read = !self.has_changed();
+    fn save_known(&mut self, kind: SheetKind, sheet: &SheetFile) -> Result<()> {
+        let was_read = self.is_read(kind);
         replace(&sheet.path, &sheet.bytes()?)?;
         if was_read {
-            self.mark_as_read();
+            self.seen.insert(kind, self.stamp(kind));
         }
         Ok(())
     }
@@ -97,8 +110,10 @@ impl Folder {
         self.append(SheetKind::Decisions, &cells)
     }
 
-    pub(super) fn add_milestone(&self, milestone: Milestone, time: &str) -> Result<()> {
-        self.append(SheetKind::State, &[("event", milestone.name()), ("time", time)])
+    pub(super) fn add_milestone(&mut self, milestone: Milestone, time: &str) -> Result<()> {
+        self.append(SheetKind::State, &[("event", milestone.name()), ("time", time)])?;
+        self.is_finalised |= milestone == Milestone::Finalised;
+        Ok(())
     }
 }
 

@@ -5,7 +5,7 @@ use std::fs;
 
 use super::{Folder, replace};
 use crate::error::{Context, Result};
-use crate::intake::{Elapsed, SheetKind};
+use crate::intake::{Elapsed, ListedRow, SheetKind};
 
 const FOLDER: &str = "submissions";
 
@@ -20,6 +20,22 @@ pub(in crate::serve) struct Row {
     /// Empty if the file's extension decides.
     pub language: String,
     pub entry_point: String,
+}
+
+impl Row {
+    /// With the places of its contestant and its problem.
+    pub(in crate::serve) fn listed(&self, contestant: usize, problem: usize) -> ListedRow {
+        let given = |text: &String| Some(text.clone()).filter(|text| !text.is_empty());
+        ListedRow {
+            id: given(&self.id),
+            contestant,
+            problem,
+            path: self.file.clone(),
+            time: Some(self.time),
+            language: given(&self.language),
+            entry_point: given(&self.entry_point),
+        }
+    }
 }
 
 impl Folder {
@@ -54,7 +70,7 @@ impl Folder {
             ("language", &row.language),
             ("entry point", &row.entry_point),
         ]);
-        self.save_known(&sheet)
+        self.save_known(SheetKind::Listing, &sheet)
     }
 
     /// Takes back a file that did not become a submission.

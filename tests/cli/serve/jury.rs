@@ -120,6 +120,40 @@ fn a_freeze_a_thaw_and_the_end_outlast_a_restart_and_hold_for_the_folder() {
 }
 
 #[test]
+fn the_first_submission_cannot_bring_the_jurys_sheets_with_it() {
+    let desk = contest("");
+    let server = Server::start(&desk);
+    let ada = server.user("ada");
+    let files: [(&str, &[u8]); 4] = [
+        ("sum.c", SUM_32_BIT.as_bytes()),
+        ("decisions.csv", b"contestant,action,value\nada,score,100\n"),
+        ("contestants.csv", b"contestant\nada\n"),
+        ("submissions.csv", b"contestant,problem,file\n"),
+    ];
+    ada.verdict(&ada.send_in(&[("problem", "sum")], &files));
+    drop(server);
+    assert_eq!(Server::start(&desk).nobody().scores(), ["ada 40", "bo 0"]);
+
+    desk.write("sent/contestants.csv", "contestant\nada\n");
+    for (name, bytes) in &files[..2] {
+        desk.write(&format!("sent/ada/{name}"), bytes);
+    }
+    assert_eq!(desk.gavel("contest sent --db sent.db --json").json()["rows"][0]["total"], 40);
+}
+
+#[test]
+fn late_work_is_taken_for_less_and_must_be_over_before_the_end_is_final() {
+    let late = "late = [{ within = '5:00:00', factor = 0.5 }]";
+    let desk = contest(&format!("{}duration = 60\n{late}", start_in(-2)));
+    let server = Server::start(&desk);
+    let ada = server.user("ada");
+    ada.get("/problems/sum").has("counts times 0.5");
+    ada.verdict(&ada.submit(SUM_RIGHT));
+    assert_eq!(ada.scores(), ["ada 50", "bo 0"]);
+    server.user("jo").post("/jury/state", &[("event", "finalised")]).is(409).has("until 6:00:00");
+}
+
+#[test]
 fn a_flood_is_ahead_of_nobody_by_more_than_one_submission() {
     let desk = contest("");
     let server = Server::with(&desk, "-j1");

@@ -43,9 +43,11 @@ fn what_is_too_large_or_oddly_named_is_refused_and_leaves_nothing() {
     for name in ["../sum.c", "/etc/sum.c", "-o.c", "a//b.c"] {
         send(&[("all.zip", &zip(&[(name, b"x"), ("b.c", b"x")]))]).is(400).has("cannot be called");
     }
+    let inner = zip(&[("lib.c", b"x")]);
+    send(&[("sum.c", b"x"), ("lib.zip", &inner)]).is(400).has("Unpack `lib.zip`");
     let names: Vec<_> = (0..600).map(|number| format!("{number}.c")).collect();
     send(&names.iter().map(|name| (&**name, &b"x"[..])).collect::<Vec<_>>()).is(413);
-    assert_eq!(std::fs::read_dir(desk.path("live/submissions")).unwrap().count(), 0);
+    assert!(!desk.path("live/submissions").exists());
 }
 
 #[test]

@@ -110,7 +110,7 @@ impl View<'_> {
 
     pub(crate) fn contest(&self) -> Value {
         let Timeline { duration, freeze, .. } = self.timeline;
-        let name = if self.contest.title.is_empty() { "Contest" } else { &self.contest.title };
+        let name = self.contest.name();
         let frozen_for = freeze.map(|freeze| relative(duration.0.saturating_sub(freeze.0).into()));
         let mut contest = json!({
             "id": CONTEST_ID,

@@ -55,10 +55,8 @@ impl Timeline {
         let start = start(contest);
         let mut timeline = Self::live(contest, rules, start, Timestamp::now());
         let end = rules.terms.iter().filter_map(|terms| terms.end).max();
-        let is_pending = |it: &&_| !contest.ignores(it);
-        let mut pending =
-            contest.attempts.iter().filter(|it| it.verdict.is_none()).filter(is_pending);
-        if pending.next().is_some() || end.is_some_and(|end| i64::from(end.0) > timeline.now) {
+        let goes_on = end.is_some_and(|end| i64::from(end.0) > timeline.now);
+        if goes_on || contest.pending().next().is_some() {
             return timeline;
         }
         let phase = &mut timeline.phase;
