@@ -162,8 +162,8 @@ impl<'a> Rest<'a> {
             return date(self.year()?, month, day).map(Day::Known);
         }
         let first = self.number(8)?;
-        if first >= 1900_00_00 {
-            return date(first / 1_00_00, first / 100 % 100, first % 100).map(Day::Known);
+        if first >= 19_000_000 {
+            return date(first / 10_000, first / 100 % 100, first % 100).map(Day::Known);
         }
         let separator = self.any(&["-", "/", ".", "_"])?;
         let second = self.number(2)?;
@@ -188,7 +188,7 @@ impl<'a> Rest<'a> {
         let separators: &[_] = if follows_date { &[":", "-", ".", "_"] } else { &[":"] };
         let (hours, minutes, seconds) = match digits.len() {
             3 | 4 if follows_date => (first / 100, first % 100, None),
-            6 if follows_date => (first / 1_00_00, first / 100 % 100, Some(first % 100)),
+            6 if follows_date => (first / 10_000, first / 100 % 100, Some(first % 100)),
             ..=4 => {
                 let separator = self.any(separators)?;
                 let minutes = self.sixtieths()?;

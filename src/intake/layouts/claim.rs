@@ -221,8 +221,7 @@ fn likely_problem(download: &Download, claim: &Claim) -> Option<usize> {
 fn doubt_assignments(download: &mut Download, groups: &[Vec<Claim>]) {
     let claims = groups.iter().map(|group| &group[0]).filter(|claim| claim.problem.is_empty());
     let assignments: BTreeSet<_> = claims.map(|claim| (claim.above, fold(&claim.title))).collect();
-    let mut names =
-        assignments.iter().map(|(above, title)| [*above, &[title.clone()]].concat().join("/"));
+    let mut names = assignments.iter().map(|(above, title)| format!("{}/{title}", above.join("/")));
     if let (Some(one), Some(other)) = (names.next(), names.next()) {
         let reason = format!(
             "it holds several assignments, such as `{}` and `{}`, which are graded as one; \

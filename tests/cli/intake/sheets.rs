@@ -224,3 +224,13 @@ fn a_workbooks_numbers_and_dates_are_read_as_they_show() {
         .exits(2)
         .complains("contestants.ods: it cannot be read as a spreadsheet");
 }
+
+#[test]
+fn a_role_that_may_be_misspelt_is_pointed_out() {
+    dry_run(
+        &Desk::with_sum(""),
+        &[("contestants.csv", "id,role\nada,\nj,Jurry"), ("ada/sum.c", "")],
+        "",
+    )
+    .complains("contestants.csv:3: every role but `jury` makes a contestant");
+}
