@@ -144,6 +144,8 @@ impl Table {
         table.set(count.place, items.len());
         for &row in &count.rows {
             table.lines[row] = match &self.lines[row][..] {
+                // An empty line has one token, as it does when it is parsed.
+                _ if items.is_empty() => vec![String::new()],
                 [word] if count.items > 1 || word.len() == 1 && word.parse::<u8>().is_err() => {
                     vec![items.iter().map(|&item| char::from(word.as_bytes()[item])).collect()]
                 }
@@ -218,6 +220,8 @@ mod tests {
             prop_assert_eq!(table.to_bytes(), text.as_bytes());
             for count in table.counts() {
                 prop_assert!(table.size_with(&count, 1 << 40) >= 1 << 40);
+                let emptied = table.with_items(&count, &[]);
+                prop_assert!(emptied.lines.iter().all(|line| !line.is_empty()));
                 let resized = table.with_items(&count, &[count.items - 1, 0, 0]);
                 prop_assert_eq!(resized.token(count.place), "3");
             }
