@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use tempfile::{NamedTempFile, TempPath};
 
-use super::contender::Contender;
+use super::lazy_program::LazyProgram;
 use super::remembered::Remembered;
 use super::save::NewTest;
 use super::tester::InputTester;
@@ -208,12 +208,12 @@ impl<'a> Examiner<'a> {
         Ok(blob)
     }
 
-    /// Runs `contender` on `tests` in order, and gives its first failure in each of `groups`, which
+    /// Runs `program` on `tests` in order, and gives its first failure in each of `groups`, which
     /// hold positions in `tests`. Gives nothing if it does not compile. The runs of one `occasion`
     /// are never taken for those of another.
     pub(crate) fn first_failures(
         &self,
-        contender: &Contender,
+        program: &LazyProgram,
         tests: Vec<Test>,
         groups: Vec<Vec<usize>>,
         occasion: &str,
@@ -226,10 +226,10 @@ impl<'a> Examiner<'a> {
         };
         let names: Vec<_> = groups.iter().map(sorted_names).collect();
         let mut is_new = false;
-        let key = ("runs", contender.digest, names, occasion);
+        let key = ("runs", program.digest, names, occasion);
         let (failures, runs) = self.remembered.value(&key, || {
             is_new = true;
-            match contender.program(self.harness(), self.problem)? {
+            match program.built(self.harness(), self.problem)? {
                 Some(program) => self.run(&program, tests, groups),
                 None => Ok((None, 0)),
             }
@@ -258,10 +258,10 @@ impl<'a> Examiner<'a> {
         Ok((Some(failures.collect()), runs.executed))
     }
 
-    /// The first of `inputs` that `contender` fails, and how. A run may have less `time` than usual.
+    /// The first of `inputs` that `program` fails, and how. A run may have less `time` than usual.
     pub(crate) fn first_failure<'i>(
         &self,
-        contender: &Contender,
+        program: &LazyProgram,
         inputs: &[&'i NewInput],
         time: Option<Duration>,
         occasion: &str,
@@ -269,16 +269,16 @@ impl<'a> Examiner<'a> {
         if inputs.is_empty() {
             return Ok(None);
         }
-        let tests = inputs.iter().map(|input| self.hurried(&input.test, time)).collect();
+        let tests = inputs.iter().map(|input| self.with_less_time(&input.test, time)).collect();
         let all = vec![(0..inputs.len()).collect()];
-        let failures = self.first_failures(contender, tests, all, occasion)?;
+        let failures = self.first_failures(program, tests, all, occasion)?;
         Ok(failures.and_then(|mut failures| failures.pop()?).and_then(|failure| {
             Some((*inputs.iter().find(|input| input.test.name == failure.name)?, failure))
         }))
     }
 
     /// `test`, with a limit of `time` if that is less than every language has.
-    pub(crate) fn hurried(&self, test: &Test, time: Option<Duration>) -> Test {
+    pub(crate) fn with_less_time(&self, test: &Test, time: Option<Duration>) -> Test {
         let own_limits = test.limits.iter().filter_map(|own| own.time);
         let least = own_limits.fold(self.problem.limits.time, Duration::min);
         let mut test = test.clone();

@@ -3,10 +3,10 @@
 
 mod changes;
 mod constants;
-mod contender;
 mod draw;
 mod examiner;
 mod generator;
+mod lazy_program;
 mod lines;
 mod race;
 mod remembered;
@@ -17,10 +17,10 @@ mod table;
 mod tester;
 mod time_limit;
 
-pub(super) use contender::Contender;
 pub(super) use draw::Draw;
 pub(super) use examiner::{Examiner, FailedTest, NewInput, Subject, input_size};
 pub(super) use generator::Generator;
+pub(super) use lazy_program::LazyProgram;
 pub(super) use race::{RaceEnd, Wanted, race};
 pub(crate) use save::NewTest;
 pub(super) use shrink::first_simpler;

@@ -5,15 +5,15 @@
 mod bounds;
 mod checker;
 mod goal;
-mod hunt;
 mod mutant;
 mod mutation;
 mod original;
+mod schedule;
 
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use hunt::Hunt;
+use schedule::Schedule;
 
 use super::check::{Audit, Finding, Kind, MutantCounts, Severity, Trial};
 use super::search::{Examiner, SearchOptions, Subject, within};
@@ -112,16 +112,16 @@ impl Strength<'_> {
 
         let search = SearchOptions { time: time.saturating_sub(start.elapsed()), ..self.search };
         let deadline = Instant::now() + search.time;
-        let hunted = within(self.harness, search.time, |harness| {
+        let results = within(self.harness, search.time, |harness| {
             let examiner = Examiner::new(harness, &subject)?;
             let listener = &|counts| tell(Step::Mutants(counts));
-            Hunt::new(&examiner, audit, search, deadline, listener)?.run(self.inputs)
+            Schedule::new(&examiner, audit, search, deadline, listener)?.run(self.inputs)
         })?;
-        let hunted = hunted.unwrap_or_default();
+        let results = results.unwrap_or_default();
         let runs = *lock(&subject.runs);
-        audit.mutants = Some(hunted.counts);
-        audit.findings.extend(hunted.findings.into_iter().chain(findings));
-        audit.notes.extend(notes.into_iter().chain(hunted.note));
+        audit.mutants = Some(results.counts);
+        audit.findings.extend(results.findings.into_iter().chain(findings));
+        audit.notes.extend(notes.into_iter().chain(results.note));
         Ok(runs)
     }
 }

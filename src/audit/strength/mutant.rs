@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use super::goal::{Goal, WHOLE, goals};
 use super::original::Original;
 use crate::audit::check::Audit;
-use crate::audit::search::{Contender, Examiner, FailedTest, NewInput, input_size};
+use crate::audit::search::{Examiner, FailedTest, LazyProgram, NewInput, input_size};
 use crate::cache::Digest;
 use crate::error::{Error, Result};
 use crate::problem::Verdict;
@@ -23,7 +23,7 @@ pub(super) struct Mutant {
     /// Indices of its solution among the originals, and of its mutation there.
     pub original: usize,
     pub mutation: usize,
-    contender: Contender,
+    program: LazyProgram,
     /// It is the changed source itself, and not one of many in an executable.
     is_plain: bool,
     /// The goals whose tests it has not failed.
@@ -58,7 +58,7 @@ pub(super) struct Prover<'a> {
     pub examiner: &'a Examiner<'a>,
     pub goals: Vec<Goal>,
     /// The jury's solutions, each with the goals whose tests it passes.
-    solutions: Vec<(Contender, Vec<usize>)>,
+    solutions: Vec<(LazyProgram, Vec<usize>)>,
     /// The indices of the tests, the smallest first.
     pub by_size: Vec<usize>,
     quick_tests: usize,
@@ -91,8 +91,8 @@ impl<'a> Prover<'a> {
         for trial in &audit.trials {
             let passes = |&goal: &usize| passing[goal].iter().any(|it| it.name() == trial.name());
             let Some(kind) = trial.submission.kind.clone() else { continue };
-            let contender = Contender::new(Digest::of_value(&trial.name()), kind);
-            solutions.push((contender, (0..goals.len()).filter(passes).collect()));
+            let program = LazyProgram::new(Digest::of_value(&trial.name()), kind);
+            solutions.push((program, (0..goals.len()).filter(passes).collect()));
         }
         let sizes: Vec<_> = examiner.problem.tests.iter().map(input_size).collect();
         let mut by_size: Vec<_> = (0..sizes.len()).collect();
@@ -121,7 +121,7 @@ impl<'a> Prover<'a> {
             original,
             mutation,
             is_plain: switched.is_none(),
-            contender: switched.unwrap_or_else(|| solution.plain(mutation)),
+            program: switched.unwrap_or_else(|| solution.plain(mutation)),
             kept: (0..self.goals.len()).collect(),
             has_met_all_tests: self.quick_tests == self.by_size.len(),
             rounds: 0,
@@ -153,11 +153,12 @@ impl<'a> Prover<'a> {
         order.sort_by_cached_key(|&test| Reverse(self.kills[test].load(Relaxed)));
         let positions =
             |&goal: &usize| (0..order.len()).filter(|&at| counts_in(goal, &order[at])).collect();
-        let hurried =
-            |&test: &usize| self.examiner.hurried(&problem.tests[test], Some(original.times[test]));
+        let limited = |&test: &usize| {
+            self.examiner.with_less_time(&problem.tests[test], Some(original.times[test]))
+        };
         let groups = mutant.kept.iter().map(positions).collect();
-        let tests = order.iter().map(hurried).collect();
-        let Some(failures) = self.examiner.first_failures(&mutant.contender, tests, groups, "")?
+        let tests = order.iter().map(limited).collect();
+        let Some(failures) = self.examiner.first_failures(&mutant.program, tests, groups, "")?
         else {
             mutant.kept.clear();
             return Ok(false);
@@ -186,7 +187,7 @@ impl<'a> Prover<'a> {
             let inputs: Vec<_> = telling.map(|candidate| &candidate.input).collect();
             let time = original.longest_time();
             let Some((input, failure)) =
-                self.examiner.first_failure(&mutant.contender, &inputs, time, "")?
+                self.examiner.first_failure(&mutant.program, &inputs, time, "")?
             else {
                 mutant.rounds += 1;
                 break;
@@ -212,7 +213,7 @@ impl<'a> Prover<'a> {
         self.grade_on_the_rest(mutant, original)?;
         if mutant.goal_for(candidate).is_some() && !mutant.is_plain {
             // Only the source as it will be shown can prove anything.
-            mutant.contender = original.plain(mutant.mutation);
+            mutant.program = original.plain(mutant.mutation);
             self.grade(mutant, original, &self.by_size)?;
             mutant.is_plain = true;
         }
@@ -230,13 +231,13 @@ impl<'a> Prover<'a> {
     /// Evidence, if the mutant is wrong on `input` three times in a row under the real limits, and
     /// every jury solution that passes the tests of `goal` is right on it twice.
     fn prove(&self, mutant: &Mutant, goal: usize, input: NewInput) -> Result<Option<Evidence>> {
-        let fails = |contender, occasion| {
-            let failure = self.examiner.first_failure(contender, &[&input], None, occasion)?;
+        let fails = |program, occasion| {
+            let failure = self.examiner.first_failure(program, &[&input], None, occasion)?;
             Ok::<_, Error>(failure.map(|(_, failure)| failure))
         };
         let mut last = None;
         for occasion in ["first", "second", "third"] {
-            last = fails(&mutant.contender, occasion)?.filter(is_wrong);
+            last = fails(&mutant.program, occasion)?.filter(is_wrong);
             if last.is_none() {
                 return Ok(None);
             }
@@ -259,7 +260,7 @@ impl<'a> Prover<'a> {
     ) -> Result<Option<Evidence>> {
         let fails = |input: &NewInput| {
             let time = original.longest_time();
-            let failure = self.examiner.first_failure(&mutant.contender, &[input], time, "")?;
+            let failure = self.examiner.first_failure(&mutant.program, &[input], time, "")?;
             Ok(failure.is_some_and(|(_, failure)| is_wrong(&failure)))
         };
         for other in others.iter().filter(|other| other.goal == evidence.goal) {

@@ -7,7 +7,7 @@ use regex_lite::Regex;
 
 use super::mutation::{Mutation, Syntax, VARIABLE, with_switches};
 use crate::audit::check::Trial;
-use crate::audit::search::{Contender, Examiner};
+use crate::audit::search::{Examiner, LazyProgram};
 use crate::cache::Digest;
 use crate::error::Result;
 use crate::grade::Kind;
@@ -79,16 +79,18 @@ impl<'a> Original<'a> {
     }
 
     /// The source with just this mutation.
-    pub(super) fn plain(&self, mutation: usize) -> Contender {
+    pub(super) fn plain(&self, mutation: usize) -> LazyProgram {
         let text = self.mutations[mutation].apply(&self.text);
-        Contender::new(Digest::of_value(&(self.name, &text)), self.with_text(text))
+        LazyProgram::new(Digest::of_value(&(self.name, &text)), self.with_text(text))
     }
 
     /// The same mutant within the executable that holds many, if it is there.
-    pub(super) fn switched(&self, mutation: usize) -> Option<Contender> {
+    pub(super) fn switched(&self, mutation: usize) -> Option<LazyProgram> {
         let (program, chosen) = self.switched.as_ref()?;
         let digest = Digest::of_value(&(self.plain(mutation).digest, "switched"));
-        chosen.contains(&mutation).then(|| Contender::new(digest, turned_to(program, mutation + 1)))
+        chosen
+            .contains(&mutation)
+            .then(|| LazyProgram::new(digest, turned_to(program, mutation + 1)))
     }
 
     /// Builds the executable that holds many mutants. With none turned on, it must pass `test`.
@@ -103,7 +105,7 @@ impl<'a> Original<'a> {
             return Ok(());
         }
         let Ok(program) = self.compile(examiner, &chosen)? else { return Ok(()) };
-        let unchanged = Contender::new(Digest::of_value(&key), turned_to(&program, 0));
+        let unchanged = LazyProgram::new(Digest::of_value(&key), turned_to(&program, 0));
         let failures =
             examiner.first_failures(&unchanged, vec![test.clone()], vec![vec![0]], "")?;
         if failures.is_some_and(|failures| failures[0].is_none()) {

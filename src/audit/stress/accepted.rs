@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use crate::audit::search::{
-    Contender, Examiner, FailedTest, NewInput, NewTest, SearchOptions, Subject, Supply, within,
+    Examiner, FailedTest, LazyProgram, NewInput, NewTest, SearchOptions, Subject, Supply, within,
 };
 use crate::cache::{Cache, Digest};
 use crate::error::{Error, Result};
@@ -42,8 +42,8 @@ pub(crate) struct Broken<'a> {
 }
 
 /// Submissions that are the same program.
-struct Suspect<'a> {
-    contender: Contender,
+struct AcceptedSource<'a> {
+    program: LazyProgram,
     entries: Vec<&'a Entry>,
     fall: Option<(NewInput, FailedTest)>,
 }
@@ -69,14 +69,14 @@ impl AcceptedSearch<'_> {
         for (problem, entries) in problems {
             let prepared = self.harness.prepare(Problem::clone(problem), self.on_grading)?;
             let mut unjudged = Vec::new();
-            let suspects = self.full_marks(&prepared, entries, &mut unjudged)?;
-            graded.push((*problem, prepared, unjudged, suspects));
+            let sources = self.full_marks(&prepared, entries, &mut unjudged)?;
+            graded.push((*problem, prepared, unjudged, sources));
         }
-        let mut problems_left = graded.iter().filter(|(.., suspects)| !suspects.is_empty()).count();
+        let mut problems_left = graded.iter().filter(|(.., sources)| !sources.is_empty()).count();
         let mut time_left = self.options.time;
         let mut searches = Vec::new();
-        for (problem, prepared, unjudged, mut suspects) in graded {
-            let accepted = suspects.iter().map(|suspect| suspect.entries.len()).sum();
+        for (problem, prepared, unjudged, mut sources) in graded {
+            let accepted = sources.iter().map(|source| source.entries.len()).sum();
             let mut search = ProblemSearch {
                 problem,
                 accepted,
@@ -88,7 +88,7 @@ impl AcceptedSearch<'_> {
             if accepted > 0 {
                 let time = time_left / problems_left as u32;
                 problems_left -= 1;
-                match self.search(&mut search, &prepared, &mut suspects, time) {
+                match self.search(&mut search, &prepared, &mut sources, time) {
                     Ok(used) => time_left = time_left.saturating_sub(used.min(time)),
                     Err(error) if self.harness.is_interrupted() => return Err(error),
                     Err(error) => search.obstacle = Some(error),
@@ -105,12 +105,12 @@ impl AcceptedSearch<'_> {
         problem: &Arc<Prepared>,
         entries: &[&'a Entry],
         unjudged: &mut Vec<String>,
-    ) -> Result<Vec<Suspect<'a>>> {
+    ) -> Result<Vec<AcceptedSource<'a>>> {
         let harness = self.harness;
         let jobs: Vec<_> =
             entries.iter().map(|entry| Job::new(problem, entry.submission.clone())).collect();
         let (results, _) = harness.grade_all(harness, jobs.clone(), self.on_grading)?;
-        let mut suspects: Vec<Suspect> = Vec::new();
+        let mut sources: Vec<AcceptedSource> = Vec::new();
         for ((entry, job), result) in entries.iter().zip(&jobs).zip(results) {
             let result =
                 result.filter(|_| !harness.is_interrupted()).ok_or_else(Error::interrupted)?;
@@ -127,24 +127,24 @@ impl AcceptedSearch<'_> {
                     && result.score >= result.max_score;
             let Some(kind) = entry.submission.kind.as_ref().filter(|_| is_full) else { continue };
             let digest = job.digest(harness)?;
-            match suspects.iter_mut().find(|suspect| suspect.contender.digest == digest) {
+            match sources.iter_mut().find(|source| source.program.digest == digest) {
                 Some(same) => same.entries.push(entry),
                 None => {
-                    let contender = self.built(problem, digest, kind)?;
-                    suspects.push(Suspect { contender, entries: vec![entry], fall: None });
+                    let program = self.built(problem, digest, kind)?;
+                    sources.push(AcceptedSource { program, entries: vec![entry], fall: None });
                 }
             }
         }
-        Ok(suspects)
+        Ok(sources)
     }
 
     /// By the harness that hides the other submissions, and before the clock runs.
-    fn built(&self, problem: &Problem, digest: Digest, kind: &Kind) -> Result<Contender> {
+    fn built(&self, problem: &Problem, digest: Digest, kind: &Kind) -> Result<LazyProgram> {
         let program =
             self.harness.with_worker(|worker| self.harness.build_program(worker, problem, kind));
         let program =
             program.map_err(|failure| failure.of_jury("a program that compiled before"))?;
-        Ok(Contender::new(digest, Kind::Built(Arc::new(program))))
+        Ok(LazyProgram::new(digest, Kind::Built(Arc::new(program))))
     }
 
     /// Fills in `search`, and says how much of `time` that took.
@@ -152,7 +152,7 @@ impl AcceptedSearch<'_> {
         &self,
         search: &mut ProblemSearch<'a>,
         prepared: &Arc<Prepared>,
-        suspects: &mut [Suspect<'a>],
+        sources: &mut [AcceptedSource<'a>],
         time: Duration,
     ) -> Result<Duration> {
         let (solver, submission) = solver(prepared)?;
@@ -180,15 +180,15 @@ impl AcceptedSearch<'_> {
         loop {
             search.tried += round.len();
             let inputs: Vec<_> = round.iter().collect();
-            let standing: Vec<_> = suspects.iter().filter(|it| it.fall.is_none()).collect();
-            let falls = self.harness.map_in_parallel(&standing, |suspect| {
-                fall_of(&examiner, &model, &suspect.contender, inputs.clone())
+            let standing: Vec<_> = sources.iter().filter(|it| it.fall.is_none()).collect();
+            let falls = self.harness.map_in_parallel(&standing, |source| {
+                fall_of(&examiner, &model, &source.program, inputs.clone())
             });
-            for (suspect, fall) in suspects.iter_mut().filter(|it| it.fall.is_none()).zip(falls) {
-                suspect.fall = fall?;
+            for (source, fall) in sources.iter_mut().filter(|it| it.fall.is_none()).zip(falls) {
+                source.fall = fall?;
             }
             let fallen =
-                suspects.iter().filter(|it| it.fall.is_some()).map(|it| it.entries.len()).sum();
+                sources.iter().filter(|it| it.fall.is_some()).map(|it| it.entries.len()).sum();
             (self.on_searching)(&prepared.name, search.tried, fallen);
             if fallen == search.accepted || start.elapsed() >= time {
                 break;
@@ -200,36 +200,36 @@ impl AcceptedSearch<'_> {
             return Err(Error::new(format!("no valid input could be made for {}", prepared.name))
                 .remedy("`gavel stress` on one program says what is wrong with the generator"));
         }
-        search.breakages = self.shrink(&subject, &model, suspects, time.max(SHRINKING_TIME))?;
+        search.breakages = self.shrink(&subject, &model, sources, time.max(SHRINKING_TIME))?;
         Ok(used)
     }
 
-    /// Gives each fallen suspect the input of an earlier one, or else its own made smaller.
+    /// Gives each fallen source the input of an earlier one, or else its own made smaller.
     fn shrink<'a>(
         &self,
         subject: &Subject,
-        model: &Contender,
-        suspects: &[Suspect<'a>],
+        model: &LazyProgram,
+        sources: &[AcceptedSource<'a>],
         time: Duration,
     ) -> Result<Vec<Breakage<'a>>> {
         let fallen: Vec<_> =
-            suspects.iter().filter_map(|it| Some((it, it.fall.as_ref()?))).collect();
+            sources.iter().filter_map(|it| Some((it, it.fall.as_ref()?))).collect();
         let mut better = Vec::new();
         within(self.harness, time, |harness| {
             let examiner = Examiner::new(harness, subject)?;
             let mut smallest: Vec<NewInput> = Vec::new();
-            for (Suspect { contender, .. }, (input, failure)) in &fallen {
+            for (AcceptedSource { program, .. }, (input, failure)) in &fallen {
                 let fails = |input: &NewInput| {
-                    let again = examiner.first_failure(contender, &[input], None, "")?;
+                    let again = examiner.first_failure(program, &[input], None, "")?;
                     Ok(again.is_some_and(|(_, again)| again.verdict == failure.verdict))
                 };
                 let mut fall = None;
                 // Each step with a slow program would cost a whole time limit.
                 if failure.verdict != Verdict::TimeLimit {
-                    fall = fall_of(&examiner, model, contender, smallest.iter().collect())?;
+                    fall = fall_of(&examiner, model, program, smallest.iter().collect())?;
                     if fall.is_none() {
                         let small = examiner.shrink(input.clone(), &fails)?;
-                        fall = fall_of(&examiner, model, contender, vec![&small])?;
+                        fall = fall_of(&examiner, model, program, vec![&small])?;
                         smallest.extend(fall.as_ref().map(|_| small));
                     }
                 }
@@ -242,12 +242,12 @@ impl AcceptedSearch<'_> {
         })?;
         let mut better = better.into_iter();
         let mut breakages: Vec<Breakage> = Vec::new();
-        for (suspect, (input, failure)) in fallen {
+        for (source, (input, failure)) in fallen {
             let (test, FailedTest { verdict, message, .. }) = match better.next().flatten() {
                 Some(fall) => fall,
                 None => (input.read()?, failure.clone()),
             };
-            let broken = suspect.entries.iter().map(|entry| Broken {
+            let broken = source.entries.iter().map(|entry| Broken {
                 entry,
                 verdict,
                 message: message.clone(),
@@ -261,15 +261,15 @@ impl AcceptedSearch<'_> {
     }
 }
 
-/// The first of `inputs` that `contender` fails twice, and that the model passes within the limits.
+/// The first of `inputs` that `program` fails twice, and that the model passes within the limits.
 fn fall_of(
     examiner: &Examiner,
-    model: &Contender,
-    contender: &Contender,
+    model: &LazyProgram,
+    program: &LazyProgram,
     mut inputs: Vec<&NewInput>,
 ) -> Result<Option<(NewInput, FailedTest)>> {
-    while let Some((input, failure)) = examiner.first_failure(contender, &inputs, None, "")? {
-        let again = examiner.first_failure(contender, &[input], None, "again")?;
+    while let Some((input, failure)) = examiner.first_failure(program, &inputs, None, "")? {
+        let again = examiner.first_failure(program, &[input], None, "again")?;
         if failure.verdict != Verdict::JudgeError
             && again.is_some_and(|(_, again)| again.verdict == failure.verdict)
             && examiner.first_failure(model, &[input], None, "")?.is_none()

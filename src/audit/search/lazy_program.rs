@@ -9,20 +9,20 @@ use crate::problem::Problem;
 use crate::toolchain::{Failure, Program};
 
 /// It is built only once a run is wanted that the cache does not have.
-pub(crate) struct Contender {
+pub(crate) struct LazyProgram {
     /// What its runs are remembered under.
     pub digest: Digest,
     kind: Kind,
     program: OnceLock<Result<Option<Arc<Program>>>>,
 }
 
-impl Contender {
+impl LazyProgram {
     pub(crate) fn new(digest: Digest, kind: Kind) -> Self {
         Self { digest, kind, program: OnceLock::new() }
     }
 
     /// There is none if it does not compile.
-    pub(super) fn program(
+    pub(super) fn built(
         &self,
         harness: &Harness,
         problem: &Problem,

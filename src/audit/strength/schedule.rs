@@ -32,7 +32,7 @@ const LARGEST_BORROWED: u64 = 2 << 20;
 const BUILDS_FOR_HEADER: usize = 4;
 const TIME_FOR_HEADER: Duration = Duration::from_secs(10);
 
-pub(super) struct Hunt<'a> {
+pub(super) struct Schedule<'a> {
     prover: Prover<'a>,
     supply: Supply<'a>,
     originals: Vec<Original<'a>>,
@@ -47,14 +47,14 @@ pub(super) struct Hunt<'a> {
 }
 
 #[derive(Default)]
-pub(super) struct Hunted {
+pub(super) struct MutantResults {
     pub counts: MutantCounts,
     pub findings: Vec<Finding>,
     /// Why it could not do all that it usually does.
     pub note: Option<String>,
 }
 
-impl<'a> Hunt<'a> {
+impl<'a> Schedule<'a> {
     pub(super) fn new(
         examiner: &'a Examiner<'a>,
         audit: &'a Audit,
@@ -85,7 +85,7 @@ impl<'a> Hunt<'a> {
 
     /// Goes on until every survivor has met all the tests and so many new `inputs`, or the harness is
     /// interrupted.
-    pub(super) fn run(mut self, inputs: usize) -> Result<Hunted> {
+    pub(super) fn run(mut self, inputs: usize) -> Result<MutantResults> {
         let last_round = if self.supply.is_empty() { 0 } else { inputs.div_ceil(ROUND) };
         let complete = match self.take_steps(last_round) {
             Err(_) if self.prover.examiner.harness().is_interrupted() => false,
@@ -99,7 +99,7 @@ impl<'a> Hunt<'a> {
         } else {
             None
         };
-        Ok(Hunted { counts, findings: self.findings()?, note: note.map(String::from) })
+        Ok(MutantResults { counts, findings: self.findings()?, note: note.map(String::from) })
     }
 
     fn take_steps(&mut self, last_round: usize) -> Result<()> {
