@@ -65,7 +65,7 @@ pub(crate) struct NewInput {
     /// The subtask that it was made for.
     pub subtask: usize,
     /// Its large files, which go when the last copy of it does.
-    files: Arc<Vec<TempPath>>,
+    _files: Arc<Vec<TempPath>>,
 }
 
 /// The first of some tests that a program does not pass.
@@ -75,6 +75,9 @@ pub(crate) struct FailedTest {
     pub verdict: Verdict,
     pub message: String,
 }
+
+/// One for each group of tests.
+type FirstFailures = Vec<Option<FailedTest>>;
 
 impl<'a> Examiner<'a> {
     pub(crate) fn new(harness: &'a Harness, subject: &'a Subject) -> Result<Self> {
@@ -186,7 +189,7 @@ impl<'a> Examiner<'a> {
         }
         test.data = TestData::Files { input: self.blob(input, &mut files)?, answer };
         let bytes = input.len() as u64;
-        Ok(Some(NewInput { test, bytes, template, subtask, files: Arc::new(files) }))
+        Ok(Some(NewInput { test, bytes, template, subtask, _files: Arc::new(files) }))
     }
 
     /// What the right solution prints for `test`, unless it fails.
@@ -217,7 +220,7 @@ impl<'a> Examiner<'a> {
         tests: Vec<Test>,
         groups: Vec<Vec<usize>>,
         occasion: &str,
-    ) -> Result<Option<Vec<Option<FailedTest>>>> {
+    ) -> Result<Option<FirstFailures>> {
         // Whether a group has a failure does not depend on the order of its tests.
         let sorted_names = |group: &Vec<usize>| {
             let mut names: Vec<_> = group.iter().map(|&test| &tests[test].name).collect();
@@ -244,7 +247,7 @@ impl<'a> Examiner<'a> {
         program: &Arc<Program>,
         tests: Vec<Test>,
         groups: Vec<Vec<usize>>,
-    ) -> Result<(Option<Vec<Option<FailedTest>>>, usize)> {
+    ) -> Result<(Option<FirstFailures>, usize)> {
         let subtask = |tests| Subtask { scoring: Scoring::All, ..Subtask::new("", 1.0, tests) };
         let subtasks = groups.into_iter().map(subtask).collect();
         let (result, runs) = self.tester.grade(program, tests, subtasks, &|| true)?;
@@ -293,7 +296,7 @@ impl NewInput {
     /// The problem's test with this index, as it would be in `subtask`.
     pub(crate) fn of_test(problem: &Problem, index: usize, subtask: usize) -> Self {
         let test = problem.tests[index].clone();
-        Self { bytes: input_size(&test), test, template: index, subtask, files: Arc::default() }
+        Self { bytes: input_size(&test), test, template: index, subtask, _files: Arc::default() }
     }
 
     pub(crate) fn read(&self) -> Result<NewTest> {
