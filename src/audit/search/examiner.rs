@@ -195,7 +195,7 @@ impl<'a> Examiner<'a> {
     /// What the right solution prints for `test`, unless it fails.
     pub(crate) fn output_of_solver(&self, test: &Test) -> Result<Option<Vec<u8>>> {
         self.remembered.output(&("answer", &self.solver, &test.name), || {
-            self.harness().with_worker(|worker| self.tester.answer(worker, &self.solver, test))
+            self.harness().with_worker(|worker| self.tester.answer(worker, self.solver, test))
         })
     }
 
