@@ -43,6 +43,9 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
 impl Args {
     /// The format to publish in. Fails if the flags do not go together.
     pub(super) fn format(&self, options: &Options) -> Result<Format> {
+        if let Some(file) = &self.output {
+            self.spare_stores(file)?;
+        }
         let named = match (self.format, &self.output) {
             (None, Some(file)) => Format::of_file(file)?,
             (format, _) => format,
@@ -60,9 +63,6 @@ impl Args {
         if self.details && format != Format::Html {
             return Err(Error::new("--details is for the HTML page")
                 .remedy("add `--format html`, or use `gavel show CONTESTANT`"));
-        }
-        if let Some(file) = &self.output {
-            self.spare_stores(file)?;
         }
         Ok(format)
     }
