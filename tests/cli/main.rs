@@ -1,7 +1,7 @@
 //! Tests that run the real binary, a file per feature. They are one program, so that it links once.
 
 // A smaller build leaves out tests, but not their helpers.
-#![cfg_attr(not(feature = "contest"), allow(dead_code, unused_imports))]
+#![cfg_attr(not(all(feature = "contest", feature = "mutants")), allow(dead_code, unused_imports))]
 
 #[cfg(feature = "contest")]
 mod browser;
