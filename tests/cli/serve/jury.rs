@@ -53,7 +53,8 @@ fn a_judge_error_is_the_jurys_first_news_and_no_score() {
 
     desk.write("check.c", "no program");
     jury.post("/jury/rejudge", &[]).is(303);
-    jury.sees("/jury", "sum cannot be judged");
+    jury.sees("/jury", "Scores that the last rejudge moved");
+    jury.get("/jury").has("sum cannot be judged");
     desk.write("check.c", "int main(void) { return 42; }");
     jury.post("/jury/rejudge", &[]).is(303);
     ada.sees("/submissions/1", "100 / 100");
