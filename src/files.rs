@@ -1,6 +1,6 @@
-//! Writing a user's files.
+//! Writing a user's files, and noticing that they were written.
 
-use std::fs::{File, Permissions};
+use std::fs::{File, Metadata, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
@@ -31,4 +31,9 @@ pub(crate) fn real_path(file: &Path) -> Result<PathBuf> {
         std::io::Result::Ok(folder.join(file.file_name().unwrap_or_default()))
     };
     file.canonicalize().or_else(in_real_folder).cannot_on("find its folder", file)
+}
+
+/// What changes when a file is written or replaced, even by a tool that keeps its time.
+pub(crate) fn stamp(file: &Metadata) -> (u64, u64, [i64; 4]) {
+    (file.ino(), file.len(), [file.mtime(), file.mtime_nsec(), file.ctime(), file.ctime_nsec()])
 }

@@ -3,7 +3,6 @@
 //! Files are looked at by their paths, and not through inotify. So it makes no difference whether an
 //! editor writes in place or renames a new file over the old, nor what file system it is on.
 
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,6 +13,7 @@ use walkdir::WalkDir;
 
 use crate::cache::Digest;
 use crate::error::Result;
+use crate::files::stamp;
 use crate::toolchain::Languages;
 
 /// How often the files are looked at, unless there are so many that looking takes long.
@@ -100,8 +100,7 @@ impl SaveWatcher {
         let mut stamps = Vec::new();
         for path in own.chain(included.filter(|path| self.is_code(path))) {
             let Ok(file) = path.metadata() else { continue };
-            let times = [file.mtime(), file.mtime_nsec(), file.ctime(), file.ctime_nsec()];
-            stamps.push((path.into_os_string(), file.ino(), file.len(), times));
+            stamps.push((path.into_os_string(), stamp(&file)));
         }
         Some(Digest::of_value(&stamps))
     }

@@ -46,5 +46,6 @@ pub(crate) use names::matching;
 pub(crate) use read::{Intake, JurySheet};
 pub(crate) use remark::{Concern, Remark};
 pub(crate) use roster::Account;
+pub(crate) use sheet::is_workbook;
 pub(crate) use sheet_file::{SheetFile, SheetKind};
 pub(crate) use time::{Elapsed, Start, Times};

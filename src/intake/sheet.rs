@@ -105,7 +105,7 @@ impl SheetReader<'_> {
 }
 
 /// Course systems give text the extension `.xls`, and people give workbooks `.csv`.
-pub(super) fn is_workbook(bytes: &[u8]) -> bool {
+pub(crate) fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0")
 }
 

@@ -162,13 +162,15 @@ impl<'a> Judging<'a> {
         match self.read_folder(problems) {
             Ok(()) => {
                 self.live.watch(Trouble::Folder, Ok(()));
-                self.live.watch(Trouble::Store, Ok(())).is_some()
+                self.live.watch(Trouble::Store, Ok(()));
+                true
             }
             Err((trouble, fault)) => {
                 if trouble == Trouble::Store || self.store_behind.is_some() {
                     self.store_behind = Some(Instant::now());
                 }
-                self.live.watch(trouble, Err::<(), _>(fault)).is_some()
+                self.live.watch(trouble, Err::<(), _>(fault));
+                false
             }
         }
     }
@@ -330,7 +332,7 @@ impl<'a> Judging<'a> {
             let Some((contestant, ticket)) = self.in_queue.remove(job) else { continue };
             self.turns.finish(&contestant);
             self.live.change(|state| state.under_way.remove(&ticket.id));
-            valid = valid.or((!self.has_changed(&ticket)).then_some(ticket.fingerprint));
+            valid = valid.or_else(|| (!self.has_changed(&ticket)).then_some(ticket.fingerprint));
         }
         if let Some(fingerprint) = valid {
             self.unstored.push(Unstored { fingerprint, result: Arc::new(result), worker });

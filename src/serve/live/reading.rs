@@ -10,7 +10,6 @@ use super::clock::Clock;
 use super::judging::Order;
 use super::problems::Problems;
 use super::state::State;
-use super::submit::Tally;
 use super::{Live, Log};
 use crate::cache::Cache;
 use crate::contest::{Milestone, Overrides, Round, Rules, Store, StoreLock};
@@ -131,7 +130,7 @@ impl Opening<'_> {
         Ok(Live {
             store: Mutex::new(Store::create(store_lock)?),
             folder: Mutex::new(folder),
-            tallies: Mutex::new(Tally::of_each(&state.contest)),
+            tallies: Mutex::default(),
             state: Mutex::new(Arc::new(state)),
             roster: Mutex::default(),
             faults: Mutex::default(),

@@ -45,7 +45,7 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    pub(super) fn of_each(contest: &Contest) -> HashMap<String, Self> {
+    fn of_each(contest: &Contest) -> HashMap<String, Self> {
         let mut tallies = HashMap::<_, Self>::new();
         for attempt in &contest.attempts {
             let id = contest.contestants[attempt.contestant].id.clone();

@@ -7,6 +7,7 @@ use std::ops::Range;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result};
+use crate::intake::is_workbook;
 
 /// How far down the header may stand.
 const PREAMBLE: usize = 20;
@@ -59,7 +60,7 @@ impl Line {
 
 impl Sheet {
     pub(super) fn read(file: &[u8]) -> Result<Self> {
-        if file.starts_with(b"PK\x03\x04") || file.starts_with(b"\xd0\xcf\x11\xe0") {
+        if is_workbook(file) {
             let error = Error::new("this is a workbook, and only text can be filled in");
             return Err(error.remedy("download the gradebook as CSV"));
         }
