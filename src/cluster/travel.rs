@@ -1,13 +1,14 @@
 //! Problems, sources and results on their way between machines. Whatever arrives is checked first.
 
 use std::collections::BTreeMap;
-use std::path::{Component, Path};
 
 use super::message::{PackedSubmission, decode, encode};
 use crate::cache::Digest;
 use crate::error::{Error, Result};
 use crate::grade::{Kind, Submission};
-use crate::problem::{Blob, OutputFile, Problem, Source, SubmissionResult, Task, TestData};
+use crate::problem::{
+    Blob, OutputFile, Problem, Source, SubmissionResult, TestData, require_inside,
+};
 use crate::text::escape_lines;
 use crate::toolchain::Included;
 
@@ -48,12 +49,7 @@ pub(super) fn unpack<E: From<Error>>(
     mut fetch: impl FnMut(Digest) -> Result<Blob, E>,
 ) -> Result<Problem, E> {
     let mut problem: Problem = decode(&fetch(digest)?.read()?)?;
-    problem.task.validate().map_err(Error::new)?;
-    let mut names = Vec::from_iter(&problem.grader.module);
-    if let Task::Batch(files) = &problem.task {
-        names.extend(files.input.iter().chain(&files.output));
-    }
-    names.into_iter().try_for_each(|name| require_inside(name))?;
+    problem.validate().map_err(Error::new)?;
     if let Some(test) = problem.tests.iter().find(|test| matches!(test.data, TestData::Recipe(_))) {
         Err(Error::new(format!("test {} has not been generated", test.name)))?;
     }
@@ -63,8 +59,7 @@ pub(super) fn unpack<E: From<Error>>(
     problem.validators.clear();
     problem.generators.clear();
     problem.solutions.clear();
-    problem.visit_files::<E>(&mut |name, blob| {
-        name.map_or(Ok(()), require_inside)?;
+    problem.visit_files::<E>(&mut |_, blob| {
         *blob = fetch(decode(bytes_of(blob)?)?)?;
         Ok(())
     })?;
@@ -116,7 +111,7 @@ fn contents(outputs: &mut BTreeMap<String, OutputFile>) -> impl Iterator<Item = 
 
 fn require_enclosed(source: &Source) -> Result<()> {
     for file in &source.files {
-        require_inside(&file.name)?;
+        require_inside(&file.name).map_err(Error::new)?;
         bytes_of(&file.blob)?;
     }
     if source.files.is_empty() { Err(no_files()) } else { Ok(()) }
@@ -130,13 +125,6 @@ fn bytes_of(blob: &Blob) -> Result<&[u8]> {
     match blob {
         Blob::Bytes(bytes) => Ok(bytes),
         Blob::File(_) => Err(Error::new("a job names a file by its path")),
-    }
-}
-
-fn require_inside(name: &str) -> Result<()> {
-    match Path::new(name).components().all(|part| matches!(part, Component::Normal(_))) {
-        true => Ok(()),
-        false => Err(Error::new(format!("the file name `{name}` leads out of its folder"))),
     }
 }
 
@@ -170,11 +158,13 @@ pub(super) fn vet(result: &mut SubmissionResult, problem: &Problem) -> Result<()
 
 #[cfg(test)]
 mod tests {
+    use std::path::Path;
     use std::time::Duration;
 
     use super::*;
     use crate::problem::{
-        Checking, Grader, Limits, MIB, NamedFiles, Protocol, SourceFile, Subtask, Tally, Test, Tool,
+        Checking, Grader, LanguageRule, Limits, MIB, NamedFiles, Protocol, SourceFile, Subtask,
+        Tally, Task, Test, Tool,
     };
 
     /// A problem with a file in every place that can hold one. Each holds its own name.
@@ -225,11 +215,6 @@ mod tests {
             arrived(digest, &cargo).unwrap_err().to_string(),
             "a job names a file by its path"
         );
-        for name in ["../x", "/x"] {
-            let task = Task::Batch(NamedFiles::new(None, Some(name.into())));
-            let digest = pack(&Problem { task, ..problem.clone() }, &mut cargo).unwrap();
-            assert!(arrived(digest, &cargo).unwrap_err().to_string().contains("leads out"));
-        }
 
         let source = problem.validators[0].source.clone();
         let by_path = OutputFile::Content(source.files[0].blob.clone());
@@ -244,6 +229,52 @@ mod tests {
         assert!(arrives(packed()));
         assert!(!arrives(PackedSubmission { source: Some(source), ..packed() }));
         assert!(!arrives(PackedSubmission { outputs: submission.outputs.clone(), ..packed() }));
+    }
+
+    #[test]
+    fn no_name_in_a_message_leads_out_of_its_folder() {
+        let folder = tempfile::tempdir().unwrap();
+        let sound = problem_in(folder.path());
+        fn input(name: String) -> NamedFiles {
+            NamedFiles::new(Some(name), None)
+        }
+        fn output(name: String) -> NamedFiles {
+            NamedFiles::new(None, Some(name))
+        }
+        fn output_only(files: NamedFiles) -> Task {
+            Task::OutputOnly { carries_over: false, files }
+        }
+        let places: [fn(&mut Problem, String); 11] = [
+            |problem, name| problem.task = Task::Batch(input(name)),
+            |problem, name| problem.task = Task::Batch(output(name)),
+            |problem, name| problem.task = output_only(input(name)),
+            |problem, name| problem.task = output_only(output(name)),
+            |problem, name| problem.name = name,
+            |problem, name| problem.grader.module = Some(name),
+            |problem, name| problem.grader.files[0].name = name,
+            |problem, name| problem.checking.checkers_mut()[0].source.files[0].name = name,
+            |problem, name| problem.task.interactor_mut().unwrap().source.files[0].name = name,
+            |problem, name| problem.tests[0].files.push(SourceFile::of_text(name, "")),
+            |problem, name| {
+                let files = Some([(name, String::new())].into());
+                problem.languages.push(LanguageRule { files, ..LanguageRule::default() });
+            },
+        ];
+        for (index, place) in places.into_iter().enumerate() {
+            let arrives = |name: &str| {
+                let mut problem = sound.clone();
+                place(&mut problem, name.into());
+                let mut cargo = Cargo::new();
+                let digest = pack(&problem, &mut cargo).unwrap();
+                arrived(digest, &cargo).map(drop).map_err(|error| error.to_string())
+            };
+            assert_eq!(arrives("x"), Ok(()), "place {index}");
+            assert_eq!(arrives(""), Err("a file has an empty name".into()), "place {index}");
+            for name in ["../x", "/x", "a/../../x"] {
+                let refusal = format!("the file name `{name}` leads out of its folder");
+                assert_eq!(arrives(name), Err(refusal), "place {index}");
+            }
+        }
     }
 
     #[test]

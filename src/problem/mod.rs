@@ -7,6 +7,7 @@ mod handout;
 mod judging;
 mod language;
 mod limits;
+mod names;
 mod outputs;
 mod recipe;
 mod result;
@@ -29,6 +30,7 @@ pub(crate) use judging::{
 pub(crate) use language::{Encoding, Family, LanguageRule};
 pub use limits::Limits;
 pub(crate) use limits::{MIB, OwnLimits, Size, TimeRule};
+pub(crate) use names::require_inside;
 pub(crate) use outputs::{OutputFile, OutputNames};
 pub(crate) use recipe::{Call, Generator, Origin, Output, Pins, Recipe, TestData};
 pub(crate) use result::{Difference, Points, Speaker};

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Protocol, Tool};
+use super::{Protocol, Tool, require_inside};
 
 /// The most copies of a solution that one manager talks to.
 pub(crate) const MOST_PROCESSES: usize = 64;
@@ -133,8 +133,23 @@ impl Task {
         matches!(self, Self::OutputOnly { .. })
     }
 
-    /// What is wrong with it, if it cannot be run.
+    /// The files that a program uses in place of its standard streams, if this kind can name any.
+    pub(crate) fn named_files(&self) -> Option<&NamedFiles> {
+        match self {
+            Self::Batch(files) | Self::OutputOnly { files, .. } => Some(files),
+            Self::Interactive(_) | Self::Communication(_) | Self::MultiPass(_) | Self::TwoSteps => {
+                None
+            }
+        }
+    }
+
+    /// Says what is wrong with the task, if it cannot be run.
     pub(crate) fn validate(&self) -> Result<(), String> {
+        if let Some(NamedFiles { input, output, in_any_case: _ }) = self.named_files() {
+            for name in input.iter().chain(output) {
+                require_inside(name)?;
+            }
+        }
         let protocol = self.interactor().map(|tool| tool.protocol);
         match self {
             Self::Communication(Communication { processes, .. })

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::fs;
-use std::path::{Component, Path};
+use std::path::Path;
 use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
@@ -11,7 +11,7 @@ use super::included::Included;
 use super::java;
 use super::language::{Language, Languages};
 use crate::error::{Context, Error, Result};
-use crate::problem::{Encoding, Family, Problem, Source, SourceFile};
+use crate::problem::{Encoding, Family, Problem, Source, SourceFile, require_inside};
 use crate::text::{decode, has_byte_order_mark};
 
 /// The executable that a compiler is asked for.
@@ -189,12 +189,7 @@ pub(super) fn argument(name: &str) -> String {
 
 pub(super) fn write<'a>(files: impl IntoIterator<Item = &'a File>, folder: &Path) -> Result<()> {
     for file in files {
-        if !Path::new(&file.name).components().all(|part| matches!(part, Component::Normal(_))) {
-            return Err(Error::new(format!(
-                "the file name `{}` leads out of its folder",
-                file.name
-            )));
-        }
+        require_inside(&file.name).map_err(Error::new)?;
         let path = folder.join(&file.name);
         let made = path.parent().map_or(Ok(()), fs::create_dir_all);
         made.and_then(|()| fs::write(&path, &file.bytes)).cannot_on("write", &path)?;
