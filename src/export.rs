@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
-use crate::error::{Context, Error, Result};
+use crate::base::error::{Context, Error, Result};
 use crate::grade::{Harness, Listener};
 use crate::package::{self, ContestInfo};
 use crate::problem::{Blob, Problem};

@@ -49,10 +49,7 @@
     allow(dead_code, unused_imports)
 )]
 
-mod error;
-mod files;
-mod sync;
-mod text;
+mod base;
 
 mod problem;
 
@@ -93,9 +90,9 @@ mod roles;
 #[cfg(test)]
 mod testing;
 
+pub use base::error::{Error, Result};
 #[doc(hidden)]
 pub use cli::main;
-pub use error::{Error, Result};
 pub use grade::{Harness, Settings, Submission};
 pub use problem::{Limits, Problem, SubmissionResult, SubtaskResult, TestResult, Verdict};
 

@@ -3,8 +3,8 @@
 
 use std::io::{Write, stderr, stdin, stdout};
 
+use crate::base::error::Context;
 use crate::doctor::probe::{self, PROBE};
-use crate::error::Context;
 use crate::sandbox::{self, LAUNCHER, ROLE};
 use crate::{builtin, checktestdata, toolchain};
 

@@ -2,13 +2,13 @@
 
 use std::borrow::Cow;
 
+use crate::base::error::{Error, Result};
+use crate::base::text;
 use crate::builtin::{self, Builtin};
 use crate::cache::Digest;
-use crate::error::{Error, Result};
 use crate::grade::Harness;
 use crate::judge::JuryTool;
 use crate::problem::{Problem, Test, TestData, Tool};
-use crate::text;
 use crate::toolchain::Worker;
 
 pub(super) enum Validator<'a> {

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 pub(super) struct Arguments<'a> {
     /// The settings that nothing has asked for yet.

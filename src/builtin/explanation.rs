@@ -1,6 +1,6 @@
 //! Why an answer is what it is: words, tables and a picture.
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 pub(crate) struct Explanation {
     pub blocks: Vec<Block>,

@@ -16,7 +16,7 @@ pub(crate) use explanation::{Block, Cell, Explanation};
 pub(crate) use random::Random;
 pub(crate) use shrink::{Simpler, halving};
 
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::problem::Bounds;
 
 const PROBLEMS: &[(&str, &dyn Builtin)] =

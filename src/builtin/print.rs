@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use crate::error::{Context, Result};
+use crate::base::error::{Context, Result};
 
 const PIECE: usize = 1 << 16;
 

@@ -4,9 +4,9 @@ use std::fmt::{self, Display};
 use std::io::{ErrorKind, Read};
 use std::ops::RangeInclusive;
 
-use crate::error::{Context, Error, Result};
+use crate::base::error::{Context, Error, Result};
+use crate::base::text::{decoding, escape, shorten};
 use crate::problem::{Bounds, RangeSeen};
-use crate::text::{decoding, escape, shorten};
 
 const BUFFER: usize = 1 << 16;
 /// This many bytes of a token are in the buffer at once. No number in range needs as many.

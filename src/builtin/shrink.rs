@@ -5,7 +5,7 @@ use std::iter::successors;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// Makes the text of a simpler input. Most are never asked for, so none is made in advance.
 pub(crate) type Simpler = Box<dyn Fn() -> Result<Vec<u8>> + Send + Sync>;

@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::Read;
 
 use super::Digest;
-use crate::error::{Context, Result};
+use crate::base::error::{Context, Result};
 use crate::problem::Blob;
 
 impl Blob {

@@ -22,7 +22,7 @@ pub(crate) use plain::PlainFiles;
 pub(crate) use scratch::{Scratch, remove_tree};
 use serde::Serialize;
 
-use crate::error::{Context, Error, Result};
+use crate::base::error::{Context, Error, Result};
 use crate::problem::Blob;
 
 const BUILDS: &str = "builds";

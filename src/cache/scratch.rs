@@ -5,7 +5,7 @@ use std::path::Path;
 
 use tempfile::TempDir;
 
-use crate::error::{Context, Result};
+use crate::base::error::{Context, Result};
 
 /// The cache may have been pointed at a folder that had a `scratch` of its own.
 const PREFIX: &str = "gavel-run-";

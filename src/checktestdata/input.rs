@@ -2,7 +2,7 @@
 
 use super::syntax::Notation;
 use super::value::Value;
-use crate::text::{escape, shorten};
+use crate::base::text::{escape, shorten};
 
 pub(super) struct Input<'a> {
     bytes: &'a [u8],

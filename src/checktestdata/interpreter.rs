@@ -11,7 +11,7 @@ use super::syntax::{
 };
 use super::value::{Integer, Value};
 use super::variable::{self, Variable};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::problem::{Bounds, RangeSeen};
 
 /// Why a command failed.

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::value::Value;
-use crate::error::{Error, Result};
-use crate::text::escape;
+use crate::base::error::{Error, Result};
+use crate::base::text::escape;
 
 /// None is the beginning of a later one, so the first that fits is the longest. Commands need no
 /// space between them.

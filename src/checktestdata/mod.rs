@@ -19,7 +19,7 @@ use std::path::Path;
 
 pub(crate) use parser::parse;
 
-use crate::error::{Context, Result};
+use crate::base::error::{Context, Result};
 use crate::problem::Bounds;
 
 /// The role in which this executable runs a script.

@@ -10,8 +10,8 @@ use super::syntax::{
     Script, Slot, Statement, Test,
 };
 use super::value::{Operator, Value};
-use crate::error::{Error, Result};
-use crate::text::{escape, shorten};
+use crate::base::error::{Error, Result};
+use crate::base::text::{escape, shorten};
 
 const LARGEST_SCRIPT: usize = 1 << 20;
 

@@ -8,7 +8,7 @@ use regex_automata::{Anchored, Input, MatchKind};
 use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, Hir, HirKind, Look, Repetition};
 
 use super::DEEPEST;
-use crate::text::escape;
+use crate::base::text::escape;
 
 /// For the automaton, and again for its states. `(ab){1000000}` fits.
 const MEMORY: usize = 256 << 20;

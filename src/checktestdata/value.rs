@@ -8,7 +8,7 @@ use std::rc::Rc;
 use bigdecimal::num_bigint::BigInt;
 use bigdecimal::{BigDecimal, Pow, Zero};
 
-use crate::text::{escape, shorten};
+use crate::base::text::{escape, shorten};
 
 /// The size of the largest number that arithmetic may make: about five million digits.
 const MOST_BITS: u64 = 1 << 24;

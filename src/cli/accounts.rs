@@ -6,10 +6,10 @@ use serde_json::json;
 
 use super::options::Options;
 use super::{Status, output};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::text::count;
 use crate::intake::Inbox;
 use crate::serve::fill_in_passwords;
-use crate::text::count;
 
 #[derive(clap::Args)]
 pub(super) struct Args {

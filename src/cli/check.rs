@@ -12,13 +12,13 @@ use super::{Status, output};
 use crate::audit::check::{Audit, Baseline, Check, MARGIN, Severity};
 use crate::audit::search::{LARGEST_SIZE, SearchOptions};
 use crate::audit::strength::{Step, Strength};
+use crate::base::error::{Context, Error, Result};
+use crate::base::files::real_path;
+use crate::base::text::{count, escape};
 use crate::cache::Cache;
-use crate::error::{Context, Error, Result};
-use crate::files::real_path;
 use crate::grade::{Harness, Reuse, Runs, Settings};
 use crate::package::{self, Answers, ProblemSet};
 use crate::report::check as report;
-use crate::text::{count, escape};
 
 #[derive(clap::Args)]
 pub(super) struct Args {

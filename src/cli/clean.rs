@@ -2,10 +2,10 @@
 
 use super::options::Options;
 use super::{Status, output};
+use crate::base::error::Result;
+use crate::base::text::escape;
 use crate::cache::Cache;
-use crate::error::Result;
 use crate::problem::Size;
-use crate::text::escape;
 
 pub(super) fn run(options: &Options) -> Result<Status> {
     let cache = Cache::open_default()?;

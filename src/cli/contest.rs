@@ -10,21 +10,20 @@ use encoding_rs::Encoding;
 use super::nats::Remote;
 use super::options::Options;
 use super::progress::Progress;
-use super::scoreboard;
-use super::{Status, interrupt, output};
+use super::{Status, interrupt, output, scoreboard};
+use crate::base::error::{Error, Result};
+use crate::base::files::real_path;
+use crate::base::sync::lock;
+use crate::base::text::{count, natural_order};
 use crate::cache::Cache;
 use crate::contest::{
     Contest, Overrides, Round, Rules, Store, StoreLock, Summary, Watcher, rank, settle,
 };
-use crate::error::{Error, Result};
-use crate::files::real_path;
 use crate::grade::{Reuse, Settings};
 use crate::intake::{Concern, Inbox, Remark, Times};
 use crate::package::ProblemSet;
 use crate::report::scoreboard::{Extras, Format, Grading};
 use crate::report::submissions::Submissions;
-use crate::sync::lock;
-use crate::text::{count, natural_order};
 
 /// How often a watched contest's file is rewritten while grading goes on.
 const REFRESH: Duration = Duration::from_secs(5);

@@ -2,9 +2,9 @@
 
 use super::options::Options;
 use super::{Status, output};
+use crate::base::error::Result;
 use crate::cache::Cache;
 use crate::doctor::{self, State};
-use crate::error::Result;
 use crate::{package, report};
 
 pub(super) fn run(options: &Options) -> Result<Status> {

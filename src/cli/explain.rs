@@ -5,8 +5,8 @@ use std::{fs, io};
 
 use super::solve::{STDIN, builtin_problem};
 use super::{Status, output};
+use crate::base::error::{Context, Result};
 use crate::builtin::{Block, Builtin, Cell};
-use crate::error::{Context, Result};
 use crate::report::style::{BOLD, CAUTION, columns, paint};
 use crate::report::table::{Align, Table};
 

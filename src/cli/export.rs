@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use super::options::Options;
 use super::progress::Progress;
 use super::{Status, output};
+use crate::base::error::Result;
+use crate::base::text::{count, escape};
 use crate::cache::Cache;
-use crate::error::Result;
 use crate::export::export;
-use crate::text::{count, escape};
 
 #[derive(clap::Args)]
 pub(super) struct Args {

@@ -9,14 +9,13 @@ use zip::write::SimpleFileOptions;
 
 use super::options::Options;
 use super::ranking::Opened;
-use super::scoreboard;
-use super::{Status, output};
+use super::{Status, output, scoreboard};
+use crate::base::error::{Context, Error, Result};
+use crate::base::files::{real_path, replace};
+use crate::base::text::count;
 use crate::contest::{Board, Store, rank};
-use crate::error::{Context, Error, Result};
-use crate::files::{real_path, replace};
 use crate::report::scoreboard::feedback::{self, Destination};
 use crate::report::scoreboard::gradebook::{self, Scale};
-use crate::text::count;
 
 const HEADING: &str = "Handing back";
 

@@ -6,11 +6,11 @@ use std::path::Path;
 
 use super::options::Options;
 use super::{Status, output};
+use crate::base::error::{Context, Error, Result};
+use crate::base::text::escape;
 use crate::cache::Cache;
-use crate::error::{Context, Error, Result};
 use crate::package::{self, MANIFEST};
 use crate::report::listing;
-use crate::text::escape;
 
 pub(super) fn run(options: &Options) -> Result<Status> {
     let folder = options.dir.as_deref().unwrap_or(Path::new("."));

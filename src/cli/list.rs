@@ -1,8 +1,8 @@
 //! `gavel list`.
 
 use super::{Options, Status, output};
+use crate::base::error::Result;
 use crate::cache::Cache;
-use crate::error::Result;
 use crate::report::listing;
 
 pub(super) fn run(options: &Options) -> Result<Status> {

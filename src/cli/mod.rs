@@ -39,7 +39,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 use options::Options;
 
-use crate::error::{Context, Result};
+use crate::base::error::{Context, Result};
 
 /// Grade programs on tests grouped by subtask, in a sandbox that needs no root.
 #[derive(Parser)]

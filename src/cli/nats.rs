@@ -88,8 +88,8 @@ impl Remote {
         options: &Options,
         workers: &std::sync::Arc<std::sync::Mutex<crate::serve::Workers>>,
     ) -> Box<dyn Workforce + 'a> {
+        use crate::base::sync::lock;
         use crate::serve::WorkerLine;
-        use crate::sync::lock;
 
         let Some(server) = self.connection.server() else { return Box::new(harness) };
         lock(workers).are_remote = true;

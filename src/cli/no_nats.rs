@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::options::Options;
 use super::progress::Progress;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::grade::{Harness, Workforce};
 
 #[derive(clap::Args)]

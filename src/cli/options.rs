@@ -7,8 +7,8 @@ use std::time::Duration;
 use clap::{Args, ColorChoice};
 
 use super::{interrupt, output};
+use crate::base::error::Result;
 use crate::cache::Cache;
-use crate::error::Result;
 use crate::grade::{Harness, Settings};
 use crate::package::{self, Answers, ProblemSet, RunGenerator};
 use crate::problem::MIB;

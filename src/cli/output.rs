@@ -3,9 +3,9 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use crate::error::{Context, Result};
+use crate::base::error::{Context, Result};
+use crate::base::text::escape_lines;
 use crate::report::style::{BAD, CAUTION, paint};
-use crate::text::escape_lines;
 
 /// Prints results, without their colours where those are unwanted.
 pub(super) fn print(text: &str) -> Result<()> {

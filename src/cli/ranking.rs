@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::output;
+use crate::base::error::{Error, Result};
 use crate::contest::{Contest, Counting, Overrides, Rule, Rules, Store, join};
-use crate::error::{Error, Result};
 use crate::package::{ContestInfo, Factor, Late, Medals};
 
 #[derive(clap::Args)]

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use super::options::Options;
 use super::ranking::{Opened, Ranking};
 use super::{Status, output};
+use crate::base::error::{Context, Error, Result};
+use crate::base::files::{real_path, replace};
 use crate::contest::{Board, Store, rank};
-use crate::error::{Context, Error, Result};
-use crate::files::{real_path, replace};
 use crate::report::scoreboard::{self, Extras, Format};
 use crate::report::style;
 

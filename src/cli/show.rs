@@ -3,8 +3,8 @@
 use super::options::Options;
 use super::ranking::{Opened, Ranking};
 use super::{Status, output};
+use crate::base::error::Result;
 use crate::contest::rank;
-use crate::error::Result;
 use crate::report::scoreboard::results;
 
 #[derive(clap::Args)]

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use clap::builder::PossibleValuesParser;
 
 use super::Status;
+use crate::base::error::Result;
 use crate::builtin::{self, Builtin};
-use crate::error::Result;
 
 #[derive(clap::Args)]
 pub(super) struct Args {

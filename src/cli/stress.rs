@@ -15,8 +15,9 @@ use crate::audit::search::{LARGEST_SIZE, SearchOptions};
 #[cfg(feature = "contest")]
 use crate::audit::stress::AcceptedSearch;
 use crate::audit::stress::{Ending, Step, stress};
+use crate::base::error::{Context, Error, Result};
+use crate::base::text::{count, escape};
 use crate::cache::Cache;
-use crate::error::{Context, Error, Result};
 use crate::grade::{Reuse, Settings, Submission};
 #[cfg(feature = "contest")]
 use crate::intake::Inbox;
@@ -24,7 +25,6 @@ use crate::package::{self, ProblemSet};
 #[cfg(feature = "contest")]
 use crate::report::broken;
 use crate::report::stress::{self as report, Subject};
-use crate::text::{count, escape};
 
 #[derive(clap::Args)]
 pub(super) struct Args {

@@ -5,8 +5,8 @@ use indicatif::ProgressBar;
 use super::Status;
 use super::nats::{self, Connection};
 use super::options::Options;
+use crate::base::error::{Error, Result};
 use crate::cluster;
-use crate::error::{Error, Result};
 
 #[derive(clap::Args)]
 #[command(mut_arg("nats", |nats| nats.required(true)))]

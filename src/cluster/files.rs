@@ -12,8 +12,8 @@ use tokio::io::AsyncReadExt;
 
 use super::link::{Fault, Link};
 use super::message::{ContestId, Parcel, decode, encode};
+use crate::base::error::{Context, Error};
 use crate::cache::Digest;
-use crate::error::{Context, Error};
 use crate::problem::Blob;
 
 /// The most that one message carries, unless the server's `max_payload` asks for less.

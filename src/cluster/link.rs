@@ -12,7 +12,7 @@ use tokio::sync::oneshot;
 use tokio::time::{sleep, timeout};
 
 use super::{News, ProgressSender, Server};
-use crate::error::{Context, Error, Result};
+use crate::base::error::{Context, Error, Result};
 
 /// The pause before something is tried again.
 pub(super) const PAUSE: Duration = Duration::from_millis(250);

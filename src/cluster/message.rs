@@ -8,11 +8,11 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::needs::Needs;
+use crate::base::error::{Error, Result};
+use crate::base::text::{escape, shorten};
 use crate::cache::Digest;
-use crate::error::{Error, Result};
 use crate::grade::{Policy, Runs};
 use crate::problem::{OutputFile, Source, SubmissionResult};
-use crate::text::{escape, shorten};
 
 /// Two releases may judge differently, so both ends must be the same one. The number after it tells
 /// apart the formats between releases.

@@ -4,7 +4,7 @@ use std::path::{Component, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::grade::Harness;
 use crate::problem::{LanguageRule, Problem, Source};
 use crate::toolchain::Languages;

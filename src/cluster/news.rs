@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use crate::sync::lock;
+use crate::base::sync::lock;
 
 /// What goes on being true is said again after this long.
 const REMINDER: Duration = Duration::from_secs(300);

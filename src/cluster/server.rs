@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use async_nats::{ConnectOptions, ServerAddr};
 use percent_encoding::percent_decode_str;
 
-use crate::error::{Context, Error, Result};
-use crate::text::decode;
+use crate::base::error::{Context, Error, Result};
+use crate::base::text::decode;
 
 /// It holds secrets, so it is neither `Debug` nor `Serialize`.
 #[derive(Default)]

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::message::{PackedSubmission, decode, encode};
+use crate::base::error::{Error, Result};
+use crate::base::text::escape_lines;
 use crate::cache::Digest;
-use crate::error::{Error, Result};
 use crate::grade::{Kind, Submission};
 use crate::problem::{
     Blob, OutputFile, Problem, Source, SubmissionResult, TestData, require_inside,
 };
-use crate::text::escape_lines;
 use crate::toolchain::Included;
 
 /// Files on their way, by their digests.

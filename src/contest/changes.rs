@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use super::{Contest, Overrides, Rule, Rules, Score, Store, rank};
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// By contestant and problem, for those with a submission that counts.
 pub(super) type SettledScores = BTreeMap<(String, String), SettledScore>;

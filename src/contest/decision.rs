@@ -3,8 +3,9 @@
 use std::fmt;
 
 use super::{Attempt, Contest, Elapsed, Refusal, Score};
-use crate::error::{Error, Result};
-use crate::intake::{JurySheet, matching};
+use crate::base::error::{Error, Result};
+use crate::base::text::names::matching;
+use crate::intake::JurySheet;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Decision {

@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 
 use super::Elapsed;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::intake::JurySheet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,8 +1,8 @@
 //! A contest as the store holds it: all that ranking needs.
 
 use super::{Contestant, Decision, Elapsed, Milestones, Origin, Score, Start};
-use crate::error::{Error, Result};
-use crate::intake::matching;
+use crate::base::error::{Error, Result};
+use crate::base::text::names::matching;
 use crate::package::ContestInfo;
 use crate::problem::{Problem, Verdict};
 

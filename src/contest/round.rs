@@ -9,13 +9,13 @@ use super::{
     Attempt, Contest, Day, Decision, Entry, Inbox, Milestones, Origin, Outline, Refusal, Remark,
     Store, StoreLock,
 };
+use crate::base::error::{Error, Result};
+use crate::base::sync::lock;
 use crate::cache::{Cache, Digest};
-use crate::error::{Error, Result};
 use crate::grade::{Graded, Harness, Job, Listener, Prepared, Queue, Reuse, Runs, Workforce};
 use crate::intake::{Concern, Intake};
 use crate::package::{ContestInfo, ProblemSet};
 use crate::problem::{Problem, SubmissionResult, Verdict};
-use crate::sync::lock;
 
 pub(crate) struct Round<'a> {
     problems: &'a [Problem],

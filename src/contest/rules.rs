@@ -1,7 +1,7 @@
 //! The rules of one ranking: the keys of `[contest]` and the flags, resolved and checked.
 
 use super::{Action, Attempt, Contest, Counting, Day, Decision, Elapsed, Rule, Start};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::package::{ContestInfo, Late, Medals};
 
 /// What the flags of one command change.

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
+use crate::base::error::{Error, Result};
 use crate::cache::Digest;
-use crate::error::{Error, Result};
 use crate::intake::{Inbox, snapshot};
 
 /// How often the folder is looked at.

@@ -7,14 +7,14 @@ use std::time::Duration;
 use probe::{PROBE, PROBES, Probe};
 use serde::Serialize;
 
+use crate::base::error::{Context, Result};
+use crate::base::text::escape_lines;
 use crate::cache::Cache;
-use crate::error::{Context, Result};
 use crate::grade::{Harness, Job, Kind, Prepared, Settings, Submission};
 use crate::problem::{
     Blob, LanguageRule, Limits, MIB, Problem, SubmissionResult, Subtask, Test, TestData, Verdict,
 };
 use crate::sandbox;
-use crate::text::escape_lines;
 use crate::toolchain::{Language, Languages, Linking, Toolbox};
 
 /// What `gavel doctor --json` prints.

@@ -9,8 +9,8 @@ use std::collections::BTreeMap;
 
 use super::harness::Harness;
 use super::submission::{Kind, Submission};
+use crate::base::error::{Error, Result};
 use crate::cache::Digest;
-use crate::error::{Error, Result};
 use crate::judge::RULES_VERSION;
 use crate::problem::{Blob, OutputFile, Problem, Source, Test, Tool};
 

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::submission::{Kind, Submission};
+use crate::base::error::{Error, Result};
 use crate::cache::Cache;
-use crate::error::{Error, Result};
 use crate::package;
 use crate::problem::{OutputFile, OutputNames, Problem, Solution, Source, SourceFile};
 use crate::toolchain::Languages;

@@ -7,11 +7,11 @@ use std::sync::{Arc, Mutex};
 use super::run_gate::RunGate;
 use super::settings::{MOST_JOBS, Policy, Reuse, Settings};
 use super::submission::{Kind, Submission};
+use crate::base::error::{Error, Result};
+use crate::base::sync::lock;
 use crate::cache::{Cache, Digest};
-use crate::error::{Error, Result};
 use crate::judge::{Built, JuryTool};
 use crate::problem::{Problem, Tool};
-use crate::sync::lock;
 use crate::toolchain::{Failure, Included, Language, Languages, Program, SOLVER, Toolbox, Worker};
 
 /// Grades submissions. It keeps its launchers from one to the next.

@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock};
 use super::harness::Harness;
 use super::prepared::Prepared;
 use super::submission::Submission;
+use crate::base::error::Result;
 use crate::cache::Digest;
-use crate::error::Result;
 
 #[derive(Clone)]
 pub(crate) struct Job {

@@ -13,11 +13,11 @@ use super::order;
 use super::queue::{Graded, Queue, Work, Workforce};
 use super::saved::Saved;
 use super::settings::{NEAR_MISS, Reuse};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::sync::lock;
+use crate::base::text::escape_lines;
 use crate::judge::{Built, Judge};
 use crate::problem::{SubmissionResult, Tally, TestResult, Verdict};
-use crate::sync::lock;
-use crate::text::escape_lines;
 use crate::toolchain::{Failure, Worker};
 
 impl Workforce for Harness {

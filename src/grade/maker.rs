@@ -6,15 +6,15 @@ use std::sync::{Arc, Mutex, OnceLock};
 use serde::Serialize;
 
 use super::{Harness, Kind, Reuse};
+use crate::base::error::{Context, Error, Result};
+use crate::base::sync::{Memo, lock};
+use crate::base::text::{self, escape};
 use crate::builtin::{self, Builtin};
 use crate::cache::{Digest, Ledger};
-use crate::error::{Context, Error, Result};
 use crate::judge::{Judge, JuryProgram};
 use crate::problem::{
     Blob, Call, Origin, Output, Problem, Recipe, Solution, SourceFile, Test, TestData,
 };
-use crate::sync::{Memo, lock};
-use crate::text::{self, escape};
 use crate::toolchain::{Program, Worker};
 
 /// Makes inputs and answers for one problem. Each program is built once, and each call run once.

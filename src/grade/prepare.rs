@@ -10,7 +10,7 @@ use super::prepared::Prepared;
 use super::select::Selection;
 use super::settings::{NEAR_MISS, Policy, Reuse};
 use super::submission::Submission;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::problem::{Problem, SubmissionResult, TimeRule, Verdict};
 
 /// The time limit while measuring. A run that exceeds it says nothing about the right one.

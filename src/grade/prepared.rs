@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use super::harness::Harness;
 use super::order::Lengths;
+use crate::base::error::Result;
 use crate::cache::Digest;
-use crate::error::Result;
 use crate::judge::Judge;
 use crate::problem::{Problem, Subtask, Test};
 use crate::toolchain::Worker;

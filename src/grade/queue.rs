@@ -12,10 +12,10 @@ use super::event::{Event, Listener, Runs, Stage};
 use super::harness::Harness;
 use super::job::Job;
 use super::settings::Reuse;
+use crate::base::error::{Error, Result};
+use crate::base::sync::lock;
 use crate::cache::Digest;
-use crate::error::{Error, Result};
 use crate::problem::{SubmissionResult, Verdict};
-use crate::sync::lock;
 
 /// An interrupt wakes nobody, so those who wait look for one this often.
 const GLANCE: Duration = Duration::from_millis(50);

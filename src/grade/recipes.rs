@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use sha2::{Digest as _, Sha256};
 
 use super::{Event, Harness, Listener, Made, Maker, Reuse, Stage};
+use crate::base::error::{Error, Result};
 use crate::cache::Digest;
-use crate::error::{Error, Result};
 use crate::problem::{Call, Origin, Pins, Problem, Recipe, SourceFile, Test, TestData};
 use crate::toolchain::Worker;
 

@@ -5,10 +5,10 @@ use std::sync::Mutex;
 use super::harness::Harness;
 use super::prepared::Prepared;
 use super::settings::Reuse;
+use crate::base::sync::lock;
 use crate::cache::{Digest, Ledger};
 use crate::judge::{Built, Judge};
 use crate::problem::{TestResult, Verdict};
-use crate::sync::lock;
 
 /// The saved results of one program, or of outputs, under one problem's rules.
 pub(super) struct Saved {

@@ -1,6 +1,6 @@
 //! A part of a problem: `--subtask` and `--test`.
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::problem::{Problem, Subtask};
 
 /// Names of subtasks and of tests. With neither, everything is selected.

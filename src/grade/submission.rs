@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::error::{Context, Error, Result};
+use crate::base::error::{Context, Error, Result};
 use crate::problem::{OutputFile, Problem, Source, SourceFile};
 use crate::toolchain::{Languages, Program, is_executable};
 

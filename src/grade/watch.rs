@@ -11,9 +11,9 @@ use std::time::{Duration, Instant};
 
 use walkdir::WalkDir;
 
+use crate::base::error::Result;
+use crate::base::files::stamp;
 use crate::cache::Digest;
-use crate::error::Result;
-use crate::files::stamp;
 use crate::toolchain::Languages;
 
 /// How often the files are looked at, unless there are so many that looking takes long.

@@ -6,8 +6,8 @@ use std::io::{Read, Seek};
 use encoding_rs::Encoding;
 use zip::{CompressionMethod, ZipArchive};
 
-use super::code_page;
 use super::inflate::Inflating;
+use crate::base::text::code_page;
 use crate::problem::Size;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

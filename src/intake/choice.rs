@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 
 use super::code::Syntax;
 use super::found::{Content, shared_start};
-use super::names::{FileName, words};
 use super::problems::Problems;
 use super::programs::{Program, Standing, Unit, programs};
 use super::remark::Concern;
 use super::upload::{Holds, Sent, Upload};
+use crate::base::text::names::{FileName, words};
+use crate::base::text::natural_order;
 use crate::problem::{Blob, MIB, Size, Source, SourceFile};
-use crate::text::natural_order;
 use crate::toolchain::Language;
 
 /// Of all the programs of one upload. A header counts once for each that includes it.

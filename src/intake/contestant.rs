@@ -1,6 +1,6 @@
 //! A person or a team, as the download and the roster know them.
 
-use super::names::tidy;
+use crate::base::text::names::tidy;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Contestant {

@@ -15,10 +15,10 @@ use walkdir::{DirEntry, WalkDir};
 use super::archive::{self, Allowance, Archive, Format, Member, Seekable};
 use super::found::{Content, Enclosing, Found, split_path};
 use super::inbox::Inbox;
-use super::names::fold;
 use super::remark::{Concern, Remarks};
+use crate::base::error::{Context, Error, Result};
+use crate::base::text::names::fold;
 use crate::cache::{Cache, Digest};
-use crate::error::{Context, Error, Result};
 use crate::problem::{Blob, MIB, OutputFile, Size};
 
 const SOURCE_LIMIT: u64 = MIB;

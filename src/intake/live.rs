@@ -17,8 +17,8 @@ use super::roster::{self, Account, Roster};
 use super::sorter::Sorter;
 use super::time::Elapsed;
 use super::upload::Upload;
+use crate::base::error::{Context, Result};
 use crate::cache::Cache;
-use crate::error::{Context, Result};
 use crate::package::ProblemSet;
 
 /// A row of `submissions.csv`.

@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use super::found::{Found, wrappers};
-use super::names::{FileName, fold};
 use super::remark::{Concern, Remarks};
 use super::sheet::{Columns, EXTENSIONS};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::text::names::{FileName, fold};
 
 pub(super) const ROSTER: &str = "contestants";
 pub(super) const LIST: &str = "submissions";

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::names::{FileName, fold, matching, words};
 use super::output_problems::OutputProblems;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::text::names::{FileName, fold, matching, words};
 use crate::problem::{Problem, Task};
 use crate::toolchain::{Language, Languages};
 

@@ -7,8 +7,8 @@ use std::collections::{HashMap, HashSet};
 
 use super::code::{Code, Syntax};
 use super::found::{shared_depth, split_path};
-use super::names::FileName;
-use crate::text::decode;
+use crate::base::text::decode;
+use crate::base::text::names::FileName;
 
 /// Of all the programs that one upload makes, together. A header counts once for each.
 const MOST_FILES: usize = 100_000;

@@ -9,7 +9,6 @@ use super::files::{Collector, HIDDEN, Use};
 use super::found::{Content, Found};
 use super::inbox::Inbox;
 use super::layouts::{self, Download, Layout, listing};
-use super::names::FileName;
 use super::organisers_sheets::{self, DECISION_COLUMNS, OrganisersSheets, STATE_COLUMNS};
 use super::problems::Problems;
 use super::remark::{Concern, Remark, Remarks};
@@ -17,10 +16,11 @@ use super::roster::{self, Roster};
 use super::sheet::{Columns, Line, Sheet, SheetReader};
 use super::sorter::Sorter;
 use super::time::{Schedule, Start};
+use crate::base::error::{Error, Result};
+use crate::base::text::names::FileName;
+use crate::base::text::natural_order;
 use crate::cache::Cache;
-use crate::error::{Error, Result};
 use crate::package::ProblemSet;
-use crate::text::natural_order;
 
 const HEADERS: [&str; 8] = ["h", "hh", "hpp", "hxx", "inc", "inl", "ipp", "tpp"];
 

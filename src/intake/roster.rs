@@ -3,10 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use super::contestant::Contestant;
-use super::names::{fold, tidy, words};
 use super::remark::{Concern, Remarks};
 use super::sheet::{Columns, Line, Sheet};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::text::names::{fold, tidy, words};
 
 /// A list with names alone has those as its ids.
 pub(super) const COLUMNS: Columns = Columns {

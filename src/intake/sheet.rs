@@ -6,12 +6,11 @@ use std::collections::HashSet;
 use csv::{ReaderBuilder, StringRecord};
 use encoding_rs::Encoding;
 
-use super::code_page;
 use super::found::Found;
-use super::names::{FileName, fold};
 use super::remark::{Concern, Remarks};
-use crate::error::{Error, Result};
-use crate::text::decode;
+use crate::base::error::{Error, Result};
+use crate::base::text::names::{FileName, fold};
+use crate::base::text::{code_page, decode};
 
 /// How far down the header may stand.
 const PREAMBLE: usize = 50;

@@ -11,7 +11,7 @@ use super::layouts::listing;
 use super::organisers_sheets::{self, DECISION_COLUMNS, DECISIONS, LIST, ROSTER, STATE_COLUMNS};
 use super::roster;
 use super::sheet::{self, Columns, Table};
-use crate::error::{Context, Error, Result};
+use crate::base::error::{Context, Error, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum SheetKind {

@@ -2,8 +2,8 @@
 
 use super::contestant::Contestant;
 use super::found::Found;
-use super::names::FileName;
 use super::time::Elapsed;
+use crate::base::text::names::FileName;
 
 #[derive(Default)]
 pub(super) struct Upload<'a> {

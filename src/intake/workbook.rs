@@ -6,7 +6,7 @@ use calamine::{Data, ExcelDateTime, Reader, open_workbook_auto_from_rs};
 use csv::StringRecord;
 
 use super::time::Elapsed;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::problem::{MIB, Size};
 
 const UNPACKED_LIMIT: u64 = 256 * MIB;

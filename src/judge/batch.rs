@@ -9,10 +9,10 @@ use super::attempt::{Attempt, Judged};
 use super::checking::{Assessment, Method};
 use super::files::overwrite;
 use super::{ending, jury};
-use crate::error::{Context, Error, Result};
+use crate::base::error::{Context, Error, Result};
+use crate::base::text::escape;
 use crate::problem::{NamedFiles, Verdict};
 use crate::sandbox::{self, Exit, Finished, Run, Stdout};
-use crate::text::escape;
 use crate::toolchain::{Rights, Worker};
 
 pub(super) fn judge(worker: &mut Worker, attempt: &Attempt, files: &NamedFiles) -> Result<Judged> {

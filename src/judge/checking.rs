@@ -8,7 +8,7 @@ use super::compare::{compare, whole};
 use super::files::Case;
 use super::jury::{JuryTool, OUTPUT};
 use super::protocol::Ruling;
-use crate::error::{Context, Result};
+use crate::base::error::{Context, Result};
 use crate::problem::{Comparison, Difference, TestResult, Verdict};
 use crate::toolchain::Worker;
 

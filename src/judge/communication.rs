@@ -7,7 +7,7 @@ use super::attempt::{Attempt, Judged};
 use super::dialogue::Dialogue;
 use super::jury::{self, JuryTool};
 use super::link::Fifos;
-use crate::error::{Context, Result};
+use crate::base::error::{Context, Result};
 use crate::problem::{Channel, Communication, Protocol};
 use crate::toolchain::Worker;
 

@@ -22,13 +22,13 @@ use super::link::{Fifos, Link, Pipes};
 use super::protocol::Ruling;
 use super::transcript::Transcript;
 use super::wiring::Wiring;
-use crate::error::{Context, Error, Result};
+use crate::base::error::{Context, Error, Result};
+use crate::base::text::escape_lines;
 use crate::problem::{Speaker, Verdict};
 use crate::sandbox::{
     self, CANCEL_INTERVAL, Excerpt, Exit, Finished, Launcher, PinnedThread, Process, Report,
     Ruleset, Stop, Usage, pipe_from_child,
 };
-use crate::text::escape_lines;
 use crate::toolchain::{Rights, Worker};
 
 /// How many replies in a row may be taken before standard error and the launcher get their turn.

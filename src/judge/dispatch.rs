@@ -14,13 +14,13 @@ use super::group_grader::GroupGrader;
 use super::jury::JuryTool;
 use super::wiring::Wiring;
 use super::{batch, communication, interactive, multi_pass, output_only, two_steps};
+use crate::base::error::{Error, Result};
+use crate::base::text::escape_lines;
 use crate::cache::Digest;
-use crate::error::{Error, Result};
 use crate::problem::{
     Blob, GraderCall, MIB, Mark, OutputFile, Outputs, Problem, Task, Test, TestResult, Verdict,
 };
 use crate::sandbox;
-use crate::text::escape_lines;
 use crate::toolchain::{Program, Toolbox, Worker};
 
 /// A problem with the programs that judge it built.

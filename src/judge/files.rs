@@ -7,9 +7,9 @@ use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 use super::compare::Answer;
-use crate::error::{Context, Error, Result};
+use crate::base::error::{Context, Error, Result};
+use crate::base::text;
 use crate::problem::{Blob, SourceFile, Test, TestData};
-use crate::text;
 use crate::toolchain::Worker;
 
 /// From this size on, a copy costs more than the ruleset and filter that it takes to go without.

@@ -11,7 +11,7 @@ use walkdir::WalkDir;
 
 use super::files::copy_into;
 use super::jury::JuryProgram;
-use crate::error::{Context, Result};
+use crate::base::error::{Context, Result};
 use crate::problem::{Call, Output};
 use crate::sandbox::{self, CANCEL_INTERVAL, Excerpt, Finished, Launcher, Report, Stop, Usage};
 use crate::toolchain::{Rights, Worker};

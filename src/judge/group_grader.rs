@@ -4,10 +4,10 @@
 use std::ffi::OsString;
 
 use super::jury::{CHECKING_TIME, JuryProgram};
-use crate::error::{Context, Result};
+use crate::base::error::{Context, Result};
+use crate::base::text::{escape, shorten};
 use crate::problem::{GraderCall, Mark, Problem, Source, Verdict};
 use crate::sandbox::Excerpt;
-use crate::text::{escape, shorten};
 use crate::toolchain::{Toolbox, Worker};
 
 pub(super) struct GroupGrader(pub JuryProgram);

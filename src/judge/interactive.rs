@@ -6,7 +6,7 @@ use super::attempt::{Attempt, Judged};
 use super::checking::Method;
 use super::dialogue::Dialogue;
 use super::jury::{self, JuryTool, OUTPUT};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::problem::{Blob, Protocol};
 use crate::toolchain::Worker;
 

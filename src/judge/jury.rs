@@ -10,9 +10,9 @@ use super::RULES_VERSION;
 use super::ending::{self, Bounds};
 use super::files::{Case, copy_into};
 use super::protocol::{self, FEEDBACK, Ruling, Scale, ToolOutput, testlib};
+use crate::base::error::{Context, Error, Result};
 use crate::cache::{Digest, remove_tree};
 use crate::checktestdata;
-use crate::error::{Context, Error, Result};
 use crate::problem::{
     INPUT_ARGUMENT, MIB, Problem, Protocol, Source, SourceFile, Test, Tool, Verdict,
 };

@@ -18,7 +18,7 @@ use rustix::pipe::{PipeFlags, pipe_with};
 
 use super::transcript::Transcript;
 use super::wiring::Wiring;
-use crate::error::{Context, Result};
+use crate::base::error::{Context, Result};
 use crate::problem::Speaker;
 use crate::sandbox::{self, OUTPUT_START_BYTES, pipe_from_child, pipe_to_child};
 

@@ -12,7 +12,7 @@ use super::checking::OutputCheck;
 use super::jury::{self, INPUT, JuryTool, OUTPUT};
 use super::protocol::FEEDBACK;
 use super::{batch, interactive};
-use crate::error::{Context, Error, Result};
+use crate::base::error::{Context, Error, Result};
 use crate::problem::{Blob, MultiPass, NamedFiles, Verdict};
 use crate::toolchain::Worker;
 

@@ -2,7 +2,7 @@
 
 use super::checking::OutputCheck;
 use super::jury::{self, OUTPUT};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::problem::{OutputFile, Size, Test, TestResult, Verdict};
 use crate::toolchain::Worker;
 
@@ -33,7 +33,7 @@ pub(super) fn judge(
 
 /// The result of a test that needs a file, and was given none.
 pub(super) fn missing(test: &Test) -> TestResult {
-    let name = crate::text::escape(test.usual_output_name());
+    let name = crate::base::text::escape(test.usual_output_name());
     let message = format!("no output file was submitted for this test; it could be named {name}");
     TestResult::new(&test.name, Verdict::WrongAnswer, message)
 }

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
+use crate::base::text::{escape, shorten};
 use crate::problem::Speaker;
-use crate::text::{escape, shorten};
 
 const LINES: usize = 40;
 const LINE_BYTES: usize = 120;

@@ -3,7 +3,7 @@
 
 use super::attempt::{Attempt, Judged};
 use super::batch;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::problem::{Blob, NamedFiles, Test};
 use crate::toolchain::Worker;
 

@@ -10,8 +10,8 @@ use std::path::{Component, Path, PathBuf};
 use zip::ZipArchive;
 
 use super::place::{DEEPEST, MOST_FILES, Place};
+use crate::base::error::{Context, Error, Result};
 use crate::cache::{Cache, Digest};
-use crate::error::{Context, Error, Result};
 use crate::problem::{Blob, MIB, Size};
 
 /// Any zip may unpack to this much; a larger one, to [`RATIO`] times its size, up to [`LARGEST`].

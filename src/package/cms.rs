@@ -7,12 +7,12 @@ use serde_json::Value;
 
 use super::units::check_points;
 use super::{Loader, summed};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::text::decode;
 use crate::problem::{
     Channel, Checking, CompareMode, Comparison, Outputs, Problem, Protocol, Scoring, Source,
     SourceFile, Subtask, Test, Tool,
 };
-use crate::text::decode;
 
 /// How CMS compares when a task has no checker.
 pub(super) fn white_diff() -> Checking {

@@ -6,7 +6,7 @@ use serde::de::DeserializeOwned;
 use serde_saphyr::DuplicateKeyPolicy;
 
 use super::place::{LARGEST_DESCRIPTION, Place};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::problem::{MIB, Size};
 
 /// The limits of an XML file. Those of YAML are its parser's: 250,000 nodes, 64 deep.

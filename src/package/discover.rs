@@ -6,7 +6,7 @@ use super::formats::{self, Foreign};
 use super::place::{DEEPEST, Place};
 use super::reading::{Loader, Member};
 use super::{MANIFEST, ProblemSet, italy, native, plain, unused};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::problem::Problem;
 
 /// Whether a file says that `folder` is one package or one contest.

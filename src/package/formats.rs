@@ -8,9 +8,9 @@ use super::{
     archive, dmoj, handout, italy, kattis, lemon, library_checker, noi, plain, polygon, sio2,
     themis, tps,
 };
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::text::decode;
 use crate::problem::Problem;
-use crate::text::decode;
 
 struct Format {
     name: &'static str,

@@ -10,7 +10,7 @@ use percent_encoding::percent_decode_str;
 
 use super::language_tags;
 use super::place::Place;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::problem::{Blob, Problem, SourceFile, Statement, StatementFormat, Subtask, TestData};
 
 const STATEMENT_FOLDERS: [&str; 7] =

@@ -9,7 +9,7 @@ use super::reading::{Loader, is_file_name, lacks};
 use super::units::Seconds;
 use super::verdicts::{self, CRASH, RIGHT, SLOW, WRONG};
 use super::{description, handout, sources, unused};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::problem::{
     Call, Checking, Claim, Generator, Limits, MIB, Origin, Output, Pins, Problem, Protocol, Recipe,
     Scoring, Solution, Source, SourceFile, Statement, Subtask, Test, Tool,

@@ -23,7 +23,6 @@ mod python;
 mod reading;
 mod recipes;
 mod set;
-mod shapes;
 mod sio2;
 mod sources;
 #[cfg(test)]
@@ -47,8 +46,8 @@ use reading::{Loader, is_file_name, lacks, manager, never_generated, stream_file
 pub(crate) use set::ProblemSet;
 pub(crate) use units::{parse_size, parse_time};
 
+use crate::base::error::{Context, Error, Result};
 use crate::cache::Cache;
-use crate::error::{Context, Error, Result};
 
 /// The problems in `dir`. Without it: those of the nearest manifest upwards, else of a package in
 /// the current folder, else the built-in ones. Nothing is run, so a problem whose tests only its

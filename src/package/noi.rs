@@ -11,7 +11,7 @@ use super::reading::{
     put_in_running_order,
 };
 use super::{cms, description, handout, sources, unused, verdicts};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::problem::{Channel, Checking, Problem, Protocol, Solution, Test, Tool};
 
 /// The folders under `solutions/` whose solutions must be accepted.

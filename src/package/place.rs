@@ -13,9 +13,9 @@ use std::rc::Rc;
 use walkdir::WalkDir;
 
 use super::embedded;
-use crate::error::{Context, Error, Result};
+use crate::base::error::{Context, Error, Result};
+use crate::base::text::{decode, natural_order};
 use crate::problem::{Blob, MIB, Size};
-use crate::text::{decode, natural_order};
 
 /// The most files and folders in one package.
 pub(super) const MOST_FILES: usize = 200_000;

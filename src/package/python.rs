@@ -6,9 +6,9 @@ use regex_lite::Regex;
 
 use super::place::Place;
 use super::sources;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::text::decode;
 use crate::problem::{Source, SourceFile};
-use crate::text::decode;
 
 /// If `source` is a Python 2 program at `main`, says so.
 pub(super) fn with_version(mut source: Source, main: &Place) -> Result<Source> {

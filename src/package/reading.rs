@@ -3,13 +3,13 @@
 use std::time::Duration;
 
 use super::place::Place;
+use crate::base::error::{Error, Result};
+use crate::base::text::has_byte_order_mark;
 use crate::cache::Cache;
-use crate::error::{Error, Result};
 use crate::problem::{
     Call, Channel, Communication, Limits, MIB, OwnLimits, Problem, Protocol, Scoring, Size, Source,
     SourceFile, Subtask, Task, TestData, Tool,
 };
-use crate::text::has_byte_order_mark;
 
 /// For a package that states none.
 pub(super) const DEFAULT_LIMITS: Limits = Limits::new(Duration::from_secs(2), 1024 * MIB);

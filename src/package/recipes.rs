@@ -6,9 +6,9 @@ use regex_lite::Regex;
 
 use super::place::Place;
 use super::{Answers, Loader, python, sources};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::text::decode;
 use crate::problem::{Call, Generator, Origin, Problem, Recipe, Source, SourceFile};
-use crate::text::decode;
 
 /// How much a test needs its answer.
 #[derive(Clone, Copy, PartialEq, Eq)]

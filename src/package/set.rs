@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::contest::ContestInfo;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::problem::Problem;
 
 #[derive(Clone, Debug)]

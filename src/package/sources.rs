@@ -1,9 +1,9 @@
 //! A package's programs: which files make one, and which of them is the main file.
 
 use super::place::Place;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::text::decode;
 use crate::problem::{Source, SourceFile};
-use crate::text::decode;
 
 const HEADERS: [&str; 5] = ["h", "hh", "hpp", "hxx", "inc"];
 

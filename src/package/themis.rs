@@ -7,11 +7,11 @@ use super::place::Place;
 use super::reading::{DEFAULT_LIMITS, Loader, lacks, never_generated, share_limits, stream_file};
 use super::units::{parse_points, parse_size, parse_time};
 use super::{description, unused};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::text::decode;
 use crate::problem::{
     Checking, CompareMode, Comparison, Limits, NamedFiles, Problem, Scoring, Subtask, Task, Test,
 };
-use crate::text::decode;
 
 const ROOT: &str = "ExamInformation";
 

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, HashSet};
 use super::place::Place;
 use super::reading::Loader;
 use super::sources;
+use crate::base::text::count;
 use crate::problem::{Blob, Problem, SourceFile};
-use crate::text::count;
 
 const CONFIGURATIONS: [&str; 10] =
     ["yaml", "yml", "json", "toml", "xml", "ini", "cfg", "conf", "config", "properties"];

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::{Blob, Source};
-use crate::error::Error;
+use crate::base::error::Error;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum TestData {

@@ -276,7 +276,7 @@ impl Tally {
 impl SubmissionResult {
     /// The result of a submission that could not be judged at all.
     pub(crate) fn judge_error(problem: &Arc<Problem>, cause: &dyn ToString) -> Self {
-        let message = crate::text::escape_lines(cause.to_string());
+        let message = crate::base::text::escape_lines(cause.to_string());
         Self::untested(problem, Verdict::JudgeError, message, true)
     }
 

@@ -6,8 +6,8 @@ use super::failure::indented;
 use super::stress::excerpt;
 use super::style::{BAD, BOLD, DIM, GOOD, of_verdict, paint};
 use crate::audit::stress::{Breakage, ProblemSearch};
+use crate::base::text::{count, escape, shorten};
 use crate::intake::Contestant;
-use crate::text::{count, escape, shorten};
 
 /// The line of one problem.
 pub(crate) fn summary(search: &ProblemSearch, seed: u64) -> String {

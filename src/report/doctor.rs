@@ -29,7 +29,7 @@ fn table(heading: &str, checks: &[Check]) -> String {
             State::Broken => paint(BAD, "broken"),
         };
         let mut lines = detail.lines().map(|line| line.trim().to_owned());
-        table.row([crate::text::escape(name), state, lines.next().unwrap_or_default()]);
+        table.row([crate::base::text::escape(name), state, lines.next().unwrap_or_default()]);
         for line in lines {
             table.row([String::new(), String::new(), line]);
         }

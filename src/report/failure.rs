@@ -3,8 +3,8 @@
 use similar::{Algorithm, ChangeTag};
 
 use super::style::{BAD, BOLD, DIM, GOOD, PLAIN, of_verdict, paint};
+use crate::base::text::escape;
 use crate::problem::{Difference, Speaker, TestResult};
-use crate::text::escape;
 
 /// A heading and the details under it, each line indented by `indent`.
 pub(crate) fn describe(test: &TestResult, with_dialogue: bool, indent: usize) -> String {

@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use super::failure::{self, indented};
 use super::style::{self, BOLD, CAUTION, DIM, of_verdict, paint};
 use super::table::{Align, Table, width};
+use crate::base::text::{escape, shorten};
 use crate::problem::{Points, Problem, Size, SubmissionResult, TestResult, Verdict};
-use crate::text::{escape, shorten};
 
 /// The columns that a row takes, apart from the subtask's name, the points and the marks.
 const FIXED_COLUMNS: usize = 39;

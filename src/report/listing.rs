@@ -4,11 +4,11 @@ use serde_json::{Value, json};
 
 use super::style::{BOLD, DIM, paint};
 use super::table::{Align, Table};
+use crate::base::text::{count, escape};
 use crate::problem::{
     CompareMode, Comparison, MIB, Outputs, Points, Problem, Size, SourceFile, Statement, Subtask,
     Task, Tolerance, Tool,
 };
-use crate::text::{count, escape};
 
 /// With `verbose`, the names of the tests too, and of what contestants are given.
 pub(crate) fn text(problems: &[Problem], verbose: bool) -> String {

@@ -4,9 +4,9 @@ use serde::Serialize;
 
 use super::style::{CAUTION, DIM, paint};
 use super::table::{Align, Table};
+use crate::base::text::{count, escape, natural_order};
 use crate::intake::{Concern, Entry, Intake, Remark};
 use crate::problem::Problem;
-use crate::text::{count, escape, natural_order};
 
 #[derive(Serialize)]
 pub(crate) struct Submissions<'a> {

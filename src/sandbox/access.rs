@@ -12,7 +12,7 @@ use landlock::{
 use rustix::fs::{Mode, OFlags};
 use rustix::io::Errno;
 
-use crate::error::{Context, Error, Result};
+use crate::base::error::{Context, Error, Result};
 
 /// The newest version whose rights gavel knows.
 const NEWEST_ABI: i32 = 6;

@@ -9,7 +9,7 @@ use rustix::net::{AddressFamily, Shutdown, SocketFlags, SocketType};
 use super::message::{self, Report, Request, Setup};
 use super::output::OutputPipes;
 use super::{Confinement, LAUNCHER, Process, ROLE, Ruleset, Stop, THIS_EXECUTABLE, landlock_abi};
-use crate::error::{Context, Error, Result};
+use crate::base::error::{Context, Error, Result};
 
 /// A worker's launchers, one for each confinement, started when first needed.
 #[derive(Default)]

@@ -8,7 +8,7 @@ use std::os::unix::fs::FileExt;
 use rustix::fs::{MemfdFlags, OFlags};
 
 use super::streams::pipe_from_child;
-use crate::error::{Context, Result};
+use crate::base::error::{Context, Result};
 
 /// The pipes for standard output and error. Gavel holds the child's ends too, so that they can serve
 /// one run after another.

@@ -11,7 +11,7 @@ use rustix::process::Resource;
 
 use super::output::{OutputFile, OutputPipes};
 use super::{Excerpt, Launcher, Process, Report, Ruleset, Stop, Ulimit, Usage, rlimits, wait_for};
-use crate::error::{Context, Error, Result};
+use crate::base::error::{Context, Error, Result};
 
 /// How long output is left to gather. A reader that waits on the pipe is woken by every write, and
 /// the writer pays for that in CPU time; most short runs also end within one pause.

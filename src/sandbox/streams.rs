@@ -13,7 +13,7 @@ use rustix::io::Errno;
 use rustix::pipe::{PipeFlags, pipe_with};
 use rustix::process::{Pid, PidfdFlags, pidfd_open};
 
-use crate::error::{Context, Result};
+use crate::base::error::{Context, Result};
 
 /// Waits until one of `fds` is ready or closed, `timeout` passes or a signal comes. Says which are.
 pub(crate) fn wait_for(

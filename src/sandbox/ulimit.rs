@@ -6,7 +6,7 @@ use rustix::process::{Resource, getuid};
 
 use super::rlimits::{DESCRIPTORS, ceiling};
 use super::{Budget, MAX_THREADS, Usage, procfs};
-use crate::error::Error;
+use crate::base::error::Error;
 
 const GIB: u64 = 1 << 30;
 

@@ -22,8 +22,8 @@ use super::routes::{Action, Handler, ROUTES, Route, When, Who};
 use super::viewer::Viewer;
 use super::visit::Visit;
 use super::{api, limits, pages};
-use crate::error::Error;
-use crate::sync::Memo;
+use crate::base::error::Error;
+use crate::base::sync::Memo;
 
 /// How long the body of a refused request is still read. A client that cannot finish sending may
 /// never look at the reply.

@@ -29,9 +29,9 @@ pub(crate) use http::Tls;
 use live::{Judging, Log, Opening, Order};
 pub(crate) use workers::{WorkerLine, Workers};
 
+use crate::base::error::{Context, Error, Result};
 use crate::cache::Cache;
 use crate::contest::StoreLock;
-use crate::error::{Context, Error, Result};
 use crate::grade::{self, Graded, Harness, Queue, Workforce};
 use crate::intake::Inbox;
 use crate::package::ProblemSet;

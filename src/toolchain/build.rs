@@ -11,8 +11,8 @@ use super::layout::{self, File, Layout, OUTPUT};
 use super::outside::{self, Build};
 use super::program::memory_values;
 use super::{Failure, Program, Worker, elf, java};
+use crate::base::error::{Context, Error};
 use crate::cache::Digest;
-use crate::error::{Context, Error};
 use crate::problem::Family;
 use crate::sandbox;
 

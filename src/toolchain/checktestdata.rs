@@ -5,9 +5,9 @@ use std::fs;
 use std::path::Path;
 
 use super::{Program, Toolbox, layout};
+use crate::base::error::{Context, Result};
 use crate::cache::Digest;
 use crate::checktestdata::{self, ROLE_NAME, SCRIPT_VARIABLE};
-use crate::error::{Context, Result};
 use crate::problem::SourceFile;
 
 const COPY: &str = "script.ctd";

@@ -9,8 +9,8 @@ use super::language::Language;
 use super::program::fill;
 use super::tools::Tools;
 use super::{Failure, Toolbox, Worker, layout};
+use crate::base::error::Result;
 use crate::cache::Digest;
-use crate::error::Result;
 
 /// How many times the usual time a [`Step::is_long`] has.
 const LONG_STEP: u32 = 20;

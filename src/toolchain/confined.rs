@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 
 use super::program::{environment, variable};
 use super::{Failure, Toolbox, Worker};
-use crate::error::{Context, Error};
+use crate::base::error::{Context, Error};
+use crate::base::text::{escape_lines, shorten};
 use crate::problem::{MIB, Size};
 use crate::sandbox::{self, Access, Budget, Excerpt, Exit, Process, Run, Stop, Ulimit};
-use crate::text::{escape_lines, shorten};
 
 /// How much of a compiler's message is shown.
 const MESSAGE_LINES: usize = 20;

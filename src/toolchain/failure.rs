@@ -1,6 +1,6 @@
 //! Whose fault it is that a build fails.
 
-use crate::error::Error;
+use crate::base::error::Error;
 
 /// Why there is no program.
 #[derive(Debug)]

@@ -6,8 +6,8 @@ use super::compiler::Compiler;
 use super::language::{self, Language, Languages};
 use super::layout::Layout;
 use super::{Failure, Linking, Toolbox, Worker};
+use crate::base::error::{Context, Result};
 use crate::cache::remove_tree;
-use crate::error::{Context, Result};
 use crate::problem::Family;
 
 /// The flags that ask for a static executable.

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use super::compiler::{Compiler, Step};
 use super::layout::{self, File, OUTPUT};
 use super::{Failure, Worker};
+use crate::base::error::{Context, Result};
 use crate::cache::Digest;
-use crate::error::{Context, Result};
 
 /// What contestants import. A build compiles any other package for itself.
 #[rustfmt::skip]

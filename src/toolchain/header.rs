@@ -10,8 +10,8 @@ use super::compiler::{Compiler, Step};
 use super::layout::{self, File, Layout};
 use super::preamble::{self, HEADER, Route};
 use super::{Failure, Language, Toolbox, Worker};
+use crate::base::error::{Context, Result};
 use crate::cache::Digest;
-use crate::error::{Context, Result};
 use crate::problem::Source;
 
 /// Building it takes as long as it saves on this many compiles.

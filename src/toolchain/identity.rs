@@ -3,8 +3,8 @@
 use std::io::Read;
 
 use super::{Toolbox, layout};
+use crate::base::error::{Context, Result};
 use crate::cache::Digest;
-use crate::error::{Context, Result};
 use crate::problem::{Family, Problem, Source};
 
 /// No `#!` line is longer.

@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use super::elf::is_elf;
 use super::hidden::Hidden;
+use crate::base::error::{Context, Error, Result};
 use crate::cache::Digest;
-use crate::error::{Context, Error, Result};
 use crate::problem::{MIB, Size};
 
 /// They are held in memory, and copied for every build.

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::problem::{Blob, Encoding, Family, LanguageRule, Source, SourceFile};
 
 /// A row of `languages.toml`. docs/languages.md describes the fields.

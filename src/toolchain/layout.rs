@@ -10,9 +10,9 @@ use serde::{Serialize, Serializer};
 use super::included::Included;
 use super::java;
 use super::language::{Language, Languages};
-use crate::error::{Context, Error, Result};
+use crate::base::error::{Context, Error, Result};
+use crate::base::text::{decode, has_byte_order_mark};
 use crate::problem::{Encoding, Family, Problem, Source, SourceFile, require_inside};
-use crate::text::{decode, has_byte_order_mark};
 
 /// The executable that a compiler is asked for.
 pub(super) const OUTPUT: &str = "program";

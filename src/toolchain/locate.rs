@@ -9,10 +9,10 @@ use std::time::Duration;
 
 use super::language::{self, Language};
 use super::program::fill;
+use crate::base::error::{Context, Error, Result};
+use crate::base::text::{escape_lines, natural_order};
 use crate::cache::Digest;
-use crate::error::{Context, Error, Result};
 use crate::sandbox;
-use crate::text::{escape_lines, natural_order};
 
 /// What any dynamically linked program or compiler needs. Nothing of a user's is expected here.
 #[rustfmt::skip]

@@ -11,8 +11,8 @@ use super::language::{self, Language};
 use super::locate::{self, Installed, SYSTEM};
 use super::tools::{OWN_TOOL, Tools};
 use super::{Failure, Toolbox};
+use crate::base::error::{Context, Error, Result};
 use crate::cache::Digest;
-use crate::error::{Context, Error, Result};
 use crate::problem::Family;
 
 /// Where installed software keeps its data. Like the system's folders, they hold nothing of a user's.

@@ -13,8 +13,8 @@ use regex_lite::Regex;
 use super::Failure;
 use super::compiler::Compiler;
 use super::layout::File;
+use crate::base::error::{Context, Result};
 use crate::cache::Digest;
-use crate::error::{Context, Result};
 use crate::problem::Blob;
 
 /// Where a compiler may list what it read, as a rule for `make`.

@@ -9,8 +9,8 @@ use super::language::{self, Languages};
 use super::layout::OUTPUT;
 use super::locate::{Installed, SYSTEM};
 use super::{Failure, Program, Toolbox, elf, hidden, layout};
+use crate::base::error::{Context, Error, Result};
 use crate::cache::Digest;
-use crate::error::{Context, Error, Result};
 use crate::problem::{Blob, Problem, SourceFile};
 use crate::sandbox::{ROLE, THIS_EXECUTABLE};
 

@@ -9,8 +9,8 @@ use super::layout::{self, File};
 use super::ready::{is_runnable, of_any_language};
 use super::tools::Tools;
 use super::{Failure, Program, Toolbox, Worker};
+use crate::base::error::{Context, Result};
 use crate::cache::Digest;
-use crate::error::{Context, Result};
 use crate::problem::Source;
 
 const BUILD: &str = "build";

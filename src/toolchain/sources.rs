@@ -5,7 +5,7 @@ use super::layout::Layout;
 use super::{
     Failure, Language, Languages, Program, Toolbox, Worker, included, is_scripted, program,
 };
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::problem::{Problem, Source};
 
 impl Toolbox {

@@ -10,11 +10,11 @@ use super::hidden::{self, Hidden};
 use super::locate::{Installed, LOCALES, SYSTEM};
 use super::tools::Tools;
 use super::{Failure, Included, Language, Languages, Linking, Program, Worker};
+use crate::base::error::{Context, Error, Result};
+use crate::base::sync::{Memo, lock};
 use crate::cache::{Cache, Digest, PlainFiles};
-use crate::error::{Context, Error, Result};
 use crate::problem::{MIB, Problem};
 use crate::sandbox::{self, Budget};
-use crate::sync::{Memo, lock};
 
 /// What any one step of a build may use.
 pub(super) const BUDGET: Budget = Budget {

@@ -8,8 +8,8 @@ use std::sync::Arc;
 use tempfile::TempDir;
 
 use super::Program;
+use crate::base::error::{Context, Result};
 use crate::cache::{PlainFiles, Scratch, remove_tree};
-use crate::error::{Context, Result};
 use crate::sandbox::{Access, Confinement, Launcher, Launchers, MemoryFile, Ruleset};
 
 /// Enough for a checker, an interactor and a few processes of a solution.

@@ -7,9 +7,9 @@ use std::{fs, io};
 use serde::{Deserialize, Serialize};
 
 use super::{Audit, Finding, Kind, Trial, bless};
-use crate::error::{Context, Error, Result};
+use crate::base::error::{Context, Error, Result};
+use crate::base::text::{count, decode};
 use crate::problem::{TestResult, Verdict};
-use crate::text::{count, decode};
 
 const VERSION: u32 = 1;
 

@@ -9,7 +9,7 @@ use std::path::Path;
 use tempfile::NamedTempFile;
 use toml::Spanned;
 
-use crate::error::{Context, Error, Result};
+use crate::base::error::{Context, Error, Result};
 use crate::problem::{Blob, Size};
 
 /// Sets these keys in the recipe at `path`, and leaves every other byte as it is.

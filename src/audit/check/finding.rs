@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::proof::Proof;
-use crate::text::escape_lines;
+use crate::base::text::escape_lines;
 
 /// The names are those in the JSON report.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

@@ -23,8 +23,8 @@ pub(crate) use trial::Trial;
 
 use std::sync::Arc;
 
+use crate::base::error::{Error, Result};
 use crate::cache::Cache;
-use crate::error::{Error, Result};
 use crate::grade::{Harness, Listener, Prepared, Runs, Workforce};
 use crate::problem::Problem;
 

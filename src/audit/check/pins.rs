@@ -5,8 +5,8 @@
 use std::path::PathBuf;
 
 use super::{Audit, Check, Finding, Kind, Severity, bless};
+use crate::base::error::{Error, Result};
 use crate::cache::Digest;
-use crate::error::{Error, Result};
 use crate::grade::{Event, Made, Maker, Reuse, Side, Stage, programs_to_build};
 use crate::problem::{Origin, Problem, Recipe, Test, TestData};
 use crate::toolchain::Worker;

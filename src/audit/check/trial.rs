@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::claims::{self, Ruling};
 use super::{Audit, Check, Finding, Kind, near_miss};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::grade::{Job, Prepared, Runs, Submission};
 use crate::problem::{
     Claim, Expectation, Problem, Scope, Scoring, SubmissionResult, Subtask, TestResult, Verdict,

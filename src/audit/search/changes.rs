@@ -1,8 +1,8 @@
 //! Small random changes to an input. Many give one that is not valid, which the validators sort out.
 
 use super::table::{Count, Place, Table};
+use crate::base::error::Result;
 use crate::builtin::Random;
-use crate::error::Result;
 
 /// The most tokens of an input that is grown: just over the common bound of 500,000.
 const MOST_TOKENS: usize = 1 << 19;

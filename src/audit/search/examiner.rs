@@ -10,13 +10,13 @@ use super::lazy_program::LazyProgram;
 use super::remembered::Remembered;
 use super::save::NewTest;
 use super::tester::InputTester;
+use crate::base::error::{Context, Error, Result};
+use crate::base::sync::lock;
 use crate::cache::{Cache, Digest, Scratch};
-use crate::error::{Context, Error, Result};
 use crate::grade::{Harness, Reuse, Runs};
 use crate::problem::{
     Blob, Origin, Outputs, OwnLimits, Problem, Scoring, Subtask, Test, TestData, Verdict,
 };
-use crate::sync::lock;
 use crate::toolchain::Program;
 
 /// A longer input or answer is kept in a file.

@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
+use crate::base::error::Result;
 use crate::cache::Digest;
-use crate::error::Result;
 use crate::grade::{Harness, Kind};
 use crate::problem::Problem;
 use crate::toolchain::{Failure, Program};

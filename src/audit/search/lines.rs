@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 
 use super::draw::Draw;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::grade::{Harness, Maker, Reuse};
 use crate::problem::{Call, Origin, Problem, Recipe};
 use crate::toolchain::Worker;

@@ -6,9 +6,9 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::time::Instant;
 
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::sync::lock;
 use crate::grade::Harness;
-use crate::sync::lock;
 use crate::toolchain::Worker;
 
 /// Says whether an attempt can still be the first.

@@ -7,10 +7,10 @@ use std::sync::Mutex;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::base::error::{Error, Result};
+use crate::base::sync::lock;
 use crate::cache::{Digest, Ledger};
-use crate::error::{Error, Result};
 use crate::grade::{Harness, Reuse};
-use crate::sync::lock;
 
 /// Longer inputs and answers are made again.
 const LONGEST_KEPT: usize = 4 << 10;

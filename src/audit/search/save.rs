@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::Path;
 
+use crate::base::error::{Context, Result};
 use crate::cache::Digest;
-use crate::error::{Context, Result};
 
 /// A valid input that the problem's tests lack.
 #[derive(Clone, Debug, PartialEq)]

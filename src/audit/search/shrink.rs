@@ -7,8 +7,8 @@ use super::examiner::{Examiner, NewInput};
 use super::generator::builtin_of;
 use super::race::{RaceEnd, Wanted, race};
 use super::table::Table;
+use crate::base::error::Result;
 use crate::builtin::{Simpler, halving};
-use crate::error::Result;
 use crate::grade::Harness;
 use crate::toolchain::Worker;
 

@@ -11,8 +11,8 @@ use super::lines::Lines;
 use super::table::Table;
 use super::{SearchOptions, constants};
 use crate::audit::validator::input_of;
+use crate::base::error::Result;
 use crate::builtin::Random;
-use crate::error::Result;
 use crate::problem::{Call, Recipe, TestData};
 
 /// How many inputs a round tries to make.

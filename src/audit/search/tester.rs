@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::race::Wanted;
 use crate::audit::validator::Validator;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::grade::{Harness, Job, Kind, Maker, Prepared, Reuse, Runs, Submission};
 use crate::problem::{Blob, Origin, Problem, SubmissionResult, Subtask, Test, TestData};
 use crate::toolchain::{Program, Worker};

@@ -6,8 +6,8 @@ use super::goal::known_subtasks;
 use crate::audit::check::{Finding, Kind};
 use crate::audit::search::Examiner;
 use crate::audit::validator::{Validator, input_of};
+use crate::base::error::Result;
 use crate::checktestdata;
-use crate::error::Result;
 use crate::problem::{Bound, Bounds, End, Problem, Test, Tool};
 use crate::toolchain::Worker;
 

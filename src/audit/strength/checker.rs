@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use crate::audit::check::{Finding, Kind};
 use crate::audit::search::{Examiner, input_size};
 use crate::audit::validator::input_of;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::grade::{Job, Submission};
 use crate::problem::{Blob, OutputFile, Outputs, Problem, Subtask, Task, Test, TestData, Verdict};
 

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use crate::audit::search::{Examiner, input_size};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::problem::Problem;
 
 /// How many of other subtasks' tests a subtask's validators are shown, to see if they reject any.

@@ -17,11 +17,11 @@ use schedule::Schedule;
 
 use super::check::{Audit, Finding, Kind, MutantCounts, Severity, Trial};
 use super::search::{Examiner, SearchOptions, Subject, within};
+use crate::base::error::{Error, Result};
+use crate::base::sync::lock;
 use crate::cache::{Cache, Digest};
-use crate::error::{Error, Result};
 use crate::grade::{Harness, Job, Prepared, Runs};
 use crate::problem::Origin;
-use crate::sync::lock;
 
 /// The checker and the bounds may each have this part of a problem's time. Mutants get the rest.
 const SHARE: f64 = 0.25;

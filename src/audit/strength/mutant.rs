@@ -7,8 +7,8 @@ use super::goal::{Goal, WHOLE, goals};
 use super::original::Original;
 use crate::audit::check::Audit;
 use crate::audit::search::{Examiner, FailedTest, LazyProgram, NewInput, input_size};
+use crate::base::error::{Error, Result};
 use crate::cache::Digest;
-use crate::error::{Error, Result};
 use crate::problem::Verdict;
 
 /// The tests that every mutant meets at once: the smallest so many, up to this size. It meets the

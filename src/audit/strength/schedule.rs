@@ -14,9 +14,9 @@ use super::original::Original;
 use super::right_solutions;
 use crate::audit::check::{Audit, Finding, Kind, MutantCounts, Proof, Survivor};
 use crate::audit::search::{Examiner, NewInput, ROUND, SearchOptions, Supply};
-use crate::error::Result;
-use crate::sync::lock;
-use crate::text::count;
+use crate::base::error::Result;
+use crate::base::sync::lock;
+use crate::base::text::count;
 
 const MUTANTS_PER_STEP: usize = 32;
 const ROUNDS_PER_STEP: usize = 2;

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use crate::audit::search::{
     Examiner, FailedTest, LazyProgram, NewInput, NewTest, SearchOptions, Subject, Supply, within,
 };
+use crate::base::error::{Error, Result};
 use crate::cache::{Cache, Digest};
-use crate::error::{Error, Result};
 use crate::grade::{Harness, Job, Kind, Listener, Prepared, Reuse, Submission};
 use crate::intake::Entry;
 use crate::problem::{Origin, Problem, Scope, Solution, Verdict};

@@ -15,11 +15,11 @@ use super::search::{
     Draw, Generator, InputTester, NewTest, RaceEnd, SearchOptions, Wanted, first_simpler, new_test,
     race,
 };
+use crate::base::error::{Error, Result};
+use crate::base::sync::lock;
 use crate::builtin::halving;
-use crate::error::{Error, Result};
 use crate::grade::{Harness, Submission};
 use crate::problem::{Origin, Problem, Subtask, TestResult, Verdict};
-use crate::sync::lock;
 use crate::toolchain::{Failure, Program, Worker};
 
 /// What messages call the test.

@@ -3,8 +3,8 @@
 use super::input::Input;
 use super::trip::Trip;
 use super::{fast, timeline};
+use crate::base::error::Result;
 use crate::builtin::explanation::{Block, Cell, Explanation, check_size};
-use crate::error::Result;
 
 const MOST_PEOPLE: usize = 40;
 

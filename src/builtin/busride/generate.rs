@@ -1,9 +1,9 @@
 //! Inputs from a shape and a seed. The ratio of r to w decides how full the buses get.
 
 use super::input::{Input, MAX_COUNT, MAX_SECONDS};
+use crate::base::error::Result;
 use crate::builtin::arguments::Arguments;
 use crate::builtin::random::Random;
-use crate::error::Result;
 
 /// The order of the queue.
 #[derive(Clone, Copy)]

@@ -2,9 +2,9 @@
 
 use std::io::{Read, Write};
 
+use crate::base::error::Result;
 use crate::builtin::print;
 use crate::builtin::scan::{Item, Ranges, Scanner};
-use crate::error::Result;
 
 /// Of people, and of stops.
 pub(super) const MAX_COUNT: u64 = 100_000;

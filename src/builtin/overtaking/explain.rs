@@ -3,8 +3,8 @@
 use super::chart;
 use super::input::Input;
 use super::naive::Journey;
+use crate::base::error::Result;
 use crate::builtin::explanation::{Block, Cell, Explanation, check_size};
-use crate::error::Result;
 
 /// Of buses, of stations and of queries.
 const MOST: usize = 20;

@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 
 use super::fast::Timetable;
 use super::input::{Bus, Input, MAX, MAX_LENGTH, MAX_PACE, MAX_TIME, Sizes};
+use crate::base::error::Result;
 use crate::builtin::arguments::Arguments;
 use crate::builtin::random::Random;
-use crate::error::Result;
 
 /// How the regular buses leave.
 #[derive(Clone, Copy)]

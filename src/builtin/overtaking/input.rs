@@ -2,9 +2,9 @@
 
 use std::io::{Read, Write};
 
+use crate::base::error::Result;
 use crate::builtin::print;
 use crate::builtin::scan::{Item, Ranges, Scanner};
-use crate::error::Result;
 
 pub(super) const MAX_LENGTH: u64 = 1_000_000_000;
 pub(super) const MAX_PACE: u64 = 1_000_000_000;

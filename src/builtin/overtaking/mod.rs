@@ -17,7 +17,7 @@ use super::arguments::Arguments;
 use super::random::Random;
 use super::scan::Ranges;
 use super::{Builtin, Explanation, Simpler, print};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::problem::Bounds;
 
 pub(super) struct Overtaking;

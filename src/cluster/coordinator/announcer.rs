@@ -7,11 +7,11 @@ use futures_util::StreamExt;
 use tokio::task::JoinHandle;
 
 use super::roster::Roster;
+use crate::base::error::{Error, Result};
+use crate::base::sync::lock;
 use crate::cluster::link::{Link, is_up};
 use crate::cluster::message::{BEAT, CONTESTS, ContestId, Notice, Offer, WORKERS, seal, unseal};
 use crate::cluster::{News, ProgressSender};
-use crate::error::{Error, Result};
-use crate::sync::lock;
 
 pub(super) struct Announcer {
     shared: Arc<Shared>,

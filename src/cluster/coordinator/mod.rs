@@ -17,8 +17,8 @@ use session::Session;
 use super::link::{Fault, Link};
 use super::message::ContestId;
 use super::{News, ProgressSender, Server, host};
+use crate::base::error::Result;
 use crate::cache::Digest;
-use crate::error::Result;
 use crate::grade::{Harness, Queue, Workforce};
 
 /// How long an interrupted coordinator tries to clear up.

@@ -3,11 +3,11 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::time::Duration;
 
+use crate::base::error::Result;
 use crate::cache::Digest;
 use crate::cluster::message::{Offer, Order, QueueId};
 use crate::cluster::needs::Needs;
 use crate::cluster::travel::{self, Cargo};
-use crate::error::Result;
 use crate::grade::{Harness, Reuse, Work};
 
 pub(super) struct Outbox<'a> {

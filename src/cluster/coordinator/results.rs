@@ -4,12 +4,12 @@ use std::sync::Mutex;
 
 use super::outbox::Outbox;
 use super::roster::Roster;
+use crate::base::sync::lock;
 use crate::cache::Digest;
 use crate::cluster::message::{MOST_TRIES, Reply};
 use crate::cluster::travel;
 use crate::grade::{Graded, Queue, Runs};
 use crate::problem::{SubmissionResult, Verdict};
-use crate::sync::lock;
 
 /// Stands between the queue and the server.
 pub(super) struct Results<'a> {

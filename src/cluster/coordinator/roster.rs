@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
+use crate::base::text::count;
 use crate::cluster::message::{Offer, Presence, QueueId, SILENCE};
 use crate::cluster::{News, ProgressSender, WorkerState};
-use crate::text::count;
 
 /// Workers whose times differ by more than this factor may give different verdicts.
 const MOST_SPREAD: f64 = 1.2;

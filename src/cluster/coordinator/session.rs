@@ -13,12 +13,12 @@ use futures_util::{StreamExt, TryStreamExt};
 use super::announcer::Announcer;
 use super::outbox::{Outbox, Shipment};
 use super::results::Results;
+use crate::base::sync::lock;
 use crate::cache::Digest;
 use crate::cluster::News;
 use crate::cluster::files::Files;
 use crate::cluster::link::{Fault, Link};
 use crate::cluster::message::{BEAT, ContestId, Reply, Report, Ticket, seal, unseal};
-use crate::sync::lock;
 
 /// The consumer of reports.
 const READER: &str = "coordinator";

@@ -7,16 +7,16 @@ use std::time::{Duration, Instant};
 
 use super::machine::Machine;
 use super::queue::ServerQueue;
+use crate::base::error::{Error, Result};
+use crate::base::sync::lock;
+use crate::base::text::count;
 use crate::cache::Digest;
 use crate::cluster::files::Files;
 use crate::cluster::link::Fault;
 use crate::cluster::message::{ContestId, Offer, PackedSubmission, QueueId, decode};
 use crate::cluster::{News, travel};
-use crate::error::{Error, Result};
 use crate::grade::{Harness, Prepared, Submission};
 use crate::problem::{Blob, Size};
-use crate::sync::lock;
-use crate::text::count;
 
 pub(super) type Contests = Mutex<BTreeMap<ContestId, Arc<Contest>>>;
 

@@ -9,13 +9,13 @@ use tokio::task::JoinHandle;
 
 use super::contest::Contest;
 use super::machine::Machine;
+use crate::base::error::{Error, Result};
 use crate::cache::Digest;
 use crate::cluster::News;
 use crate::cluster::files::Files;
 use crate::cluster::link::{Fault, Link, PAUSE};
 use crate::cluster::message::{MOST_TRIES, Order, Reply, Report, Ticket, seal, unseal};
 use crate::cluster::needs::Needs;
-use crate::error::{Error, Result};
 use crate::grade::Job;
 use crate::problem::Verdict;
 

@@ -19,10 +19,10 @@ use round_robin::RoundRobin;
 use super::link::{Link, PAUSE};
 use super::message::{BEAT, CONTESTS, Notice, Presence, SILENCE, WORKERS, seal, shown, unseal};
 use super::{News, ProgressSender, Server, calibration};
+use crate::base::error::{Context, Error, Result};
+use crate::base::sync::lock;
 use crate::cache::Cache;
-use crate::error::{Context, Error, Result};
 use crate::grade::{Harness, Settings};
-use crate::sync::lock;
 
 struct Worker {
     machine: Machine,

@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use super::contest::{Contest, Contests};
 use super::job::Taken;
 use super::machine::Machine;
+use crate::base::sync::lock;
 use crate::cluster::News;
 use crate::cluster::link::PAUSE;
 use crate::cluster::message::{BEAT, SILENCE};
-use crate::sync::lock;
 
 /// A request that the server has not answered by then is given up.
 const PATIENCE: Duration = Duration::from_secs(3);

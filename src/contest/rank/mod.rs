@@ -12,7 +12,7 @@ use row::Dossier;
 pub(crate) use row::{Applied, Participation, Row};
 
 use super::{Attempt, Contest, Elapsed, Rule, Rules, Score};
-use crate::text::natural_order;
+use crate::base::text::natural_order;
 
 pub(crate) struct Board<'a> {
     pub contest: &'a Contest,

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 
 use super::read::all;
 use super::{Store, StoreLock, VERSION, explain, version};
+use crate::base::error::{Context, Result};
+use crate::base::text::count;
 use crate::contest::{Contest, Entry};
-use crate::error::{Context, Result};
 use crate::problem::Blob;
-use crate::text::count;
 
 pub(crate) struct Backup {
     path: PathBuf,

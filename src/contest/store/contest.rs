@@ -7,12 +7,12 @@ use rusqlite::{Connection, OptionalExtension, Row};
 
 use super::read::all;
 use super::{Store, version};
+use crate::base::error::Result;
 use crate::cache::Digest;
 use crate::contest::{
     Action, Attempt, Contest, Contestant, Day, Decision, Elapsed, Judged, Milestones, Origin,
     Outline, Refusal,
 };
-use crate::error::Result;
 use crate::package::ContestInfo;
 
 /// Indices by id or name.

@@ -4,9 +4,9 @@ use rusqlite::{Connection, params};
 
 use super::Store;
 use super::write::run;
+use crate::base::error::Result;
 use crate::cache::Digest;
 use crate::contest::{Attempt, Contest, Contestant, Outline};
-use crate::error::Result;
 
 /// What the store knows a submission's work by.
 #[derive(Clone, Copy)]

@@ -24,7 +24,7 @@ pub(crate) use read::{Record, SubtaskLine, TestLine, Transcript};
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ValueRef};
 use rusqlite::{Connection, ErrorCode, OpenFlags, Transaction, TransactionBehavior};
 
-use crate::error::{Context, Error, Result};
+use crate::base::error::{Context, Error, Result};
 use crate::problem::Verdict;
 
 /// Each leads from one format to the next, and the first from an empty file.

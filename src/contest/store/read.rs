@@ -4,10 +4,10 @@ use rusqlite::{Connection, OptionalExtension, Params, Row};
 use serde::Serialize;
 
 use super::Store;
+use crate::base::error::Result;
 use crate::cache::Digest;
 use crate::contest::changes::{SettledScore, SettledScores};
 use crate::contest::{Attempt, Score};
-use crate::error::Result;
 use crate::problem::Verdict;
 
 /// All that is stored of one submission.

@@ -6,9 +6,9 @@ use std::time::Duration;
 use rusqlite::{Connection, Params, params};
 
 use super::Store;
+use crate::base::error::Result;
 use crate::cache::Digest;
 use crate::contest::changes::SettledScores;
-use crate::error::Result;
 use crate::problem::SubmissionResult;
 
 impl Store {

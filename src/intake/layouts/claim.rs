@@ -4,13 +4,13 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::download::Download;
 use super::pattern::{Field, Manner, Match, Pattern, letter, time_in_name};
+use crate::base::text::names::{FileName, fold};
+use crate::base::text::natural_order;
 use crate::intake::archive;
 use crate::intake::contestant::Contestant;
 use crate::intake::found::{Found, shared_start};
-use crate::intake::names::{FileName, fold};
 use crate::intake::remark::Concern;
 use crate::intake::upload::{Holds, Sent, Upload};
-use crate::text::natural_order;
 
 /// Whose a file is. A text is empty where the layout has no such field.
 #[derive(Clone)]

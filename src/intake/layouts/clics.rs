@@ -6,13 +6,13 @@ use serde_json::Value;
 
 use super::download::Download;
 use super::file_index::FileIndex;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::text::decode;
 use crate::intake::contestant::Contestant;
 use crate::intake::found::{Found, wrappers};
 use crate::intake::remark::Concern;
 use crate::intake::time::{Elapsed, Start};
 use crate::intake::upload::Upload;
-use crate::text::decode;
 
 pub(super) const DESCRIPTIONS: [&str; 7] = [
     "submissions.json",

@@ -6,14 +6,14 @@ use serde::Deserialize;
 
 use super::claim::Claim;
 use super::draft::Draft;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::text::decode;
+use crate::base::text::names::{FileName, fold};
 use crate::intake::contestant::Contestant;
 use crate::intake::found::Content;
-use crate::intake::names::{FileName, fold};
 use crate::intake::remark::Concern;
 use crate::intake::sheet::{Columns, Line};
 use crate::intake::upload::Holds;
-use crate::text::decode;
 
 pub(super) fn moodle(draft: &mut Draft) -> Result<()> {
     let claims = &mut draft.claims;

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::text::decode;
 use crate::intake::found::{Content, Found};
 use crate::intake::problems::Problems;
 use crate::intake::remark::{Concern, Remarks};
@@ -10,7 +11,6 @@ use crate::intake::roster::Roster;
 use crate::intake::sheet::{Columns, Sheet, SheetReader};
 use crate::intake::sorter::NO_SOURCE;
 use crate::intake::time::{Schedule, Times, Timetable};
-use crate::text::decode;
 
 pub(in crate::intake) struct Download<'a, 'b> {
     /// The folder or archive, for errors.

@@ -4,18 +4,18 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::download::Download;
+use crate::base::text::names::{FileName, fold, words};
+use crate::base::text::natural_order;
 use crate::intake::archive;
 use crate::intake::choice::{MAIN_STEMS, problem_named, unnamed};
 use crate::intake::contestant::Contestant;
 use crate::intake::found::{Content, Found, shared_start, wrappers};
-use crate::intake::names::{FileName, fold, words};
 use crate::intake::problems::Problems;
 use crate::intake::remark::Concern;
 use crate::intake::roster::Roster;
 use crate::intake::sorter::MISPLACED_OUTPUT;
 use crate::intake::stamp::Stamp;
 use crate::intake::upload::{Holds, Sent, Upload};
-use crate::text::natural_order;
 
 const OTHER_NAMES: &str = "--layout PATTERN describes other names";
 

@@ -9,7 +9,7 @@ use super::draft::{Draft, SideFiles};
 use super::folders::{self, Folders};
 use super::pattern::{Manner, Pattern};
 use super::systems::{Names, SYSTEMS, System};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::intake::found::{Found, wrappers};
 use crate::intake::problems::Problems;
 use crate::intake::remark::Concern;

@@ -24,7 +24,7 @@ use systems::{SYSTEMS, System};
 use super::found::Found;
 use super::sheet::Sheet;
 use super::upload::Upload;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 pub(super) struct Layout(Kind);
 

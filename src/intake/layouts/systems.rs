@@ -2,7 +2,7 @@
 
 use super::draft::Draft;
 use super::{courses, judges};
-use crate::error::Result;
+use crate::base::error::Result;
 
 pub(super) struct System {
     /// For `--layout`.

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 
 use super::token::{LONG_TOKEN, is_space, token_length};
-use crate::text::escape;
+use crate::base::text::escape;
 
 /// Bytes ahead that are always at hand, unless the stream ends first.
 pub(super) const LOOKAHEAD: usize = LONG_TOKEN;

@@ -21,8 +21,8 @@ use identical::Split;
 use number::LongNumber;
 use token::{common_prefix, is_separator, is_space, same_text, same_token, token_length};
 
+use crate::base::text;
 use crate::problem::{CompareMode, Comparison, Dialect, Difference};
-use crate::text;
 
 /// testlib passes over this at the start of an output.
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();

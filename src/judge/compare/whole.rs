@@ -5,8 +5,8 @@ use std::io::{self, Read};
 
 use super::Answer;
 use super::token::{is_space, same_token};
+use crate::base::text::{escape, shorten};
 use crate::problem::{CompareMode, Comparison, Difference};
-use crate::text::{escape, shorten};
 
 /// How an output falls short.
 pub(in crate::judge) struct Shortfall {

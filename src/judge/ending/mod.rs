@@ -6,7 +6,7 @@ use std::time::Duration;
 
 pub(super) use stderr::with_stderr;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::problem::{Size, Verdict};
 use crate::sandbox::{self, Budget, Exit, Finished, MAX_THREADS, Stop, Ulimit, Usage};
 use crate::toolchain::{Program, static_bytes};

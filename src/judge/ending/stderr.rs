@@ -7,9 +7,9 @@ use std::sync::LazyLock;
 
 use regex_lite::Regex;
 
+use crate::base::text::{escape_lines, shorten};
 use crate::judge::protocol::testlib::SEE_REPORT;
 use crate::sandbox::Excerpt;
-use crate::text::{escape_lines, shorten};
 
 const LAST_LINES: usize = 6;
 const EXCEPTION_LINES: usize = 3;

@@ -11,8 +11,8 @@ use std::path::Path;
 
 use testlib::{Decision, Report};
 
+use crate::base::text::{escape, escape_lines, shorten};
 use crate::problem::{Protocol, Tool, Verdict};
-use crate::text::{escape, escape_lines, shorten};
 
 /// The most of a message that is kept.
 const MESSAGE_LINES: usize = 10;

@@ -6,7 +6,7 @@ use regex_lite::Regex;
 
 use super::package::Package;
 use super::schema::{Node, Patterns};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::package::reading::lacks;
 
 /// The last number in a name is the case, and one that stands apart before it is the batch.

@@ -4,10 +4,10 @@ use super::package::Package;
 use super::programs::{self, Generators};
 use super::schema::{Node, Patterns};
 use super::{archived, python};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::shapes::Either;
 use crate::package::place::Place;
 use crate::package::reading::{Loader, lacks};
-use crate::package::shapes::Either;
 use crate::package::units::check_points;
 use crate::problem::{
     Blob, Call, Checking, CompareMode, Origin, Output, Problem, Recipe, Scoring, Subtask, Test,

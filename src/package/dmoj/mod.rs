@@ -15,7 +15,7 @@ use schema::Node;
 use super::place::Place;
 use super::reading::{DEFAULT_LIMITS, Loader, lacks, note_default_limits, stream_file};
 use super::{archive, description, plain, unused};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::problem::{MIB, NamedFiles, Problem, Task};
 
 const OUTPUT_LIMIT: u64 = 24 * MIB;

@@ -5,9 +5,9 @@ use serde_json::{Map, Value};
 use super::package::Package;
 use super::python;
 use super::schema::{Checker, Node, Program, SignatureGrader};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::shapes::{Either, OneOrMany};
 use crate::package::reading::{Loader, lacks};
-use crate::package::shapes::{Either, OneOrMany};
 use crate::package::sources;
 use crate::problem::{
     Checking, CompareMode, Comparison, Generator, Problem, Protocol, Source, SourceFile, Task,

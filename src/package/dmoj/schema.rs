@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use crate::package::shapes::{Either, OneOrMany};
+use crate::base::shapes::{Either, OneOrMany};
 use crate::package::units::Number;
 
 /// The whole file, a batch or a case. Each inherits what it does not say from the one around it.

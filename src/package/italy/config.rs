@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::package::description;
 use crate::package::place::Place;
 use crate::package::units::{Mebibytes, Number, Scalar, Seconds};

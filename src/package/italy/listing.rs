@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::package::place::Place;
 use crate::package::units::parse_points;
 

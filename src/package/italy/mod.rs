@@ -17,9 +17,9 @@ use serde::Deserialize;
 use super::place::Place;
 use super::units::{Scalar, check_points};
 use super::{Loader, cms, description, put_in_running_order, summed};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::text::count;
 use crate::problem::{Limits, Problem, Scoring, Size, Subtask};
-use crate::text::count;
 
 pub(super) const CONTEST: &str = "contest.yaml";
 

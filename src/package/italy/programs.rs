@@ -4,14 +4,14 @@ use std::path::Path;
 
 use super::config::Config;
 use super::listing::{Listing, Program};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::text::decode;
 use crate::package::place::Place;
 use crate::package::{Loader, cms, lacks, manager, python, recipes, sources, stream_file, unused};
 use crate::problem::{
     Channel, Checking, INPUT_ARGUMENT, NamedFiles, Problem, Protocol, Source, SourceFile, Task,
     Tool,
 };
-use crate::text::decode;
 
 /// The program at the first of `paths` that has one. Its source is preferred, as the executable
 /// may be for another machine.

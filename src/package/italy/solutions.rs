@@ -3,12 +3,12 @@
 use globset::Glob;
 
 use super::listing::Section;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::text::decode;
 use crate::package::place::Place;
 use crate::package::verdicts::{self, CRASH, RIGHT, SLOW, WRONG};
 use crate::package::{Loader, python, sources};
 use crate::problem::{Claim, Expectation, Problem, Scope, Solution, Verdict};
-use crate::text::decode;
 
 pub(super) fn read(folder: &Place, problem: &mut Problem, loader: &mut Loader) -> Result<()> {
     let sol = folder.join("sol");

@@ -3,12 +3,12 @@
 use super::config::Config;
 use super::listing::{Input, Listing};
 use super::programs;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::text::decode;
 use crate::package::place::{MOST_FILES, Place};
 use crate::package::recipes::{self, AnswerUse, Line};
 use crate::package::{Loader, cms, never_generated};
 use crate::problem::{Blob, NamedFiles, Origin, Output, Outputs, Problem, Task, Test};
-use crate::text::decode;
 
 /// `file` is the one that `config` came from.
 pub(super) fn read(

@@ -6,7 +6,7 @@ use super::generators::{self, Additions};
 use super::package::Package;
 use super::settings::Settings;
 use super::tree::{Case, Entry, Folder};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::package::place::Place;
 use crate::package::{Loader, never_generated, recipes, sources};
 use crate::problem::Problem;

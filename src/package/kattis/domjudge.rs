@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::metadata::{Metadata, Words};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::package::parse_time;
 use crate::package::place::Place;
 use crate::problem::Problem;

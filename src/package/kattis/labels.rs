@@ -6,12 +6,12 @@ use super::legacy;
 use super::package::Package;
 use super::subtasks::TestsByName;
 use super::tree::{Entry, Folder};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::text::decode;
 use crate::package::place::Place;
 use crate::package::reading::Loader;
 use crate::package::verdicts::{CRASH, FAILING, RIGHT, WRONG, of_problem};
 use crate::problem::{Acceptance, Claim, Expectation, Problem, Scope, Solution, Verdict};
-use crate::text::decode;
 
 /// The least difference that tells a partial score from none and from a full one.
 const MARGIN: f64 = 0.01;

@@ -3,7 +3,7 @@
 use super::package::Package;
 use super::tree::Folder;
 use super::{metadata, programs};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::package::reading::Loader;
 use crate::problem::Problem;
 

@@ -2,7 +2,7 @@
 
 use super::subtask_draft::SubtaskDraft;
 use super::tree::{Entry, Folder};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::package::units::check_points;
 use crate::problem::{Acceptance, Aggregate, Group, Member, Scoring};
 

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use serde::Deserialize;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::shapes::{Either, OneOrMany};
 use crate::package::place::LARGEST_DESCRIPTION;
-use crate::package::shapes::{Either, OneOrMany};
 use crate::package::units::{Mebibytes, Number, Scalar, Seconds};
 use crate::problem::{Size, TimeRule};
 

@@ -23,7 +23,7 @@ use package::Package;
 
 use super::place::Place;
 use super::{Loader, description, lacks};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::problem::{Limits, MIB, Problem};
 
 /// What the specification gives as typical of judges.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::de::IgnoredAny;
 
 use super::metadata::Metadata;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::package::description;
 use crate::package::place::Place;
 use crate::package::reading::Loader;

@@ -3,16 +3,16 @@
 use super::package::Package;
 use super::settings::ValidatorArgs;
 use super::tree::Folder;
+use crate::base::error::Result;
+use crate::base::shapes::Either;
+use crate::base::text::decode;
 use crate::checktestdata;
-use crate::error::Result;
 use crate::package::place::Place;
-use crate::package::shapes::Either;
 use crate::package::{Loader, sources};
 use crate::problem::{
     Blob, Checking, CompareMode, Comparison, Dialect, LanguageRule, MultiPass, Problem, Protocol,
     Source, SourceFile, Task, Tolerance, Tool,
 };
-use crate::text::decode;
 
 /// The extensions of what lies among programs and is none: notes, data and what compilers leave.
 const NO_PROGRAMS: &str = "md txt rst tex pdf html png jpg svg yaml yml json toml ini csv log in ans \

@@ -6,11 +6,11 @@ use serde::Deserialize;
 
 use super::metadata::Words;
 use super::package::Package;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::shapes::Either;
 use crate::package::description;
 use crate::package::place::Place;
 use crate::package::reading::Loader;
-use crate::package::shapes::Either;
 use crate::package::units::{Number, Scalar};
 
 /// The keys of all versions of the format, those that bear on no score included.

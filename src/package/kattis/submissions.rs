@@ -11,9 +11,9 @@ use super::package::Package;
 use super::programs;
 use super::subtasks::TestsByName;
 use super::tree::Folder;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::shapes::OneOrMany;
 use crate::package::place::Place;
-use crate::package::shapes::OneOrMany;
 use crate::package::{Loader, description};
 use crate::problem::{Claim, Expectation, Problem, Scope, Solution, Source};
 

@@ -8,8 +8,8 @@ use super::programs::{self, Validator};
 use super::settings::ValidatorArgs;
 use super::subtask_draft::SubtaskDraft;
 use super::tree::{Case, Folder};
-use crate::error::Result;
-use crate::package::shapes::Either;
+use crate::base::error::Result;
+use crate::base::shapes::Either;
 use crate::package::units::parse_points;
 use crate::package::{Loader, lacks};
 use crate::problem::{

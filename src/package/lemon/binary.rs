@@ -1,7 +1,7 @@
 //! The older form of a `.cdf` file: a Qt data stream, compressed.
 
 use super::schema::{Contest, TaskEntry, TestCase};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::package::description;
 use crate::package::place::Place;
 

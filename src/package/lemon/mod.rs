@@ -14,7 +14,7 @@ use super::reading::{
 };
 use super::units::{parse_size, parse_time};
 use super::{description, sources, unused};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::problem::{
     Blob, Checking, CompareMode, Comparison, Limits, NamedFiles, Problem, Protocol, Rounding,
     Source, SourceFile, Subtask, Task, Test, Tolerance, Tool,

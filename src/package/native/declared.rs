@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::document::Document;
 use super::programs;
 use super::schema::TestEntry;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::package::place::Place;
 use crate::package::units::check_points;
 use crate::package::{Answers, Loader, is_file_name, sources};

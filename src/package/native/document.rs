@@ -3,7 +3,7 @@
 use serde::de::DeserializeOwned;
 use toml::Spanned;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::package::place::Place;
 
 /// The parser takes about a hundred bytes of memory for each.

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::declared;
 use super::writer::{ManifestWriter, one_or_many, value};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::package::formats::{self, Foreign};
 use crate::package::place::Place;
 use crate::package::{Loader, plain};

@@ -5,15 +5,15 @@ use std::collections::{BTreeMap, HashSet};
 use super::subtasks::Catalogue;
 use super::writer::{ManifestWriter, one_or_many};
 use super::{MANIFEST, testdata};
+use crate::base::error::{Error, Result};
+use crate::base::text::natural_order;
 use crate::builtin;
-use crate::error::{Error, Result};
 use crate::package::{ContestInfo, handout, is_file_name};
 use crate::problem::{
     Blob, Channel, Checking, Claim, CompareMode, Comparison, Dialect, Expectation, Outputs,
     OwnLimits, Points, Problem, Scope, Scoring, Solution, Source, Subtask, Task, Test, TestData,
     Tool,
 };
-use crate::text::natural_order;
 
 /// The files to write, by their paths. `problems` must have been prepared.
 pub(crate) fn export(

@@ -4,8 +4,8 @@ use super::document::Document;
 use super::programs;
 use super::schema::{ProblemEntry, StatementEntry};
 use super::subtasks::Catalogue;
-use crate::error::Result;
-use crate::package::shapes::Either;
+use crate::base::error::Result;
+use crate::base::shapes::Either;
 use crate::package::{handout, language_tags, sources};
 use crate::problem::Problem;
 

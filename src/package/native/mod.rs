@@ -21,10 +21,10 @@ use toml::Spanned;
 
 use super::formats::{self, Foreign};
 use super::place::Place;
-use super::shapes::Either;
 use super::{Loader, ProblemSet};
+use crate::base::error::Result;
+use crate::base::shapes::Either;
 use crate::builtin;
-use crate::error::Result;
 use crate::problem::{Checking, CompareMode, Comparison, Dialect, Limits, Problem, Tolerance};
 
 pub(crate) const MANIFEST: &str = "subtasks.toml";

@@ -2,7 +2,7 @@
 
 use super::document::Document;
 use super::schema::{Paths, ProblemEntry, ToolEntry};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::package::place::Place;
 use crate::package::sources;
 use crate::problem::{Checking, Generator, Problem, Protocol, Source, Tool};

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use toml::Spanned;
 
+use crate::base::shapes::{Either, OneOrMany};
 use crate::package::ContestInfo;
-use crate::package::shapes::{Either, OneOrMany};
 use crate::package::units::{Mebibytes, Scalar, Seconds};
 use crate::problem::{
     Channel, CompareMode, Dialect, Group, LanguageRule, Outputs, Protocol, Rounding, Scoring,

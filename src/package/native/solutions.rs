@@ -4,7 +4,7 @@ use super::document::Document;
 use super::programs;
 use super::schema::{Claims, SolutionEntry};
 use super::subtasks::{Catalogue, SubtaskNames};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::package::verdicts::of_problem;
 use crate::package::{Loader, archive, sources};
 use crate::problem::{Claim, Expectation, Problem, Scope, Solution};

@@ -7,12 +7,12 @@ use toml::Spanned;
 use super::document::Document;
 use super::schema::{ProblemEntry, SubtaskEntry, Text};
 use super::testdata;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::text::shorten;
 use crate::package::place::Place;
 use crate::package::units::check_points;
 use crate::package::{Loader, put_in_running_order};
 use crate::problem::{Group, Outputs, Problem, Subtask, Task, Test};
-use crate::text::shorten;
 
 /// The most tests that subtasks may have in all. A chain of `includes` makes that grow with the square.
 const MOST_COUNTED: usize = 5_000_000;

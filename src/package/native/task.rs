@@ -5,7 +5,7 @@ use toml::Spanned;
 use super::document::Document;
 use super::programs;
 use super::schema::{Kind, ProblemEntry, Text, ToolEntry};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::problem::{Channel, Communication, MultiPass, Problem, Protocol, Task};
 
 /// Gives `problem` its task. What the entry does not say stays as a package has it.

@@ -6,12 +6,12 @@ use std::path::Path;
 use super::declared;
 use super::document::Document;
 use super::schema::{ProblemEntry, RecipeFile, Text};
+use crate::base::error::Result;
+use crate::base::text::natural_order;
 use crate::cache::Digest;
-use crate::error::Result;
 use crate::package::place::Place;
 use crate::package::{Answers, Loader};
 use crate::problem::{Blob, Call, Origin, Output, Pins, Problem, Recipe, Test, TestData};
-use crate::text::natural_order;
 
 /// The files that share a test's name.
 #[derive(Default)]

@@ -2,10 +2,10 @@
 
 use std::io::Read;
 
-use crate::error::{Context, Result};
+use crate::base::error::{Context, Result};
+use crate::base::text::has_byte_order_mark;
 use crate::package::reading::Loader;
 use crate::problem::{Blob, Problem, TestData};
-use crate::text::has_byte_order_mark;
 
 /// To look at all of every file would make loading slow.
 const MOST_TESTS: usize = 500;

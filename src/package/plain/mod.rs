@@ -15,9 +15,9 @@ use pairs::{Pair, Sorted};
 use super::place::Place;
 use super::reading::{DEFAULT_LIMITS, Loader, default_limits_in_words, put_in_running_order};
 use super::{handout, sources, unused};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::text::{count, decode, natural_order};
 use crate::problem::{Checking, Points, Problem, Protocol, Scoring, Solution, Subtask, Test, Tool};
-use crate::text::{count, decode, natural_order};
 
 pub(super) const INFERRED: &str = "nothing describes this problem, so gavel inferred it";
 

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
+use crate::base::text::natural_order;
 use crate::package::place::Place;
 use crate::package::sources;
-use crate::text::natural_order;
 
 /// Words that tell a file's role anywhere in its path. The earlier, the likelier it is the real one.
 const INPUT_WORDS: [&str; 4] = ["in", "input", "inputs", "inp"];

@@ -2,7 +2,7 @@
 
 use roxmltree::Node;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::package::place::Place;
 
 #[derive(Clone, Copy)]

@@ -9,7 +9,7 @@ use element::Element;
 
 use super::place::Place;
 use super::{Loader, description, handout, language_tags, parse_size, parse_time};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::problem::{Limits, Problem, Task};
 
 pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Problem> {

@@ -1,7 +1,7 @@
 //! A package's checker, interactor, validators, generators and solutions.
 
 use super::element::Element;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::package::place::Place;
 use crate::package::verdicts::{self, CRASH, FAILING, RIGHT, SLOW, WRONG};
 use crate::package::{Loader, lacks, recipes, sources, stream_file};

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::element::Element;
 use super::programs;
-use crate::error::{Context, Result};
+use crate::base::error::{Context, Result};
 use crate::package::place::Place;
 use crate::package::recipes::{self, AnswerUse, Line};
 use crate::package::{Loader, never_generated};

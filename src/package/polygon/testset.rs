@@ -4,12 +4,12 @@ use std::collections::{HashMap, HashSet};
 
 use super::element::Element;
 use super::recipes::{self, Entry};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::text::decode;
 use crate::package::place::MOST_FILES;
 use crate::package::units::parse_points;
 use crate::package::{Loader, put_in_running_order, summed};
 use crate::problem::{Problem, Scoring, Subtask, Test};
-use crate::text::decode;
 
 /// The name of the subtask of tests that are in no group, beside others that are.
 const UNGROUPED: &str = "ungrouped";

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use crate::package::shapes::{Either, OneOrMany};
+use crate::base::shapes::{Either, OneOrMany};
 use crate::package::units::Number;
 
 #[derive(Default, Deserialize)]

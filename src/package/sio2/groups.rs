@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use super::limits;
 use super::package::{Groups, Package, find, label, with_macro};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::text::natural_order;
 use crate::package::reading::{Loader, never_generated};
 use crate::package::recipes::{self, AnswerUse};
 use crate::package::units::check_points;
 use crate::package::unused;
 use crate::problem::{Origin, Output, Problem, Recipe, Scoring, Subtask, Test, TestData};
-use crate::text::natural_order;
 
 const GENERATOR: &str = "ingen";
 

@@ -7,7 +7,7 @@ use regex_lite::Regex;
 
 use super::config::LimitKeys;
 use super::package::Package;
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::package::reading::{self, Loader};
 use crate::package::units::{Number, parse_size, parse_time};
 use crate::problem::{Limits, OwnLimits, Size};

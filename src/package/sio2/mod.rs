@@ -12,7 +12,7 @@ use package::{Package, label};
 use super::place::Place;
 use super::reading::{Loader, lacks};
 use super::{description, handout, plain, unused};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::problem::{Problem, Rounding};
 
 /// Whether this `config.yml` is a sinol package's.

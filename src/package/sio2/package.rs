@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::config::{Config, LimitKeys};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::package::place::Place;
 use crate::package::{python, sources};
 use crate::problem::{Blob, Source};

@@ -2,10 +2,10 @@
 
 use super::config::GroupResult;
 use super::package::{Groups, Package, find, is_c, with_macro};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::shapes::Either;
 use crate::package::place::Place;
 use crate::package::reading::{Loader, lacks};
-use crate::package::shapes::Either;
 use crate::package::verdicts::{self, CRASH, SLOW, WRONG};
 use crate::package::{cms, sources};
 use crate::problem::{

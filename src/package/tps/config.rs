@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::package::place::Place;
 use crate::package::units::{Number, Scalar, Seconds, parse_size};
 use crate::package::{description, lacks};

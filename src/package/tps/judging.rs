@@ -6,11 +6,11 @@ use regex_lite::Regex;
 use serde_json::Value;
 
 use super::config::{Config, Kind};
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::text::decode;
 use crate::package::place::Place;
 use crate::package::{Loader, cms, manager, sources, stream_file};
 use crate::problem::{Channel, Checking, NamedFiles, Problem, Protocol, SourceFile, Task, Tool};
-use crate::text::decode;
 
 /// The solutions are in `problem` already.
 pub(super) fn read(

@@ -10,7 +10,7 @@ use config::Config;
 
 use super::place::Place;
 use super::{Loader, handout, unused};
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::problem::Problem;
 
 pub(super) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Problem> {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::package::place::Place;
 use crate::package::verdicts::{CRASH, FAILING, RIGHT, SLOW, WRONG, of_problem};
 use crate::package::{Loader, description, sources};

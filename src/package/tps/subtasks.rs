@@ -6,13 +6,13 @@ use serde::Deserialize;
 
 use super::config::{Config, Kind};
 use super::data::Data;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::text::count;
 use crate::package::place::Place;
 use crate::package::recipes::{self, AnswerUse, Line};
 use crate::package::units::{Number, check_points};
 use crate::package::{Loader, cms, description, never_generated, sources, summed};
 use crate::problem::{Outputs, Problem, Subtask, Task, Test};
-use crate::text::count;
 
 /// `subtasks.json`.
 #[derive(Default, Deserialize)]

@@ -6,8 +6,8 @@ use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 
 use super::describe;
 use crate::audit::check::{Audit, Finding, Severity, Trial};
-use crate::error::Error;
-use crate::text::{escape, escape_lines};
+use crate::base::error::Error;
+use crate::base::text::{escape, escape_lines};
 
 /// `unread` are the packages that could not be read. With `strict`, a warning is a failure.
 pub(crate) fn render(audits: &[Audit], unread: &[(String, Error)], strict: bool) -> String {

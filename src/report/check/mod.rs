@@ -8,9 +8,9 @@ pub(crate) mod strength;
 use super::failure::{self, indented};
 use super::style::{self, BAD, BOLD, DIM, GOOD, paint};
 use crate::audit::check::{Audit, Finding, Kind, Severity, Suggestion};
+use crate::base::text::{count, escape};
 use crate::grade::Runs;
 use crate::problem::Size;
-use crate::text::{count, escape};
 
 /// How many findings of one kind are shown, unless all are asked for.
 const MOST_SHOWN: usize = 10;

@@ -1,9 +1,9 @@
 //! What `--strength` found.
 
 use crate::audit::check::{ChangedLine, MutantCounts, Proof, Survivor};
+use crate::base::text::{count, escape, shorten};
 use crate::report::failure::indented;
 use crate::report::stress::excerpt;
-use crate::text::{count, escape, shorten};
 
 /// So many are shown, unless all are asked for.
 const MOST_SURVIVORS: usize = 3;

@@ -3,8 +3,8 @@
 
 use serde::Serialize;
 
+use crate::base::text::count;
 use crate::contest::{Action, Admission, Applied, Attempt, Board, Cell, Row, Rule, Score};
-use crate::text::count;
 
 /// One line of the account. Its text is not escaped.
 #[derive(Serialize)]

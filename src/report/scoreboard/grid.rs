@@ -5,11 +5,11 @@ use std::io::{self, Write};
 use anstyle::Style;
 
 use super::{caveats, notes, rank_text, rules_in_words};
+use crate::base::text::escape;
 use crate::contest::{Board, Cell, Contestant, Medal, Row, Rule, Score};
 use crate::problem::Verdict;
 use crate::report::style::{BAD, BOLD, CAUTION, DIM, GOOD, PLAIN, of_verdict};
 use crate::report::table::Align;
-use crate::text::escape;
 
 /// What the terminal and Markdown both show. Text is escaped for the terminal.
 pub(super) struct Grid<'a> {

@@ -17,9 +17,9 @@ use std::path::Path;
 
 pub(crate) use json::Grading;
 
+use crate::base::error::{Context, Error, Result};
+use crate::base::text::count;
 use crate::contest::{Action, Applied, Board, Counting, Row, Rule, Store};
-use crate::error::{Context, Error, Result};
-use crate::text::count;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Format {
@@ -115,7 +115,7 @@ pub(crate) fn rules_in_words(board: &Board) -> String {
         (Rule::Icpc, _) => format!("ICPC rule: {} minutes for each rejection", board.rules.penalty),
     };
     let minimised = board.contest.problems.iter().filter(|problem| problem.minimised);
-    let names: Vec<_> = minimised.map(|problem| crate::text::escape(&problem.name)).collect();
+    let names: Vec<_> = minimised.map(|problem| crate::base::text::escape(&problem.name)).collect();
     if names.is_empty() || board.rules.rule == Rule::Icpc {
         return rule;
     }

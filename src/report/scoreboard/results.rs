@@ -7,14 +7,14 @@ use serde_json::{Value, json};
 
 use super::explanation::{admission_in_words, explain};
 use super::json::DecisionJson;
+use crate::base::error::Result;
+use crate::base::text::{count, escape, escape_lines};
 use crate::contest::{
     Applied, Attempt, Board, Record, Refusal, Row, Rule, Store, TestLine, Transcript,
 };
-use crate::error::Result;
 use crate::problem::Size;
 use crate::report::style::{BOLD, CAUTION, DIM, of_verdict, paint, time};
 use crate::report::table::{Align, Table};
-use crate::text::{count, escape, escape_lines};
 
 /// What the board may show of a submission: nothing but its file, if it is frozen.
 pub(super) fn record(stores: &[Store], board: &Board, attempt: &Attempt) -> Result<Record> {

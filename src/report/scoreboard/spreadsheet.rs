@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use super::grid::{Closing, totals, totals_headings};
+use crate::base::error::Result;
+use crate::base::text::escape;
 use crate::contest::{Board, Contestant, Row, Rule};
-use crate::error::Result;
-use crate::text::escape;
 
 /// One cell, as it is written.
 enum Entry {
@@ -86,7 +86,7 @@ fn inert(text: &str) -> String {
 #[cfg(feature = "spreadsheets")]
 pub(super) fn xlsx(board: &Board, out: &mut dyn Write) -> Result<()> {
     use super::WRITE;
-    use crate::error::{Context, Error};
+    use crate::base::error::{Context, Error};
 
     let bytes = workbook(board).map_err(|error| Error::new(format!("cannot {WRITE}: {error}")))?;
     out.write_all(&bytes).cannot(WRITE)
@@ -102,7 +102,7 @@ pub(super) fn xlsx(_: &Board, _: &mut dyn Write) -> Result<()> {
 fn workbook(board: &Board) -> Result<Vec<u8>, rust_xlsxwriter::XlsxError> {
     use rust_xlsxwriter::{Format, Workbook};
 
-    use crate::text::shorten;
+    use crate::base::text::shorten;
 
     /// A cell holds 32,767 characters.
     const LONGEST: usize = 1000;

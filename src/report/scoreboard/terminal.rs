@@ -9,10 +9,10 @@ use anstyle::Style;
 
 use super::grid::Grid;
 use super::labels::labels;
+use crate::base::text::{escape, shorten};
 use crate::contest::Board;
 use crate::report::style::{BOLD, DIM, paint};
 use crate::report::table::{Align, GAP, Table, width};
-use crate::text::{escape, shorten};
 
 /// The width of a table in a file or a pipe. There a contestant keeps to one line, even if it is longer.
 const USUAL_WIDTH: usize = 120;

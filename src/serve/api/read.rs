@@ -6,8 +6,8 @@ use axum::response::{IntoResponse, Response};
 use serde_json::{Value, json};
 
 use super::view::{CLARIFICATIONS, clarifications, view};
+use crate::base::error::{Context, Result};
 use crate::contest::{Contest, rank};
-use crate::error::{Context, Result};
 use crate::report::scoreboard::clics::{self, Kind};
 use crate::serve::cached::Cached;
 use crate::serve::http::{Refusal, Reply, download, json};

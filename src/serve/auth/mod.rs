@@ -19,7 +19,7 @@ use tokio::sync::Semaphore;
 
 use super::http::{Refusal, Reply};
 use super::limits;
-use crate::sync::lock;
+use crate::base::sync::lock;
 
 pub(super) struct Auth {
     sessions: Mutex<Sessions>,
@@ -119,7 +119,7 @@ impl Credentials {
             let (scheme, encoded) = value.to_str().ok()?.split_once(' ')?;
             let bytes = data_encoding::BASE64.decode(encoded.trim().as_bytes()).ok()?;
             // Python's `requests` sends Latin-1.
-            let text = crate::text::decode(&bytes);
+            let text = crate::base::text::decode(&bytes);
             let (name, password) = text.split_once(':')?;
             let credentials = Self { name: name.to_owned(), password: password.to_owned() };
             scheme.eq_ignore_ascii_case("basic").then_some(credentials)

@@ -20,9 +20,9 @@ use tokio_rustls::rustls::{ServerConfig, crypto};
 
 use super::connections::Connections;
 use super::origin::{Peer, network};
-use crate::error::{Context, Error, Result};
+use crate::base::error::{Context, Error, Result};
+use crate::base::sync::lock;
 use crate::serve::limits;
-use crate::sync::lock;
 
 /// PEM files.
 pub(crate) struct Tls {

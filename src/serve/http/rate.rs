@@ -5,8 +5,8 @@ use std::hash::Hash;
 use std::sync::Mutex;
 use std::time::Instant;
 
+use crate::base::sync::lock;
 use crate::serve::limits::Rate;
-use crate::sync::lock;
 
 pub(in crate::serve) struct Buckets<K> {
     rate: Rate,

@@ -6,7 +6,7 @@ use axum::http::{HeaderName, StatusCode};
 use axum::response::{IntoResponse, Response};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
-use crate::error::Error;
+use crate::base::error::Error;
 
 pub(in crate::serve) type Reply<T = Response> = Result<T, Refusal>;
 

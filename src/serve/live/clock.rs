@@ -4,8 +4,8 @@ use jiff::civil::DateTime;
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
 
+use crate::base::error::{Error, Result};
 use crate::contest::{Day, Elapsed};
-use crate::error::{Error, Result};
 
 #[derive(Clone)]
 pub(in crate::serve) struct Clock {

@@ -13,16 +13,16 @@ use super::reading::Reading;
 use super::submit::Tally;
 use super::turns::Turns;
 use super::{Live, State, Trouble};
+use crate::base::error::{Error, Result};
+use crate::base::sync::lock;
 use crate::cache::Digest;
 use crate::contest::{Attempt, Pending, StoreLock};
-use crate::error::{Error, Result};
 use crate::grade::{Graded, Harness, Job, Queue};
 use crate::intake::Entry;
 use crate::package::ProblemSet;
 use crate::problem::SubmissionResult;
 use crate::report::scoreboard::clics::submission_id;
 use crate::serve::record::Row;
-use crate::sync::lock;
 
 /// How often the folder and the problems' files are looked at, and a store that failed is tried again.
 const GLANCE: Duration = Duration::from_millis(250);

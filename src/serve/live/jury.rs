@@ -6,10 +6,10 @@ use axum::http::StatusCode;
 use jiff::Timestamp;
 
 use super::{Live, Order, State, Trouble};
+use crate::base::sync::lock;
+use crate::base::text::count;
 use crate::contest::{Decision, Elapsed, Milestone, WrittenDecision};
 use crate::serve::http::{Refusal, Reply};
-use crate::sync::lock;
-use crate::text::count;
 
 /// How long the jury's page waits for its change to show.
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -25,7 +25,7 @@ impl Live {
             problem: decision.problem.map_or("", |problem| &state.contest.problems[problem].name),
             action: decision.action.name(),
             value: &decision.action.value(),
-            reason: &crate::text::escape(&decision.reason),
+            reason: &crate::base::text::escape(&decision.reason),
         };
         self.saved(lock(&self.folder).add_decision(written))?;
         self.take_effect()

@@ -32,11 +32,11 @@ use submit::Tally;
 use super::auth::Accounts;
 use super::record::{Folder, Stamp};
 use super::workers::Workers;
+use crate::base::error::{Error, Result};
+use crate::base::sync::lock;
 use crate::cache::Cache;
 use crate::contest::{Attempt, Store, Transcript};
-use crate::error::{Error, Result};
 use crate::intake::{Inbox, SheetKind};
-use crate::sync::lock;
 
 /// Takes a warning for whoever runs the server.
 pub(crate) type Log = fn(&str);

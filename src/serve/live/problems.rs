@@ -6,12 +6,12 @@ use std::sync::{Arc, Mutex};
 
 use axum::body::Bytes;
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::sync::{Memo, lock};
 use crate::grade::{Harness, Listener, Prepared};
 use crate::package::ProblemSet;
 use crate::problem::Problem;
 use crate::serve::record::Stamp;
-use crate::sync::{Memo, lock};
 use crate::toolchain::{Language, Languages};
 
 pub(in crate::serve) struct Problems {

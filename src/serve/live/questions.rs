@@ -5,12 +5,12 @@ use std::sync::Arc;
 use jiff::Timestamp;
 
 use super::Live;
+use crate::base::sync::lock;
 use crate::report::scoreboard::clics::identifier;
 use crate::serve::http::{Refusal, Reply};
 use crate::serve::limits;
 use crate::serve::record::{Clarification, Party};
 use crate::serve::viewer::Viewer;
-use crate::sync::lock;
 
 /// As it was typed. What is not given is empty.
 pub(in crate::serve) struct Message<'a> {
@@ -79,7 +79,7 @@ impl Live {
             reply_to: earlier.map(|question| question.id.clone()),
             problem,
             // Control characters could make a sheet look as if it were in another encoding.
-            text: crate::text::escape_lines(text),
+            text: crate::base::text::escape_lines(text),
         };
         self.saved(folder.add_clarification(&mut new))?;
         self.change(|state| Arc::make_mut(&mut state.clarifications).push(new.clone()));

@@ -11,9 +11,9 @@ use super::judging::Order;
 use super::problems::Problems;
 use super::state::State;
 use super::{Live, Log};
+use crate::base::error::{Error, Result};
 use crate::cache::Cache;
 use crate::contest::{Milestone, Overrides, Round, Rules, Store, StoreLock};
-use crate::error::{Error, Result};
 use crate::grade::{Harness, Listener};
 use crate::intake::{Concern, Inbox, SheetKind};
 use crate::package::{ContestInfo, ProblemSet};
@@ -117,7 +117,7 @@ impl Opening<'_> {
         let mut folder = Folder::open(&inbox)?;
         // A fault in the roster is told before the tests are made, which can take minutes.
         inbox.accounts()?;
-        let is_remote = crate::sync::lock(&workers).are_remote;
+        let is_remote = crate::base::sync::lock(&workers).are_remote;
         let problems = Arc::new(Problems::prepare(set, harness, is_remote, listener)?);
         for (name, fault) in problems.faults() {
             log(&format!("{name} cannot be judged: {fault}"));

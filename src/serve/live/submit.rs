@@ -7,17 +7,17 @@ use axum::body::Bytes;
 use jiff::{SignedDuration, Timestamp};
 
 use super::{Live, Offered, Order, State, Trouble};
+use crate::base::error::{Context, Result};
+use crate::base::sync::lock;
+use crate::base::text::{count, escape};
 use crate::cache::Scratch;
 use crate::contest::{Admission, Attempt, Contest, Elapsed};
-use crate::error::{Context, Result};
 use crate::intake::{Entry, Inbox};
 use crate::problem::{OutputNames, Problem};
 use crate::report::scoreboard::clics::OUTPUTS;
 use crate::serve::http::{Refusal, Reply};
 use crate::serve::limits;
 use crate::serve::record::{Bundle, Row};
-use crate::sync::lock;
-use crate::text::{count, escape};
 use crate::toolchain::Language;
 
 /// How long an acknowledgement waits for the submission to show. It is safe by then in any case.
@@ -186,7 +186,7 @@ fn over() -> Refusal {
 
 /// A client's word, fit to stand in a message.
 fn shown(word: &str) -> String {
-    crate::text::shorten(&escape(word), 40)
+    crate::base::text::shorten(&escape(word), 40)
 }
 
 fn chosen_language<'a>(name: &str, offered: &'a Offered) -> Reply<Option<&'a Language>> {

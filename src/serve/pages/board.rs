@@ -5,14 +5,14 @@ use minijinja::{Value, context};
 
 use super::frame::page;
 use super::templates::{PAGE, markup, page_of, render, segment};
+use crate::base::error::Result;
+use crate::base::sync::Memo;
 use crate::contest::rank;
-use crate::error::Result;
 use crate::report::scoreboard::{Extras, html};
 use crate::serve::cached::Cached;
 use crate::serve::http::Reply;
 use crate::serve::viewer::Viewer;
 use crate::serve::visit::Visit;
-use crate::sync::Memo;
 
 static STANDINGS: Cached<Standings> = Cached::new();
 

@@ -3,10 +3,10 @@
 use minijinja::context;
 
 use super::frame::page;
+use crate::base::text::escape;
 use crate::contest::{Decision, WrittenDecision};
 use crate::serve::http::{Reply, redirect};
 use crate::serve::visit::Visit;
-use crate::text::escape;
 
 pub(in crate::serve) fn decisions(visit: &Visit) -> Reply {
     let contest = &visit.state.contest;

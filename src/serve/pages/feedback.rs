@@ -3,11 +3,11 @@
 
 use minijinja::{Value, context};
 
+use crate::base::text::{escape, escape_lines};
 use crate::contest::{TestLine, Transcript};
 use crate::package::Feedback;
 use crate::problem::{Problem, Verdict};
 use crate::report::scoreboard::results::usage;
-use crate::text::{escape, escape_lines};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Detail {

@@ -6,11 +6,11 @@ use minijinja::value::merge_maps;
 use minijinja::{Value, context};
 
 use super::templates::{render, segment};
+use crate::base::error::Result;
+use crate::base::text::escape;
 use crate::contest::{Admission, Elapsed};
-use crate::error::Result;
 use crate::serve::http::{Refusal, Reply, html, redirect};
 use crate::serve::visit::Visit;
-use crate::text::escape;
 
 pub(super) fn page(visit: &Visit, template: &str, content: Value) -> Reply {
     Ok(html(framed(visit, template, content)?))

@@ -4,7 +4,7 @@
 use axum::body::Bytes;
 use axum::http::{HeaderValue, header};
 
-use crate::error::Result;
+use crate::base::error::Result;
 use crate::problem::{Blob, Problem, Test, TestData};
 use crate::serve::http::{Refusal, Reply, download, typed};
 use crate::serve::record::{Bundle, NamedBytes};

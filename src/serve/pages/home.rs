@@ -4,6 +4,7 @@ use minijinja::{Value, context};
 
 use super::frame::page;
 use super::questions::message;
+use crate::base::text::{count, escape};
 use crate::contest::{Cell, Outline, Rule, Score, rank};
 use crate::problem::{Problem, Size};
 use crate::report::scoreboard::labels::labels;
@@ -11,7 +12,6 @@ use crate::report::scoreboard::rules_in_words;
 use crate::serve::http::Reply;
 use crate::serve::record::Party;
 use crate::serve::visit::Visit;
-use crate::text::{count, escape};
 
 pub(in crate::serve) fn home(visit: &Visit) -> Reply {
     let Visit { state, viewer, now, .. } = visit;

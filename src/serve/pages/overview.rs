@@ -6,12 +6,12 @@ use minijinja::{Value, context};
 
 use super::frame::page;
 use super::submissions::line;
+use crate::base::sync::lock;
+use crate::base::text::{escape, escape_lines};
 use crate::contest::{Contest, Milestone, changes_between};
 use crate::report::scoreboard::clics::submission_id;
 use crate::serve::http::{Refusal, Reply, redirect};
 use crate::serve::visit::Visit;
-use crate::sync::lock;
-use crate::text::{escape, escape_lines};
 
 /// How many of a long list are shown.
 const SHOWN: usize = 20;

@@ -10,14 +10,14 @@ use super::home::{limits, title};
 use super::markdown;
 use super::submissions::line;
 use super::templates::{markup, segment};
+use crate::base::error::{Context, Result};
+use crate::base::text::{decode, escape};
 use crate::contest::{Admission, Score};
-use crate::error::{Context, Result};
 use crate::problem::{Blob, Problem, Statement, StatementFormat, Task};
 use crate::serve::http::{Refusal, Reply, redirect};
 use crate::serve::live::Sending;
 use crate::serve::record::{Bundle, NamedBytes};
 use crate::serve::visit::Visit;
-use crate::text::{decode, escape};
 
 /// How much of a sample stands on the page.
 const SAMPLE_BYTES: u64 = 2048;

@@ -7,13 +7,13 @@ use minijinja::{Value, context};
 use super::frame::page;
 use super::home::title;
 use super::templates::{PAGE, page_of};
+use crate::base::text::{escape, escape_lines};
 use crate::contest::Elapsed;
 use crate::serve::http::{Reply, redirect};
 use crate::serve::limits;
 use crate::serve::live::Message;
 use crate::serve::record::Clarification;
 use crate::serve::visit::Visit;
-use crate::text::{escape, escape_lines};
 
 pub(in crate::serve) fn questions(visit: &Visit) -> Reply {
     let Visit { state, viewer, now, .. } = visit;

@@ -6,15 +6,15 @@ use super::feedback::{self, Detail};
 use super::frame::page;
 use super::home::title;
 use super::templates::{PAGE, page_of, segment};
+use crate::base::error::Context;
+use crate::base::text::{decode, escape, escape_lines};
 use crate::contest::{Admission, Attempt, Rule, Score};
-use crate::error::Context;
 use crate::package::Feedback;
 use crate::problem::{Size, Verdict};
 use crate::report::scoreboard::clics::submission_id;
 use crate::serve::http::{Refusal, Reply, download, redirect};
 use crate::serve::record::{Bundle, NamedBytes};
 use crate::serve::visit::Visit;
-use crate::text::{decode, escape, escape_lines};
 
 /// How much of a submission's files stands on its page.
 const SHOWN_BYTES: usize = 256 * 1024;

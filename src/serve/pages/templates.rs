@@ -6,8 +6,8 @@ use axum::http::{HeaderValue, header};
 use minijinja::{Environment, Value};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
+use crate::base::error::{Error, Result};
 use crate::cache::Digest;
-use crate::error::{Error, Result};
 use crate::report::scoreboard::html;
 use crate::serve::http::{Refusal, Reply, typed};
 use crate::serve::visit::Visit;

@@ -8,11 +8,11 @@ use axum::body::Bytes;
 use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
-use crate::error::{Context, Error, Result};
+use crate::base::error::{Context, Error, Result};
+use crate::base::text::escape;
 use crate::problem::Size;
 use crate::serve::http::Upload;
 use crate::serve::limits;
-use crate::text::escape;
 
 pub(in crate::serve) struct NamedBytes {
     /// A relative path.

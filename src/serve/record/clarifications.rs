@@ -1,7 +1,7 @@
 //! Questions, answers and announcements: the rows of `clarifications.csv`.
 
 use super::{Folder, as_text};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 use crate::intake::SheetKind;
 
 #[derive(Clone)]

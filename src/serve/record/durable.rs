@@ -4,8 +4,8 @@ use std::fs::File;
 use std::io::Write;
 use std::path::Path;
 
-use crate::error::{Context, Result};
-use crate::files;
+use crate::base::error::{Context, Result};
+use crate::base::files;
 
 /// Puts `bytes` at `path`, whole or not at all, and returns once they and their name are on the disk.
 pub(in crate::serve) fn replace(path: &Path, bytes: &[u8]) -> Result<()> {

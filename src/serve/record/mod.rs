@@ -19,8 +19,8 @@ pub(super) use durable::replace;
 pub(super) use stamp::Stamp;
 pub(super) use submissions::Row;
 
+use crate::base::error::{Context, Error, Result};
 use crate::contest::{Milestone, WrittenDecision};
-use crate::error::{Context, Error, Result};
 use crate::intake::{Inbox, SheetFile, SheetKind};
 
 /// Whoever has it is the only one in any process to write to the folder.

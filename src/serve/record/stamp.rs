@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
+use crate::base::files::stamp;
 use crate::cache::Digest;
-use crate::files::stamp;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::serve) struct Stamp(Digest);

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::fs;
 
 use super::{Folder, replace};
-use crate::error::{Context, Result};
+use crate::base::error::{Context, Result};
 use crate::intake::{Elapsed, ListedRow, SheetKind};
 
 const FOLDER: &str = "submissions";

@@ -8,11 +8,11 @@ use serde_saphyr::Spanned;
 
 use super::command::Command;
 use super::schema::{self, Entry, Table};
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::shapes::Either;
+use crate::base::text::escape;
 use crate::package::kattis::metadata::Metadata;
 use crate::package::reading::is_file_name;
-use crate::package::shapes::Either;
-use crate::text::escape;
 
 /// Groups that include groups could otherwise make billions of a short file.
 const MOST_TESTS: usize = 100_000;

@@ -13,11 +13,11 @@ pub(super) use recipes::add_solutions;
 use schema::Table;
 
 use super::package::Package;
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::text::count;
 use crate::package::description;
 use crate::package::reading::Loader;
 use crate::problem::{Problem, TestData};
-use crate::text::count;
 
 /// What the file adds to `data/`.
 #[derive(Default)]

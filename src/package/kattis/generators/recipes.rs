@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use super::command::{Command, STEM};
 use super::listed::Rule;
 use super::schema::Table;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::base::text::{decode, escape};
 use crate::package::kattis::package::Package;
 use crate::package::kattis::programs;
 use crate::package::place::Place;
@@ -13,7 +14,6 @@ use crate::package::reading::Loader;
 use crate::package::recipes::{self, Line};
 use crate::package::sources;
 use crate::problem::{Blob, Call, Origin, Output, Problem, Solution, Source, TestData};
-use crate::text::{decode, escape};
 
 const MOST_ATTEMPTS: u32 = 100;
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 use serde_saphyr::Spanned;
 
-use crate::package::shapes::{Either, OneOrMany};
+use crate::base::shapes::{Either, OneOrMany};
 
 /// A test or a group: a command, or a table. An empty one is a test that lies in `data/`.
 pub(super) type Entry = Option<Either<String, Box<Table>>>;

@@ -8,8 +8,8 @@ use serde_json::{Value, json};
 use super::ids::submission_id;
 use super::objects::{Kind, Reader, View};
 use super::timeline::Timeline;
+use crate::base::error::{Context, Error, Result};
 use crate::contest::{Board, Contest};
-use crate::error::{Context, Error, Result};
 use crate::toolchain::{Language, Languages};
 
 /// One line. No `data` says that the object is deleted.

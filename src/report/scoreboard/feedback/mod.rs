@@ -7,12 +7,12 @@ pub(crate) use names::Destination;
 
 use super::explanation::{Step, admission_in_words, explain};
 use super::{notes, results, rules_in_words};
+use crate::base::error::{Error, Result};
+use crate::base::text::{escape, escape_lines};
 use crate::contest::{
     Attempt, Board, Medal, Outline, Row, Rule, Store, SubtaskLine, TestLine, Transcript,
 };
-use crate::error::{Error, Result};
 use crate::problem::Verdict;
-use crate::text::{escape, escape_lines};
 
 /// Calls `keep` with the path and the text of each page, one at a time.
 pub(crate) fn write(

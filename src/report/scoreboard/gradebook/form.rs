@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use regex_lite::Regex;
 
 use super::sheet::{Line, Sheet};
-use crate::error::{Error, Result};
-use crate::intake::matching;
+use crate::base::error::{Error, Result};
+use crate::base::text::names::matching;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum System {

@@ -10,9 +10,9 @@ use form::{Form, Item, System, number};
 use people::{Evidence, Match, People};
 use sheet::{Change, Line, Sheet};
 
+use crate::base::error::{Error, Result};
+use crate::base::text::count;
 use crate::contest::{Action, Board, Participation, Row, Rule, Score};
-use crate::error::{Error, Result};
-use crate::text::count;
 
 /// How totals become grades.
 #[derive(Clone, Copy, PartialEq)]

@@ -7,8 +7,8 @@ use unicode_normalization::char::is_combining_mark;
 
 use super::form::{Form, System, number, participant_number};
 use super::sheet::{Line, Sheet};
+use crate::base::error::{Error, Result};
 use crate::contest::{Contest, Contestant};
-use crate::error::{Error, Result};
 
 // Headings, in small letters and with nothing but letters.
 const IDS: &str = "id identifier idnumber username login contestant email emailaddress studentid \

@@ -5,8 +5,8 @@ use std::fmt::Write;
 use minijinja::{Value, context};
 
 use super::{earned, list, scoring_subtasks};
+use crate::base::text::escape;
 use crate::contest::{Board, Elapsed, Row, Rule, Score};
-use crate::text::escape;
 
 /// How many lines the chart of time has. The style sheet has a colour and a dash for each.
 const LEADERS: usize = 5;

@@ -11,11 +11,11 @@ use minijinja::{Environment, UndefinedBehavior, Value, context};
 
 use super::labels::labels;
 use super::{Extras, WRITE, caveats, notes, results, rules_in_words};
+use crate::base::error::{Context, Error, Result};
+use crate::base::text::{count, escape, escape_lines, natural_order};
 use crate::contest::{
     Attempt, Board, Cell, Medal, Outline, Row, Rule, Score, Store, TestLine, Transcript,
 };
-use crate::error::{Context, Error, Result};
-use crate::text::{count, escape, escape_lines, natural_order};
 
 const TEMPLATES: [(&str, &str); 5] = [
     ("page.html", include_str!("page.html")),

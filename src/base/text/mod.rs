@@ -1,7 +1,9 @@
 //! Text as people save it, sort it and should see it.
 
+pub(crate) mod code_page;
 mod decode;
 mod escape;
+pub(crate) mod names;
 mod natural;
 
 pub(crate) use decode::{

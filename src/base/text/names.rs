@@ -3,18 +3,18 @@
 use unicode_normalization::UnicodeNormalization;
 
 /// A name as it is shown: accents composed, as macOS does not, and single spaces inside only.
-pub(super) fn tidy(name: &str) -> String {
+pub(crate) fn tidy(name: &str) -> String {
     let spaced = name.split_whitespace().collect::<Vec<_>>().join(" ");
     if spaced.is_ascii() { spaced } else { spaced.nfc().collect() }
 }
 
 /// A name as it is compared: tidy, and in lower case.
-pub(super) fn fold(name: &str) -> String {
+pub(crate) fn fold(name: &str) -> String {
     tidy(name).to_lowercase()
 }
 
 /// The runs of letters and digits in `name`, folded.
-pub(super) fn words(name: &str) -> Vec<String> {
+pub(crate) fn words(name: &str) -> Vec<String> {
     let name = fold(name);
     name.split(|c: char| !c.is_alphanumeric())
         .filter(|word| !word.is_empty())
@@ -36,7 +36,7 @@ pub(crate) fn matching<'a>(
 }
 
 /// A file's name, taken apart: `sum (2).cpp`.
-pub(super) struct FileName<'a> {
+pub(crate) struct FileName<'a> {
     pub stem: &'a str,
     /// The number that a browser gives a second download; 0 if there is none.
     pub copy: u32,
@@ -44,19 +44,19 @@ pub(super) struct FileName<'a> {
 }
 
 impl<'a> FileName<'a> {
-    pub(super) fn of(name: &'a str) -> Self {
+    pub(crate) fn of(name: &'a str) -> Self {
         let (stem, extension) = name.rsplit_once('.').unwrap_or((name, ""));
         let (stem, copy) = Self::without_copy(stem);
         Self { stem, copy, extension }
     }
 
     /// `sum.cpp`, of `sum (2).cpp`.
-    pub(super) fn original(&self) -> String {
+    pub(crate) fn original(&self) -> String {
         format!("{}.{}", self.stem, self.extension)
     }
 
     /// `sum` and 2, of `sum (2)`.
-    pub(super) fn without_copy(stem: &str) -> (&str, u32) {
+    pub(crate) fn without_copy(stem: &str) -> (&str, u32) {
         let numbered = stem.trim_end().strip_suffix(')').and_then(|rest| rest.rsplit_once('('));
         let copy = numbered.and_then(|(stem, copy)| Some((stem.trim_end(), copy.parse().ok()?)));
         copy.unwrap_or((stem, 0))

@@ -8,11 +8,11 @@ use serde::{Deserialize, Deserializer};
 
 /// A list, or its only item.
 #[derive(Clone, Default, PartialEq)]
-pub(super) struct OneOrMany<T>(pub Vec<T>);
+pub(crate) struct OneOrMany<T>(pub Vec<T>);
 
 /// A plain value, or a table that says more.
 #[derive(Clone, PartialEq)]
-pub(super) enum Either<Plain, Table> {
+pub(crate) enum Either<Plain, Table> {
     Plain(Plain),
     Table(Table),
 }

@@ -4,7 +4,7 @@ use std::fs::{File, Metadata, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
-use crate::error::{Context, Result};
+use super::error::{Context, Result};
 
 /// Whoever reads `path` sees the old file or the new one, never a part.
 pub(crate) fn replace(path: &Path, write: impl FnOnce(&File) -> Result<()>) -> Result<()> {

@@ -19,7 +19,7 @@ const OF_NAMES: [&Encoding; 8] =
     [WINDOWS_1252, WINDOWS_1250, WINDOWS_1251, IBM866, GBK, SHIFT_JIS, BIG5, EUC_KR];
 
 /// The code page under which `text` has most words in common with the `names` of the files.
-pub(super) fn of_sheet<'a>(text: &[u8], names: impl Iterator<Item = &'a str>) -> &'static Encoding {
+pub(crate) fn of_sheet<'a>(text: &[u8], names: impl Iterator<Item = &'a str>) -> &'static Encoding {
     let known: HashSet<_> = names.flat_map(words).map(fold).collect();
     let shared = |page: &'static Encoding| {
         let own: HashSet<_> = words(&page.decode(text).0).map(fold).collect();
@@ -30,7 +30,7 @@ pub(super) fn of_sheet<'a>(text: &[u8], names: impl Iterator<Item = &'a str>) ->
 }
 
 /// The code page under which `names` look most like words.
-pub(super) fn of_names(names: &[u8]) -> &'static Encoding {
+pub(crate) fn of_names(names: &[u8]) -> &'static Encoding {
     let likeness = |page: &'static Encoding| {
         let text = page.decode_without_bom_handling(names).0;
         // GBK has a character for nearly any two bytes, and the common ones for high bytes only.
@@ -41,7 +41,7 @@ pub(super) fn of_names(names: &[u8]) -> &'static Encoding {
 }
 
 /// How many in a thousand of the words that are not ASCII could be somebody's name.
-pub(super) fn likeness(text: &str) -> usize {
+pub(crate) fn likeness(text: &str) -> usize {
     1000 * words(text).filter(|word| is_like_a_name(word)).count() / words(text).count().max(1)
 }
 

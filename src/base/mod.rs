@@ -1,0 +1,7 @@
+//! What every other module may use: errors, text, files and values that threads share.
+
+pub(crate) mod error;
+pub(crate) mod files;
+pub(crate) mod shapes;
+pub(crate) mod sync;
+pub(crate) mod text;
