@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
-use super::formats::{self, Foreign};
-use super::place::{DEEPEST, Place};
-use super::reading::{Loader, Member};
-use super::{MANIFEST, ProblemSet, italy, native, plain, unused};
+use super::common::place::{DEEPEST, Place};
+use super::common::reading::{Loader, Member};
+use super::common::unused;
+use super::formats::{self, Foreign, italy, native, plain};
+use super::{MANIFEST, ProblemSet};
 use crate::base::error::{Error, Result};
 use crate::problem::Problem;
 

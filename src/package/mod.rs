@@ -1,50 +1,27 @@
 //! A reader per format, each giving the same [`Problem`](crate::Problem).
 
-mod archive;
-mod cms;
+mod common;
 mod contest;
-mod description;
 mod discover;
-mod dmoj;
-mod embedded;
 mod formats;
-mod handout;
-mod italy;
-mod kattis;
-mod language_tags;
-mod lemon;
-mod library_checker;
-mod native;
-mod noi;
-mod place;
-mod plain;
-mod polygon;
-mod python;
-mod reading;
-mod recipes;
 mod set;
-mod sio2;
-mod sources;
 #[cfg(test)]
 mod tests;
-mod themis;
-mod tps;
-mod units;
-mod unused;
-mod verdicts;
+mod write;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use common::place::Place;
+pub(crate) use common::reading::{Answers, RunGenerator, put_in_running_order};
+use common::reading::{Loader, is_file_name, lacks, manager, never_generated, stream_file, summed};
+pub(crate) use common::units::{parse_size, parse_time};
 pub(crate) use contest::{
     ContestInfo, Counting, Factor, Feedback, Late, MedalCounts, Medals, Rule,
 };
-pub(crate) use native::{MANIFEST, export};
-use place::Place;
-pub(crate) use reading::{Answers, RunGenerator, put_in_running_order};
-use reading::{Loader, is_file_name, lacks, manager, never_generated, stream_file, summed};
+pub(crate) use formats::native::MANIFEST;
 pub(crate) use set::ProblemSet;
-pub(crate) use units::{parse_size, parse_time};
+pub(crate) use write::export;
 
 use crate::base::error::{Context, Error, Result};
 use crate::cache::Cache;
@@ -69,7 +46,10 @@ pub(crate) fn load_with(
             if file.is_file() && file.extension().is_some_and(|extension| extension == "toml") =>
         {
             root = Place::on_disk(Path::new(".").join(&file).parent().unwrap_or(&file))?;
-            set = native::read(root.join(file.file_name().unwrap_or_default()), &mut loader)?;
+            set = formats::native::read(
+                root.join(file.file_name().unwrap_or_default()),
+                &mut loader,
+            )?;
         }
         Some(path) => {
             root = open(&path, cache)?;
@@ -91,7 +71,7 @@ pub(crate) fn draft(
     let mut loader =
         Loader { cache, answers: Answers::Required, run_generator: None, notes: Vec::new() };
     let packages = discover::packages(&root, &mut loader)?;
-    let text = native::draft(&root, &packages, time, memory_bytes, &mut loader)?;
+    let text = write::draft(&root, &packages, time, memory_bytes, &mut loader)?;
     Ok((text, loader.notes))
 }
 
@@ -102,8 +82,8 @@ fn here_or_built_in(loader: &mut Loader) -> Result<(Place, ProblemSet)> {
     if discover::is_marked(&here) {
         return discover::read_set(&here, loader).map(|set| (here, set));
     }
-    let built_in = native::read(Place::embedded().join(MANIFEST), loader)?;
-    if discover::holds_packages(&here) || plain::has_tests_in_sight(&here) {
+    let built_in = formats::native::read(Place::embedded().join(MANIFEST), loader)?;
+    if discover::holds_packages(&here) || formats::plain::has_tests_in_sight(&here) {
         match discover::read_set(&here, loader) {
             Ok(set) => return Ok((here, ProblemSet { fallback: built_in.problems, ..set })),
             Err(error) => {
@@ -116,7 +96,7 @@ fn here_or_built_in(loader: &mut Loader) -> Result<(Place, ProblemSet)> {
 
 /// The files of a folder or a zip, under their paths in it.
 pub(crate) fn files_in(path: &Path, cache: &Cache) -> Result<Vec<crate::problem::SourceFile>> {
-    sources::files(&open(path, cache)?)
+    common::sources::files(&open(path, cache)?)
 }
 
 /// A folder, or the contents of a zip.
@@ -124,7 +104,7 @@ fn open(path: &Path, cache: &Cache) -> Result<Place> {
     if path.is_dir() {
         Place::on_disk(path)
     } else if path.is_file() {
-        archive::open(path, path, cache)
+        common::archive::open(path, path, cache)
     } else {
         let error = Error::new("there is no such folder or zip").in_file(path);
         Err(error.remedy("give -d a folder with a subtasks.toml, a package or tests in it"))
