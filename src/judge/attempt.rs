@@ -4,8 +4,8 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use super::checking::{Assessment, OutputCheck};
+use super::dialogue::wiring::Wiring;
 use super::ending::Bounds;
-use super::wiring::Wiring;
 use crate::problem::{Speaker, TestResult, Verdict};
 use crate::sandbox::{Process, Stop, Usage};
 use crate::toolchain::Program;

@@ -8,12 +8,12 @@ use std::time::Duration;
 
 use super::attempt::{Attempt, Judged};
 use super::checking::{Method, OutputCheck};
+use super::dialogue::wiring::Wiring;
 use super::ending::Bounds;
 use super::files::Case;
 use super::group_grader::GroupGrader;
 use super::jury::JuryTool;
-use super::wiring::Wiring;
-use super::{batch, communication, interactive, multi_pass, output_only, two_steps};
+use super::task::{batch, communication, interactive, multi_pass, output_only, two_steps};
 use crate::base::error::{Error, Result};
 use crate::base::text::escape_lines;
 use crate::cache::Digest;

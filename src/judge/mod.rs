@@ -1,12 +1,5 @@
 //! One submission on one test, to a verdict. Each kind of [`Task`](crate::problem::Task) has a file.
 
-mod batch;
-mod communication;
-mod interactive;
-mod multi_pass;
-mod output_only;
-mod two_steps;
-
 mod attempt;
 mod checking;
 mod compare;
@@ -17,10 +10,8 @@ mod files;
 mod generator;
 mod group_grader;
 mod jury;
-mod link;
 mod protocol;
-mod transcript;
-mod wiring;
+mod task;
 
 pub(crate) use dispatch::{Built, Judge};
 pub(crate) use jury::{JuryProgram, JuryTool};

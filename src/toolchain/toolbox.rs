@@ -6,9 +6,9 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
-use super::hidden::{self, Hidden};
-use super::locate::{Installed, LOCALES, SYSTEM};
-use super::tools::Tools;
+use super::languages::locate::{Installed, LOCALES, SYSTEM};
+use super::languages::tools::Tools;
+use super::run::hidden::{self, Hidden};
 use super::{Failure, Included, Language, Languages, Linking, Program, Worker};
 use crate::base::error::{Context, Error, Result};
 use crate::base::sync::{Memo, lock};
