@@ -71,7 +71,13 @@ mod grade;
 #[cfg(feature = "contest")]
 mod intake;
 
-mod audit;
+mod search;
+
+mod check;
+
+mod strength;
+mod stress;
+
 #[cfg(feature = "cluster")]
 mod cluster;
 #[cfg(feature = "contest")]

@@ -9,16 +9,16 @@ use super::nats::Remote;
 use super::options::Options;
 use super::progress::Progress;
 use super::{Status, output};
-use crate::audit::check::{Audit, Baseline, Check, MARGIN, Severity};
-use crate::audit::search::{LARGEST_SIZE, SearchOptions};
-use crate::audit::strength::{Step, Strength};
 use crate::base::error::{Context, Error, Result};
 use crate::base::files::real_path;
 use crate::base::text::{count, escape};
 use crate::cache::Cache;
+use crate::check::{Audit, Baseline, Check, MARGIN, Severity};
 use crate::grade::{Harness, Reuse, Runs, Settings};
 use crate::package::{self, Answers, ProblemSet};
 use crate::report::check as report;
+use crate::search::{LARGEST_SIZE, SearchOptions};
+use crate::strength::{Step, Strength};
 
 #[derive(clap::Args)]
 pub(super) struct Args {

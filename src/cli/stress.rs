@@ -11,10 +11,6 @@ use super::contest::tell_remark;
 use super::options::Options;
 use super::progress::Progress;
 use super::{Status, output};
-use crate::audit::search::{LARGEST_SIZE, SearchOptions};
-#[cfg(feature = "contest")]
-use crate::audit::stress::AcceptedSearch;
-use crate::audit::stress::{Ending, Step, stress};
 use crate::base::error::{Context, Error, Result};
 use crate::base::text::{count, escape};
 use crate::cache::Cache;
@@ -25,6 +21,10 @@ use crate::package::{self, ProblemSet};
 #[cfg(feature = "contest")]
 use crate::report::broken;
 use crate::report::stress::{self as report, Subject};
+use crate::search::{LARGEST_SIZE, SearchOptions};
+#[cfg(feature = "contest")]
+use crate::stress::AcceptedSearch;
+use crate::stress::{Ending, Step, stress};
 
 #[derive(clap::Args)]
 pub(super) struct Args {

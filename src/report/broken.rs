@@ -5,9 +5,9 @@ use serde_json::{Value, json};
 use super::failure::indented;
 use super::stress::excerpt;
 use super::style::{BAD, BOLD, DIM, GOOD, of_verdict, paint};
-use crate::audit::stress::{Breakage, ProblemSearch};
 use crate::base::text::{count, escape, shorten};
 use crate::intake::Contestant;
+use crate::stress::{Breakage, ProblemSearch};
 
 /// The line of one problem.
 pub(crate) fn summary(search: &ProblemSearch, seed: u64) -> String {

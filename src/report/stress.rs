@@ -6,9 +6,9 @@ use serde_json::{Value, json};
 
 use super::failure::{describe, indented};
 use super::style::{BOLD, DIM, GOOD, of_verdict, paint};
-use crate::audit::stress::{Counterexample, Ending, Stress};
 use crate::base::text::{count, escape, escape_lines, shorten};
 use crate::problem::{TestResult, Verdict};
+use crate::stress::{Counterexample, Ending, Stress};
 
 /// How much of an input or output is shown.
 const LINES: usize = 30;

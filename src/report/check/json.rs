@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use serde::Serialize;
 
-use crate::audit::check::{Audit, Kind, MutantCounts, Proof, Severity, Survivor};
+use crate::check::{Audit, Kind, MutantCounts, Proof, Severity, Survivor};
 use crate::grade::Runs;
 use crate::report::json::Submission;
 

@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 
 use super::describe;
-use crate::audit::check::{Audit, Finding, Severity, Trial};
 use crate::base::error::Error;
 use crate::base::text::{escape, escape_lines};
+use crate::check::{Audit, Finding, Severity, Trial};
 
 /// `unread` are the packages that could not be read. With `strict`, a warning is a failure.
 pub(crate) fn render(audits: &[Audit], unread: &[(String, Error)], strict: bool) -> String {

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use crate::audit::check::{Audit, Kind, Severity, Trial};
 use crate::base::text::{escape, shorten};
+use crate::check::{Audit, Kind, Severity, Trial};
 use crate::problem::{Points, Subtask, SubtaskResult, Verdict};
 use crate::report::style::{BAD, CAUTION, DIM, GOOD, of_verdict, paint};
 use crate::report::table::{Align, Table, width};

@@ -7,8 +7,8 @@ pub(crate) mod strength;
 
 use super::failure::{self, indented};
 use super::style::{self, BAD, BOLD, DIM, GOOD, paint};
-use crate::audit::check::{Audit, Finding, Kind, Severity, Suggestion};
 use crate::base::text::{count, escape};
+use crate::check::{Audit, Finding, Kind, Severity, Suggestion};
 use crate::grade::Runs;
 use crate::problem::Size;
 

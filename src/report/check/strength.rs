@@ -1,7 +1,7 @@
 //! What `--strength` found.
 
-use crate::audit::check::{ChangedLine, MutantCounts, Proof, Survivor};
 use crate::base::text::{count, escape, shorten};
+use crate::check::{ChangedLine, MutantCounts, Proof, Survivor};
 use crate::report::failure::indented;
 use crate::report::stress::excerpt;
 

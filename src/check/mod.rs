@@ -32,9 +32,9 @@ use crate::problem::Problem;
 pub(crate) struct Audit {
     pub problem: Problem,
     /// The same as it was loaded, with its recipes.
-    pub(super) loaded: Problem,
+    pub(crate) loaded: Problem,
     /// Absent while it is incomplete.
-    pub(super) prepared: Option<Arc<Prepared>>,
+    pub(crate) prepared: Option<Arc<Prepared>>,
     /// How many of its tests are generated.
     pub recipes: usize,
     /// Whether there is a validator to hold the inputs to.
@@ -120,7 +120,7 @@ impl Audit {
     }
 
     /// The solutions that pass all of `tests`, and were not expected to do otherwise.
-    pub(super) fn passing(&self, tests: &[usize]) -> Vec<&Trial> {
+    pub(crate) fn passing(&self, tests: &[usize]) -> Vec<&Trial> {
         let is_passing = |trial: &&Trial| {
             let results = trial.by_test(&self.problem);
             let passes = |&test: &usize| results[test].is_some_and(|it| !it.verdict.is_failure());

@@ -34,7 +34,7 @@ impl Ruling {
 
 impl Claim {
     /// Whether it says that every test is passed, where that gives `max_score`.
-    pub(in crate::audit) fn is_of_a_pass(&self, max_score: f64) -> bool {
+    pub(crate) fn is_of_a_pass(&self, max_score: f64) -> bool {
         match self {
             Self::Verdict(verdicts) | Self::Permitted(verdicts) => *verdicts == [Verdict::Accepted],
             Self::Score { least, .. } => *least >= max_score && *least > 0.0,

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use crate::audit::search::NewTest;
 use crate::problem::Verdict;
+use crate::search::NewTest;
 
 /// A valid input, and the mutants that pass the tests and yet fail on it.
 #[derive(Clone, Debug, PartialEq)]

@@ -6,13 +6,13 @@ use std::time::Duration;
 use regex_lite::Regex;
 
 use super::mutation::{Mutation, Syntax, VARIABLE, with_switches};
-use crate::audit::check::Trial;
-use crate::audit::search::{Examiner, LazyProgram};
 use crate::base::error::Result;
 use crate::base::text;
 use crate::cache::Digest;
+use crate::check::Trial;
 use crate::grade::Kind;
 use crate::problem::{Problem, Source, SourceFile, Test};
+use crate::search::{Examiner, LazyProgram};
 use crate::toolchain::{Failure, Languages, Program};
 
 /// A mutant that takes this many times as long as its solution, and this much more, is given up.

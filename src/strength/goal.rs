@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use crate::audit::search::{Examiner, input_size};
 use crate::base::error::Result;
 use crate::problem::Problem;
+use crate::search::{Examiner, input_size};
 
 /// How many of other subtasks' tests a subtask's validators are shown, to see if they reject any.
 const MOST_SHOWN: usize = 12;

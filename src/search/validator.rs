@@ -11,14 +11,14 @@ use crate::judge::JuryTool;
 use crate::problem::{Problem, Test, TestData, Tool};
 use crate::toolchain::Worker;
 
-pub(super) enum Validator<'a> {
+pub(crate) enum Validator<'a> {
     Builtin(&'static dyn Builtin, &'a str),
     Own(Box<JuryTool>, &'a Tool),
 }
 
 impl<'a> Validator<'a> {
     /// Builds all that `problem` has.
-    pub(super) fn all(harness: &Harness, problem: &'a Problem) -> Vec<Result<Self>> {
+    pub(crate) fn all(harness: &Harness, problem: &'a Problem) -> Vec<Result<Self>> {
         let builtin = problem
             .builtin
             .as_deref()
@@ -30,7 +30,7 @@ impl<'a> Validator<'a> {
     }
 
     /// The digest of all that decides what it says of an input.
-    pub(super) fn identity(&self, harness: &Harness) -> Result<Digest> {
+    pub(crate) fn identity(&self, harness: &Harness) -> Result<Digest> {
         match self {
             Self::Builtin(_, name) => harness.builtin_identity(name),
             Self::Own(built, _) => Ok(built.identity()),
@@ -38,7 +38,7 @@ impl<'a> Validator<'a> {
     }
 
     /// Whether its objection can depend on the subtask.
-    pub(super) fn is_told_the_subtask(&self) -> bool {
+    pub(crate) fn is_told_the_subtask(&self) -> bool {
         match self {
             Self::Builtin(..) => true,
             Self::Own(built, _) => built.is_told_the_subtask(),
@@ -46,7 +46,7 @@ impl<'a> Validator<'a> {
     }
 
     /// Whether it looks at the tests of `subtask` at all.
-    pub(super) fn serves(&self, subtask: &str) -> bool {
+    pub(crate) fn serves(&self, subtask: &str) -> bool {
         match self {
             Self::Builtin(..) => true,
             Self::Own(_, Tool { subtasks, .. }) => {
@@ -56,7 +56,7 @@ impl<'a> Validator<'a> {
     }
 
     /// What is wrong with the input of `test`, as a test of `subtask`.
-    pub(super) fn objection(
+    pub(crate) fn objection(
         &self,
         worker: &mut Worker,
         problem: &Problem,
@@ -75,7 +75,7 @@ impl<'a> Validator<'a> {
 }
 
 /// The input of `test`, as a program gets it.
-pub(super) fn input_of<'a>(problem: &Problem, test: &'a Test) -> Result<Cow<'a, [u8]>> {
+pub(crate) fn input_of<'a>(problem: &Problem, test: &'a Test) -> Result<Cow<'a, [u8]>> {
     let TestData::Files { input, .. } = &test.data else {
         return Err(Error::new(format!("the test {} is not made yet", test.name)));
     };

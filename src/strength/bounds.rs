@@ -3,12 +3,12 @@
 use std::fs;
 
 use super::goal::known_subtasks;
-use crate::audit::check::{Finding, Kind};
-use crate::audit::search::Examiner;
-use crate::audit::validator::{Validator, input_of};
 use crate::base::error::Result;
+use crate::check::{Finding, Kind};
 use crate::checktestdata;
 use crate::problem::{Bound, Bounds, End, Problem, Test, Tool};
+use crate::search::Examiner;
+use crate::search::validator::{Validator, input_of};
 use crate::toolchain::Worker;
 
 /// The file in a validator's working folder that it is asked to write.

@@ -3,14 +3,14 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use crate::audit::search::{
-    Examiner, FailedTest, LazyProgram, NewInput, NewTest, SearchOptions, Subject, Supply, within,
-};
 use crate::base::error::{Error, Result};
 use crate::cache::{Cache, Digest};
 use crate::grade::{Harness, Job, Kind, Listener, Prepared, Reuse, Submission};
 use crate::intake::Entry;
 use crate::problem::{Origin, Problem, Scope, Solution, Verdict};
+use crate::search::{
+    Examiner, FailedTest, LazyProgram, NewInput, NewTest, SearchOptions, Subject, Supply, within,
+};
 
 /// Shrinking all of a problem's inputs may take this long, or as long as its search.
 const SHRINKING_TIME: Duration = Duration::from_secs(10);

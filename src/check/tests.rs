@@ -5,8 +5,7 @@ use std::time::Duration;
 
 use super::*;
 use crate::cache::Cache;
-use crate::grade::Settings;
-use crate::grade::{Graded, Job, Queue};
+use crate::grade::{Graded, Job, Queue, Settings};
 use crate::problem::Verdict::{Accepted, TimeLimit, WrongAnswer};
 use crate::problem::{
     Blob, Claim, Expectation, Limits, MIB, Scope, Solution, Source, SourceFile, SubmissionResult,

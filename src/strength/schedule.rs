@@ -12,11 +12,11 @@ use super::goal::WHOLE;
 use super::mutant::{Candidate, Evidence, Mutant, Prover};
 use super::original::Original;
 use super::right_solutions;
-use crate::audit::check::{Audit, Finding, Kind, MutantCounts, Proof, Survivor};
-use crate::audit::search::{Examiner, NewInput, ROUND, SearchOptions, Supply};
 use crate::base::error::Result;
 use crate::base::sync::lock;
 use crate::base::text::count;
+use crate::check::{Audit, Finding, Kind, MutantCounts, Proof, Survivor};
+use crate::search::{Examiner, NewInput, ROUND, SearchOptions, Supply};
 
 const MUTANTS_PER_STEP: usize = 32;
 const ROUNDS_PER_STEP: usize = 2;

@@ -4,13 +4,13 @@ use std::collections::{BTreeSet, HashMap};
 use std::sync::Mutex;
 
 use super::{Audit, Check, Finding, Kind};
-use crate::audit::validator::Validator;
 use crate::base::error::Result;
 use crate::base::sync::lock;
 use crate::cache::{Digest, Ledger};
 use crate::checktestdata;
 use crate::grade::{Event, Reuse, Stage, Submission};
 use crate::problem::{Problem, Test, TestData};
+use crate::search::validator::Validator;
 use crate::toolchain::{Worker, is_scripted};
 
 /// A validator, and what it has said before.

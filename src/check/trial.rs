@@ -15,7 +15,7 @@ use crate::toolchain::Languages;
 
 /// One solution, and what it got.
 pub(crate) struct Trial {
-    pub(in crate::audit) submission: Arc<Submission>,
+    pub(crate) submission: Arc<Submission>,
     pub expectations: Vec<Expectation>,
     /// Tests that were run only to settle an expectation are in it too, and change no score.
     pub result: SubmissionResult,
@@ -40,7 +40,7 @@ impl Trial {
     }
 
     /// The results by the index of their test. One that was skipped has none.
-    pub(in crate::audit) fn by_test(&self, problem: &Problem) -> Vec<Option<&TestResult>> {
+    pub(crate) fn by_test(&self, problem: &Problem) -> Vec<Option<&TestResult>> {
         let mut results = vec![None; problem.tests.len()];
         for (test, result) in indices(problem).zip(self.result.tests()) {
             results[test] = Some(result).filter(|result| result.verdict != Verdict::Skipped);

@@ -14,7 +14,7 @@ use std::ops::Range;
 
 pub(super) use switch::{VARIABLE, with_switches};
 
-use crate::audit::check::ChangedLine;
+use crate::check::ChangedLine;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Syntax {

@@ -10,13 +10,13 @@ use regex_lite::Regex;
 
 use super::trial::only;
 use super::{Audit, Check, Finding, Kind, Trial};
-use crate::audit::validator::Validator;
 use crate::base::error::Result;
 use crate::base::text::decode;
 use crate::grade::{Event, Job, Maker, Prepared, Runs, Stage};
 use crate::problem::{
     LanguageRule, MIB, Problem, Scope, Source, SubmissionResult, TestData, TestResult, Verdict,
 };
+use crate::search::validator::Validator;
 use crate::toolchain::Languages;
 
 const LANGUAGES: [&str; 2] = ["c", "cpp"];

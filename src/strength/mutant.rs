@@ -5,11 +5,11 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::goal::{Goal, WHOLE, goals};
 use super::original::Original;
-use crate::audit::check::Audit;
-use crate::audit::search::{Examiner, FailedTest, LazyProgram, NewInput, input_size};
 use crate::base::error::{Error, Result};
 use crate::cache::Digest;
+use crate::check::Audit;
 use crate::problem::Verdict;
+use crate::search::{Examiner, FailedTest, LazyProgram, NewInput, input_size};
 
 /// The tests that every mutant meets at once: the smallest so many, up to this size. It meets the
 /// others only if it is worth the time.

@@ -16,17 +16,18 @@ mod supply;
 mod table;
 mod tester;
 mod time_limit;
+pub(crate) mod validator;
 
-pub(super) use draw::Draw;
-pub(super) use examiner::{Examiner, FailedTest, NewInput, Subject, input_size};
-pub(super) use generator::Generator;
-pub(super) use lazy_program::LazyProgram;
-pub(super) use race::{RaceEnd, Wanted, race};
+pub(crate) use draw::Draw;
+pub(crate) use examiner::{Examiner, FailedTest, NewInput, Subject, input_size};
+pub(crate) use generator::Generator;
+pub(crate) use lazy_program::LazyProgram;
+pub(crate) use race::{RaceEnd, Wanted, race};
 pub(crate) use save::NewTest;
-pub(super) use shrink::first_simpler;
-pub(super) use supply::{ROUND, Supply};
-pub(super) use tester::{InputTester, new_test};
-pub(super) use time_limit::within;
+pub(crate) use shrink::first_simpler;
+pub(crate) use supply::{ROUND, Supply};
+pub(crate) use tester::{InputTester, new_test};
+pub(crate) use time_limit::within;
 
 /// The largest size that a generator is asked for, unless the user names another.
 pub(crate) const LARGEST_SIZE: u64 = 1000;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::race::Wanted;
-use crate::audit::validator::Validator;
+use super::validator::Validator;
 use crate::base::error::Result;
 use crate::grade::{Harness, Job, Kind, Maker, Prepared, Reuse, Runs, Submission};
 use crate::problem::{Blob, Origin, Problem, SubmissionResult, Subtask, Test, TestData};
@@ -16,7 +16,7 @@ pub(crate) struct InputTester<'a> {
     /// How a run is judged. It has no tests.
     pub rules: Arc<Prepared>,
     pub maker: Maker<'a>,
-    pub(in crate::audit) validators: Vec<Validator<'a>>,
+    pub(crate) validators: Vec<Validator<'a>>,
 }
 
 impl<'a> InputTester<'a> {

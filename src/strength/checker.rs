@@ -5,12 +5,12 @@
 
 use std::collections::BTreeMap;
 
-use crate::audit::check::{Finding, Kind};
-use crate::audit::search::{Examiner, input_size};
-use crate::audit::validator::input_of;
 use crate::base::error::Result;
+use crate::check::{Finding, Kind};
 use crate::grade::{Job, Submission};
 use crate::problem::{Blob, OutputFile, Outputs, Problem, Subtask, Task, Test, TestData, Verdict};
+use crate::search::validator::input_of;
+use crate::search::{Examiner, input_size};
 
 /// The checker is probed on so many of the smallest tests, with different right outputs.
 const MOST_TESTS: usize = 6;
