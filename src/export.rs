@@ -6,8 +6,9 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use crate::base::error::{Context, Error, Result};
+use crate::contest::ContestInfo;
 use crate::grade::{Harness, Listener};
-use crate::package::{self, ContestInfo};
+use crate::package::{self};
 use crate::problem::{Blob, Problem};
 
 /// Writes into `folder`. If a file there would change, nothing is written.

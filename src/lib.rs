@@ -60,6 +60,15 @@ mod sandbox;
 mod builtin;
 mod checktestdata;
 
+#[cfg(feature = "contest")]
+mod archive;
+#[cfg(feature = "contest")]
+mod sheet;
+#[cfg(feature = "contest")]
+mod source;
+
+mod contest;
+
 mod package;
 
 mod toolchain;
@@ -71,6 +80,9 @@ mod grade;
 #[cfg(feature = "contest")]
 mod intake;
 
+#[cfg(feature = "contest")]
+mod session;
+
 mod search;
 
 mod check;
@@ -78,12 +90,14 @@ mod check;
 mod strength;
 mod stress;
 
+#[cfg(feature = "contest")]
+mod clics;
 #[cfg(feature = "cluster")]
 mod cluster;
-#[cfg(feature = "contest")]
-mod contest;
 mod doctor;
 mod export;
+#[cfg(feature = "contest")]
+mod gradebook;
 
 mod report;
 

@@ -16,14 +16,13 @@ use crate::base::files::real_path;
 use crate::base::sync::lock;
 use crate::base::text::{count, natural_order};
 use crate::cache::Cache;
-use crate::contest::{
-    Contest, Overrides, Round, Rules, Store, StoreLock, Summary, Watcher, rank, settle,
-};
+use crate::contest::{Contest, Overrides, Rules, Store, StoreLock, Times, rank, settle};
 use crate::grade::{Reuse, Settings};
-use crate::intake::{Concern, Inbox, Remark, Times};
+use crate::intake::{Concern, Inbox, Remark};
 use crate::package::ProblemSet;
 use crate::report::scoreboard::{Extras, Format, Grading};
 use crate::report::submissions::Submissions;
+use crate::session::{Round, Summary, Watcher};
 
 /// How often a watched contest's file is rewritten while grading goes on.
 const REFRESH: Duration = Duration::from_secs(5);

@@ -14,8 +14,8 @@ use crate::base::error::{Context, Error, Result};
 use crate::base::files::{real_path, replace};
 use crate::base::text::count;
 use crate::contest::{Board, Store, rank};
+use crate::gradebook::{self, Scale};
 use crate::report::scoreboard::feedback::{self, Destination};
-use crate::report::scoreboard::gradebook::{self, Scale};
 
 const HEADING: &str = "Handing back";
 

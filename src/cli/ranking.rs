@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::output;
 use crate::base::error::{Error, Result};
-use crate::contest::{Contest, Counting, Overrides, Rule, Rules, Store, join};
-use crate::package::{ContestInfo, Factor, Late, Medals};
+use crate::contest::{
+    Contest, ContestInfo, Counting, Factor, Late, Medals, Overrides, Rule, Rules, Store, join,
+};
 
 #[derive(clap::Args)]
 pub(super) struct Ranking {

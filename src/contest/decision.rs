@@ -69,7 +69,7 @@ impl Decision {
         Ok(decision)
     }
 
-    pub(super) fn read_all(sheet: &JurySheet, contest: &Contest) -> Result<Vec<Self>> {
+    pub(crate) fn read_all(sheet: &JurySheet, contest: &Contest) -> Result<Vec<Self>> {
         let mut decisions = Vec::new();
         for line in &sheet.lines {
             let locate = |error: Error| error.in_file(&sheet.path).at_line(line.number);
@@ -111,19 +111,19 @@ impl Decision {
     }
 
     /// Whether it is about this problem, or about the whole of this problem's day.
-    pub(super) fn bears_on(&self, problem: usize, contest: &Contest) -> bool {
+    pub(crate) fn bears_on(&self, problem: usize, contest: &Contest) -> bool {
         self.problem.map_or(contest.problems[problem].day == self.day, |own| own == problem)
     }
 
-    pub(super) fn covers(&self, attempt: &Attempt, contest: &Contest) -> bool {
+    pub(crate) fn covers(&self, attempt: &Attempt, contest: &Contest) -> bool {
         attempt.contestant == self.contestant && self.bears_on(attempt.problem, contest)
     }
 
-    pub(super) fn ignores(&self, attempt: &Attempt, contest: &Contest) -> bool {
+    pub(crate) fn ignores(&self, attempt: &Attempt, contest: &Contest) -> bool {
         self.names(&attempt.file) && self.covers(attempt, contest)
     }
 
-    pub(super) fn waives(&self, refusal: &Refusal) -> bool {
+    pub(crate) fn waives(&self, refusal: &Refusal) -> bool {
         self.names(&refusal.file) && self.may_waive(refusal)
     }
 
@@ -137,7 +137,7 @@ impl Decision {
 }
 
 impl Action {
-    pub(super) fn read(name: &str, value: &str) -> Result<Self> {
+    pub(crate) fn read(name: &str, value: &str) -> Result<Self> {
         let name = name.trim().to_lowercase();
         let value = value.trim();
         let wrong = |wanted: &str| {
@@ -197,7 +197,7 @@ impl Action {
     }
 
     /// What it makes of `score`. No decision takes that below zero.
-    pub(super) fn apply(&self, score: Score) -> Score {
+    pub(crate) fn apply(&self, score: Score) -> Score {
         match *self {
             Self::Score(points) => Score::of([points]),
             Self::Add(points) => Score::of([score.points(), points]).max(Score::ZERO),

@@ -41,7 +41,7 @@ pub(crate) struct Milestones {
 }
 
 impl Milestones {
-    pub(super) fn read(sheet: &JurySheet) -> Result<Self> {
+    pub(crate) fn read(sheet: &JurySheet) -> Result<Self> {
         let mut milestones = Self::default();
         for line in &sheet.lines {
             let cells = line.cells().map_err(Error::new);
@@ -51,7 +51,7 @@ impl Milestones {
         Ok(milestones)
     }
 
-    pub(super) fn note(&mut self, event: &str, time: &str) -> Result<()> {
+    pub(crate) fn note(&mut self, event: &str, time: &str) -> Result<()> {
         let milestone = Milestone::named(event).ok_or_else(|| {
             Error::new(format!("there is no event `{event}`"))
                 .remedy("use opened, frozen, thawed or finalised")
@@ -69,7 +69,7 @@ impl Milestones {
     }
 
     /// In the form that [`Self::note`] takes.
-    pub(super) fn rows(&self) -> impl Iterator<Item = (&'static str, String)> {
+    pub(crate) fn rows(&self) -> impl Iterator<Item = (&'static str, String)> {
         let written = |time: Option<Elapsed>| time.map(|time| time.to_string());
         let rows = [
             (Milestone::Opened, self.opened.map(|moment| moment.to_string())),
@@ -81,7 +81,7 @@ impl Milestones {
     }
 
     /// The earlier of the `stated` freeze and the jury's, unless a thaw has followed it.
-    pub(super) fn freeze(&self, stated: Option<Elapsed>) -> Option<Elapsed> {
+    pub(crate) fn freeze(&self, stated: Option<Elapsed>) -> Option<Elapsed> {
         let freezes = [stated, self.frozen].into_iter().flatten();
         freezes.filter(|&freeze| Some(freeze) > self.thawed).min()
     }

@@ -5,31 +5,32 @@
 //! of both.
 
 mod changes;
+pub(crate) mod contestant;
 mod decision;
 mod join;
+pub(crate) mod labels;
 mod milestones;
 mod model;
 mod origin;
 mod rank;
-mod round;
-mod rules;
+pub(crate) mod rules;
 mod score;
-mod store;
-mod watch;
+pub(crate) mod settings;
+pub(crate) mod store;
+pub(crate) mod time;
 
 pub(crate) use changes::{changes_between, settle};
+pub(crate) use contestant::Contestant;
 pub(crate) use decision::{Action, Decision, WrittenDecision};
 pub(crate) use join::join;
 pub(crate) use milestones::{Milestone, Milestones};
 pub(crate) use model::{Attempt, Contest, Day, Judged, Outline, Refusal};
 pub(crate) use origin::Origin;
 pub(crate) use rank::{Admission, Applied, Board, Cell, Medal, Participation, Row, rank};
-pub(crate) use round::{Pending, Round, Summary};
 pub(crate) use rules::{Overrides, Rules};
 pub(crate) use score::Score;
+pub(crate) use settings::{
+    ContestInfo, Counting, Factor, Feedback, Late, MedalCounts, Medals, Rule,
+};
 pub(crate) use store::{Record, Store, StoreLock, SubtaskLine, TestLine, Transcript};
-pub(crate) use watch::Watcher;
-
-pub(crate) use crate::intake::{Contestant, Elapsed, Remark, Start};
-use crate::intake::{Entry, Inbox};
-pub(crate) use crate::package::{Counting, Rule};
+pub(crate) use time::{Elapsed, Start, Times};

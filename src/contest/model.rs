@@ -1,9 +1,8 @@
 //! A contest as the store holds it: all that ranking needs.
 
-use super::{Contestant, Decision, Elapsed, Milestones, Origin, Score, Start};
+use super::{ContestInfo, Contestant, Decision, Elapsed, Milestones, Origin, Score, Start};
 use crate::base::error::{Error, Result};
 use crate::base::text::names::matching;
-use crate::package::ContestInfo;
 use crate::problem::{Problem, Verdict};
 
 #[derive(Clone, Debug, Default)]

@@ -18,7 +18,7 @@ pub(crate) struct Origin {
 }
 
 impl Origin {
-    pub(super) fn of(folder: &Path, layout: &str, decisions_file: Option<&Path>) -> Self {
+    pub(crate) fn of(folder: &Path, layout: &str, decisions_file: Option<&Path>) -> Self {
         let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let folder = real(folder);
         let decisions_file = decisions_file.map_or_else(|| folder.join("decisions.csv"), real);

@@ -1,8 +1,10 @@
 //! The rules of one ranking: the keys of `[contest]` and the flags, resolved and checked.
 
-use super::{Action, Attempt, Contest, Counting, Day, Decision, Elapsed, Rule, Start};
+use super::{
+    Action, Attempt, Contest, ContestInfo, Counting, Day, Decision, Elapsed, Late, Medals, Rule,
+    Start,
+};
 use crate::base::error::{Error, Result};
-use crate::package::{ContestInfo, Late, Medals};
 
 /// What the flags of one command change.
 #[derive(Clone, Debug, Default)]
@@ -117,7 +119,7 @@ impl Rules {
     }
 
     /// Whether it had been sent by the time that the board shows.
-    pub(super) fn has_arrived(&self, attempt: &Attempt) -> bool {
+    pub(crate) fn has_arrived(&self, attempt: &Attempt) -> bool {
         self.terms[attempt.problem].at.is_none_or(|at| attempt.time <= Some(at))
     }
 
@@ -183,7 +185,7 @@ impl Rules {
 }
 
 /// How much more time these decisions about one contestant give for a problem.
-pub(super) fn extension<'a>(
+pub(crate) fn extension<'a>(
     decisions: impl IntoIterator<Item = &'a Decision>,
     problem: usize,
     contest: &Contest,
@@ -281,7 +283,7 @@ impl LatePeriod {
 type Time = Result<Elapsed, String>;
 
 /// Whether a time counts from the start: it has no date, and nothing else that only a clock has.
-pub(super) fn is_relative(time: &str) -> bool {
+pub(crate) fn is_relative(time: &str) -> bool {
     let is_bare = time.trim().chars().all(|c| c.is_ascii_digit() || ":.,".contains(c));
     is_bare && time.matches('.').count() < 2
 }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::time::Elapsed;
 use crate::cache::Digest;
+use crate::contest::time::Elapsed;
 use crate::grade::Submission;
 
 #[derive(Clone)]

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 
-use super::time::Times;
+use crate::contest::time::Times;
 
 #[derive(Clone, Default)]
 pub(crate) struct Inbox {

@@ -3,22 +3,22 @@
 use std::fs::File;
 use std::io::Read;
 
-use super::contestant::Contestant;
+use super::collect::found::{Content, Found};
+use super::collect::{Collector, DESCRIPTION_LIMIT, Use};
 use super::entry::Entry;
-use super::files::{Collector, DESCRIPTION_LIMIT, Use};
-use super::found::{Content, Found};
 use super::inbox::Inbox;
 use super::layouts::FileIndex;
 use super::organisers_sheets::{self, ROSTER};
-use super::problems::Problems;
 use super::read::use_of;
 use super::remark::{Concern, Remarks};
 use super::roster::{self, Account, Roster};
-use super::sorter::Sorter;
-use super::time::Elapsed;
+use super::select::Sorter;
+use super::select::problems::Problems;
 use super::upload::Upload;
 use crate::base::error::{Context, Result};
 use crate::cache::Cache;
+use crate::contest::contestant::Contestant;
+use crate::contest::time::Elapsed;
 use crate::package::ProblemSet;
 
 /// A row of `submissions.csv`.

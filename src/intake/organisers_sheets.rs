@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use super::found::{Found, wrappers};
+use super::collect::found::{Found, wrappers};
 use super::remark::{Concern, Remarks};
-use super::sheet::{Columns, EXTENSIONS};
 use crate::base::error::{Error, Result};
 use crate::base::text::names::{FileName, fold};
+use crate::sheet::{Columns, EXTENSIONS};
 
 pub(super) const ROSTER: &str = "contestants";
 pub(super) const LIST: &str = "submissions";

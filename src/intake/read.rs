@@ -2,25 +2,25 @@
 
 use std::path::PathBuf;
 
-use super::archive;
-use super::contestant::Contestant;
+use super::collect::found::{Content, Found};
+use super::collect::{Collector, HIDDEN, Use};
 use super::entry::Entry;
-use super::files::{Collector, HIDDEN, Use};
-use super::found::{Content, Found};
 use super::inbox::Inbox;
 use super::layouts::{self, Download, Layout, listing};
 use super::organisers_sheets::{self, DECISION_COLUMNS, OrganisersSheets, STATE_COLUMNS};
-use super::problems::Problems;
 use super::remark::{Concern, Remark, Remarks};
 use super::roster::{self, Roster};
-use super::sheet::{Columns, Line, Sheet, SheetReader};
-use super::sorter::Sorter;
-use super::time::{Schedule, Start};
+use super::select::Sorter;
+use super::select::problems::Problems;
+use crate::archive;
 use crate::base::error::{Error, Result};
 use crate::base::text::names::FileName;
 use crate::base::text::natural_order;
 use crate::cache::Cache;
+use crate::contest::contestant::Contestant;
+use crate::contest::time::{Schedule, Start};
 use crate::package::ProblemSet;
+use crate::sheet::{Columns, Line, Sheet, SheetReader};
 
 const HEADERS: [&str; 8] = ["h", "hh", "hpp", "hxx", "inc", "inl", "ipp", "tpp"];
 

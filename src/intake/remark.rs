@@ -30,7 +30,7 @@ pub(crate) struct Remark {
 }
 
 impl Remark {
-    pub(super) fn new(
+    pub(crate) fn new(
         concern: Concern,
         file: impl Into<String>,
         reason: impl Into<String>,
@@ -51,10 +51,10 @@ impl fmt::Display for Remark {
 }
 
 #[derive(Default)]
-pub(super) struct Remarks(pub Vec<Remark>);
+pub(crate) struct Remarks(pub Vec<Remark>);
 
 impl Remarks {
-    pub(super) fn add(
+    pub(crate) fn add(
         &mut self,
         concern: Concern,
         file: impl Into<String>,
@@ -64,7 +64,7 @@ impl Remarks {
     }
 
     /// One remark for `files` that are many and alike.
-    pub(super) fn ignore_all<'a>(
+    pub(crate) fn ignore_all<'a>(
         &mut self,
         mut files: impl Iterator<Item = &'a str>,
         reason: &str,

@@ -10,8 +10,8 @@ use super::inbox::Inbox;
 use super::layouts::listing;
 use super::organisers_sheets::{self, DECISION_COLUMNS, DECISIONS, LIST, ROSTER, STATE_COLUMNS};
 use super::roster;
-use super::sheet::{self, Columns, Table};
 use crate::base::error::{Context, Error, Result};
+use crate::sheet::{self, Columns, Table};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum SheetKind {

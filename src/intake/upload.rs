@@ -1,9 +1,9 @@
 //! Files that one contestant sent together. Every layout comes down to these.
 
-use super::contestant::Contestant;
-use super::found::Found;
-use super::time::Elapsed;
+use super::collect::found::Found;
 use crate::base::text::names::FileName;
+use crate::contest::contestant::Contestant;
+use crate::contest::time::Elapsed;
 
 #[derive(Default)]
 pub(super) struct Upload<'a> {

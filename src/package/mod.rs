@@ -1,7 +1,6 @@
 //! A reader per format, each giving the same [`Problem`](crate::Problem).
 
 mod common;
-mod contest;
 mod discover;
 mod formats;
 mod set;
@@ -16,9 +15,6 @@ use common::place::Place;
 pub(crate) use common::reading::{Answers, RunGenerator, put_in_running_order};
 use common::reading::{Loader, is_file_name, lacks, manager, never_generated, stream_file, summed};
 pub(crate) use common::units::{parse_size, parse_time};
-pub(crate) use contest::{
-    ContestInfo, Counting, Factor, Feedback, Late, MedalCounts, Medals, Rule,
-};
 pub(crate) use formats::native::MANIFEST;
 pub(crate) use set::ProblemSet;
 pub(crate) use write::export;

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::contest::ContestInfo;
 use crate::base::error::{Error, Result};
+use crate::contest::settings::ContestInfo;
 use crate::problem::Problem;
 
 #[derive(Clone, Debug)]

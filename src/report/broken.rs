@@ -6,7 +6,7 @@ use super::failure::indented;
 use super::stress::excerpt;
 use super::style::{BAD, BOLD, DIM, GOOD, of_verdict, paint};
 use crate::base::text::{count, escape, shorten};
-use crate::intake::Contestant;
+use crate::contest::Contestant;
 use crate::stress::{Breakage, ProblemSearch};
 
 /// The line of one problem.

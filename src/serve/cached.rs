@@ -8,7 +8,7 @@ use jiff::Timestamp;
 use super::live::State;
 use super::viewer::Viewer;
 use crate::base::sync::lock;
-use crate::report::scoreboard::clics::Phase;
+use crate::clics::Phase;
 
 /// In a contest with more contestants and submissions than this, a board takes milliseconds to make.
 /// It may then be up to [`STALE`] behind.

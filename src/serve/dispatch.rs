@@ -179,8 +179,7 @@ impl Site {
         if route.who == Who::Owner {
             visit.submission()?;
         }
-        if !matches!(visit.parameter("contest"), "" | crate::report::scoreboard::clics::CONTEST_ID)
-        {
+        if !matches!(visit.parameter("contest"), "" | crate::clics::CONTEST_ID) {
             return Err(Refusal::not_found());
         }
         Ok(route)

@@ -1,8 +1,7 @@
 //! Who gets which medal. Equals always get the same.
 
 use super::Row;
-use crate::contest::Rules;
-use crate::package::{MedalCounts, Medals};
+use crate::contest::{MedalCounts, Medals, Rules};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]

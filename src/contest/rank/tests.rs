@@ -2,8 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::contest::rules::{LatePeriod, Terms};
-use crate::contest::{Action, Contestant, Counting, Day, Decision, Outline, Overrides};
-use crate::package::Medals;
+use crate::contest::{Action, Contestant, Counting, Day, Decision, Medals, Outline, Overrides};
 use crate::problem::Verdict;
 use crate::testing::seeded;
 

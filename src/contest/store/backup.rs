@@ -8,7 +8,8 @@ use super::read::all;
 use super::{Store, StoreLock, VERSION, explain, version};
 use crate::base::error::{Context, Result};
 use crate::base::text::count;
-use crate::contest::{Contest, Entry};
+use crate::contest::Contest;
+use crate::intake::Entry;
 use crate::problem::Blob;
 
 pub(crate) struct Backup {
@@ -34,7 +35,7 @@ impl fmt::Display for Backup {
 
 impl Store {
     /// Copies the store if entering `entries` would drop a submission, or change its format.
-    pub(in crate::contest) fn back_up(
+    pub(crate) fn back_up(
         &self,
         lock: &StoreLock,
         contest: &Contest,

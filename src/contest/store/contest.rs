@@ -10,10 +10,9 @@ use super::{Store, version};
 use crate::base::error::Result;
 use crate::cache::Digest;
 use crate::contest::{
-    Action, Attempt, Contest, Contestant, Day, Decision, Elapsed, Judged, Milestones, Origin,
-    Outline, Refusal,
+    Action, Attempt, Contest, ContestInfo, Contestant, Day, Decision, Elapsed, Judged, Milestones,
+    Origin, Outline, Refusal,
 };
-use crate::package::ContestInfo;
 
 /// Indices by id or name.
 struct Index(HashMap<String, usize>);
@@ -75,7 +74,7 @@ impl Store {
         })
     }
 
-    pub(in crate::contest) fn settings(&self) -> Result<ContestInfo> {
+    pub(crate) fn settings(&self) -> Result<ContestInfo> {
         self.read(|db| if version(db)? >= 2 { settings(db) } else { Ok(ContestInfo::default()) })
     }
 

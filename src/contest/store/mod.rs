@@ -17,8 +17,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-pub(super) use backup::Backup;
-pub(super) use enter::Digests;
+pub(crate) use backup::Backup;
+pub(crate) use enter::Digests;
 pub(crate) use lock::StoreLock;
 pub(crate) use read::{Record, SubtaskLine, TestLine, Transcript};
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ValueRef};

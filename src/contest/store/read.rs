@@ -85,7 +85,7 @@ impl Store {
     }
 
     /// How many test runs the result with this fingerprint stands on, if there is one to keep.
-    pub(in crate::contest) fn runs_behind(&self, fingerprint: Digest) -> Result<Option<usize>> {
+    pub(crate) fn runs_behind(&self, fingerprint: Digest) -> Result<Option<usize>> {
         let sql = "SELECT (SELECT count(*) FROM test_results
                            WHERE result = results.id AND verdict != 'SKIP')
                    FROM results WHERE fingerprint = ? AND verdict != 'JE'";
@@ -103,7 +103,7 @@ impl Store {
     }
 
     /// What everybody had when grading last came to its end.
-    pub(in crate::contest) fn settled_scores(&self) -> Result<SettledScores> {
+    pub(crate) fn settled_scores(&self) -> Result<SettledScores> {
         let sql = "SELECT contestant, problem, score, penalty FROM scores";
         let outcome = |row: &Row| {
             Ok((

@@ -4,11 +4,11 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::download::Download;
 use super::pattern::{Field, Manner, Match, Pattern, letter, time_in_name};
+use crate::archive;
 use crate::base::text::names::{FileName, fold};
 use crate::base::text::natural_order;
-use crate::intake::archive;
-use crate::intake::contestant::Contestant;
-use crate::intake::found::{Found, shared_start};
+use crate::contest::contestant::Contestant;
+use crate::intake::collect::found::{Found, shared_start};
 use crate::intake::remark::Concern;
 use crate::intake::upload::{Holds, Sent, Upload};
 

@@ -8,10 +8,10 @@ use super::download::Download;
 use super::file_index::FileIndex;
 use crate::base::error::Result;
 use crate::base::text::decode;
-use crate::intake::contestant::Contestant;
-use crate::intake::found::{Found, wrappers};
+use crate::contest::contestant::Contestant;
+use crate::contest::time::{Elapsed, Start};
+use crate::intake::collect::found::{Found, wrappers};
 use crate::intake::remark::Concern;
-use crate::intake::time::{Elapsed, Start};
 use crate::intake::upload::Upload;
 
 pub(super) const DESCRIPTIONS: [&str; 7] = [

@@ -9,11 +9,11 @@ use super::draft::Draft;
 use crate::base::error::Result;
 use crate::base::text::decode;
 use crate::base::text::names::{FileName, fold};
-use crate::intake::contestant::Contestant;
-use crate::intake::found::Content;
+use crate::contest::contestant::Contestant;
+use crate::intake::collect::found::Content;
 use crate::intake::remark::Concern;
-use crate::intake::sheet::{Columns, Line};
 use crate::intake::upload::Holds;
+use crate::sheet::{Columns, Line};
 
 pub(super) fn moodle(draft: &mut Draft) -> Result<()> {
     let claims = &mut draft.claims;

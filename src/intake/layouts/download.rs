@@ -4,13 +4,13 @@ use std::path::Path;
 
 use crate::base::error::{Error, Result};
 use crate::base::text::decode;
-use crate::intake::found::{Content, Found};
-use crate::intake::problems::Problems;
+use crate::contest::time::{Schedule, Times, Timetable};
+use crate::intake::collect::found::{Content, Found};
 use crate::intake::remark::{Concern, Remarks};
 use crate::intake::roster::Roster;
-use crate::intake::sheet::{Columns, Sheet, SheetReader};
-use crate::intake::sorter::NO_SOURCE;
-use crate::intake::time::{Schedule, Times, Timetable};
+use crate::intake::select::NO_SOURCE;
+use crate::intake::select::problems::Problems;
+use crate::sheet::{Columns, Sheet, SheetReader};
 
 pub(in crate::intake) struct Download<'a, 'b> {
     /// The folder or archive, for errors.

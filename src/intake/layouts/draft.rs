@@ -4,9 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use super::claim::Claim;
 use super::download::Download;
-use crate::intake::found::{Content, Found};
+use crate::intake::collect::found::{Content, Found};
 use crate::intake::remark::Concern;
-use crate::intake::sheet::{Columns, Line};
+use crate::sheet::{Columns, Line};
 
 /// The claims of one download, while its system's own rules complete them.
 pub(super) struct Draft<'a, 'b, 'c> {

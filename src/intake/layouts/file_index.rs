@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use crate::archive;
 use crate::base::text::names::{fold, matching};
-use crate::intake::archive;
-use crate::intake::files::LEADS_OUT;
-use crate::intake::found::{Found, split_path};
+use crate::intake::collect::LEADS_OUT;
+use crate::intake::collect::found::{Found, split_path};
 use crate::intake::upload::Sent;
 
 pub(in crate::intake) struct FileIndex<'a> {

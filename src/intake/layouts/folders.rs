@@ -4,17 +4,17 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::download::Download;
+use crate::archive;
 use crate::base::text::names::{FileName, fold, words};
 use crate::base::text::natural_order;
-use crate::intake::archive;
-use crate::intake::choice::{MAIN_STEMS, problem_named, unnamed};
-use crate::intake::contestant::Contestant;
-use crate::intake::found::{Content, Found, shared_start, wrappers};
-use crate::intake::problems::Problems;
+use crate::contest::contestant::Contestant;
+use crate::contest::time::stamp::Stamp;
+use crate::intake::collect::found::{Content, Found, shared_start, wrappers};
 use crate::intake::remark::Concern;
 use crate::intake::roster::Roster;
-use crate::intake::sorter::MISPLACED_OUTPUT;
-use crate::intake::stamp::Stamp;
+use crate::intake::select::MISPLACED_OUTPUT;
+use crate::intake::select::choice::{MAIN_STEMS, problem_named, unnamed};
+use crate::intake::select::problems::Problems;
 use crate::intake::upload::{Holds, Sent, Upload};
 
 const OTHER_NAMES: &str = "--layout PATTERN describes other names";

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use super::draft::Draft;
 use crate::base::error::Result;
 use crate::base::text::decode;
-use crate::intake::contestant::Contestant;
+use crate::contest::contestant::Contestant;
 
 /// Reads the comment that `cmsExportSubmissions --utf8 --add-info` puts at the top of each file.
 pub(super) fn cms(draft: &mut Draft) -> Result<()> {

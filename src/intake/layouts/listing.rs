@@ -4,12 +4,12 @@ use std::collections::HashSet;
 
 use super::download::Download;
 use super::file_index::FileIndex;
-use crate::intake::contestant::Contestant;
-use crate::intake::found::{Content, Found};
+use crate::contest::contestant::Contestant;
+use crate::contest::time::Timetable;
+use crate::intake::collect::found::{Content, Found};
 use crate::intake::remark::Concern;
-use crate::intake::sheet::{Columns, Line, Sheet, heading};
-use crate::intake::time::Timetable;
 use crate::intake::upload::Upload;
+use crate::sheet::{Columns, Line, Sheet, heading};
 
 const CONTESTANT: &[&str] = &["contestant", "team", "username", "user"];
 

@@ -10,9 +10,9 @@ use super::folders::{self, Folders};
 use super::pattern::{Manner, Pattern};
 use super::systems::{Names, SYSTEMS, System};
 use crate::base::error::Result;
-use crate::intake::found::{Found, wrappers};
-use crate::intake::problems::Problems;
+use crate::intake::collect::found::{Found, wrappers};
 use crate::intake::remark::Concern;
+use crate::intake::select::problems::Problems;
 use crate::intake::upload::Upload;
 
 /// So many files, evenly spread, tell which system a download is from.

@@ -21,10 +21,10 @@ use folders::Folders;
 use pattern::{Field, Pattern};
 use systems::{SYSTEMS, System};
 
-use super::found::Found;
-use super::sheet::Sheet;
+use super::collect::found::Found;
 use super::upload::Upload;
 use crate::base::error::{Error, Result};
+use crate::sheet::Sheet;
 
 pub(super) struct Layout(Kind);
 

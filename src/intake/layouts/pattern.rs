@@ -2,10 +2,10 @@
 
 use std::str::FromStr;
 
-use crate::intake::archive;
-use crate::intake::problems::Problems;
-use crate::intake::stamp::Stamp;
-use crate::intake::time::Elapsed;
+use crate::archive;
+use crate::contest::time::Elapsed;
+use crate::contest::time::stamp::Stamp;
+use crate::intake::select::problems::Problems;
 
 /// A path that takes more steps to match does not fit. Any real one takes a few hundred.
 const MOST_STEPS: u32 = 20_000;

@@ -6,10 +6,11 @@ use super::manifest::{ManifestWriter, one_or_many};
 use crate::base::error::{Error, Result};
 use crate::base::text::natural_order;
 use crate::builtin;
+use crate::contest::ContestInfo;
 use crate::package::common::handout;
 use crate::package::formats::native::subtasks::Catalogue;
 use crate::package::formats::native::{MANIFEST, testdata};
-use crate::package::{ContestInfo, is_file_name};
+use crate::package::is_file_name;
 use crate::problem::{
     Blob, Channel, Checking, Claim, CompareMode, Comparison, Dialect, Expectation, Outputs,
     OwnLimits, Points, Problem, Scope, Scoring, Solution, Source, Subtask, Task, Test, TestData,

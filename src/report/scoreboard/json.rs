@@ -6,8 +6,9 @@ use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::write_json;
-use crate::contest::{Action, Board, Cell, Decision, Medal, Outline, Remark, Row, Rule, Score};
+use crate::contest::{Action, Board, Cell, Decision, Medal, Outline, Row, Rule, Score};
 use crate::grade::Runs;
+use crate::intake::Remark;
 use crate::problem::Points;
 
 /// What `gavel contest` adds.

@@ -1,13 +1,10 @@
 //! A scoreboard in each of its formats, and one contestant's results.
 
-pub(crate) mod clics;
 pub(crate) mod explanation;
 pub(crate) mod feedback;
-pub(crate) mod gradebook;
 mod grid;
 pub(crate) mod html;
 mod json;
-pub(crate) mod labels;
 pub(crate) mod results;
 mod spreadsheet;
 pub(crate) mod terminal;
@@ -19,6 +16,7 @@ pub(crate) use json::Grading;
 
 use crate::base::error::{Context, Error, Result};
 use crate::base::text::count;
+use crate::clics;
 use crate::contest::{Action, Applied, Board, Counting, Row, Rule, Store};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]

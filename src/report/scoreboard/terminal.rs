@@ -8,9 +8,9 @@ use std::ops::Range;
 use anstyle::Style;
 
 use super::grid::Grid;
-use super::labels::labels;
 use crate::base::text::{escape, shorten};
 use crate::contest::Board;
+use crate::contest::labels::labels;
 use crate::report::style::{BOLD, DIM, paint};
 use crate::report::table::{Align, GAP, Table, width};
 

@@ -13,7 +13,7 @@ use serde_json::Value;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::view::{CLARIFICATIONS, clarifications, view};
-use crate::report::scoreboard::clics::{Kind, Phase, event};
+use crate::clics::{Kind, Phase, event};
 use crate::serve::cached::Cached;
 use crate::serve::http::{Refusal, Reply, typed};
 use crate::serve::limits;

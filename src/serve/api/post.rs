@@ -5,8 +5,8 @@ use axum::response::IntoResponse;
 use serde_json::{Map, Value};
 
 use super::view::{CLARIFICATIONS, clarification, view};
+use crate::clics::{CONTEST_ID, identifier};
 use crate::contest::Attempt;
-use crate::report::scoreboard::clics::{CONTEST_ID, identifier};
 use crate::serve::http::{Refusal, Reply, json};
 use crate::serve::live::{Message, Sending};
 use crate::serve::record::{Bundle, NamedBytes};

@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 
 use super::view::{CLARIFICATIONS, clarifications, view};
 use crate::base::error::{Context, Result};
+use crate::clics::{self, Kind};
 use crate::contest::{Contest, rank};
-use crate::report::scoreboard::clics::{self, Kind};
 use crate::serve::cached::Cached;
 use crate::serve::http::{Refusal, Reply, download, json};
 use crate::serve::record::Bundle;

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::report::scoreboard::clics::{Reader, View, identifier};
+use crate::clics::{Reader, View, identifier};
 use crate::serve::record::Clarification;
 use crate::serve::visit::Visit;
 

@@ -16,13 +16,14 @@ use super::{Live, State, Trouble};
 use crate::base::error::{Error, Result};
 use crate::base::sync::lock;
 use crate::cache::Digest;
-use crate::contest::{Attempt, Pending, StoreLock};
+use crate::clics::submission_id;
+use crate::contest::{Attempt, StoreLock};
 use crate::grade::{Graded, Harness, Job, Queue};
 use crate::intake::Entry;
 use crate::package::ProblemSet;
 use crate::problem::SubmissionResult;
-use crate::report::scoreboard::clics::submission_id;
 use crate::serve::record::Row;
+use crate::session::Pending;
 
 /// How often the folder and the problems' files are looked at, and a store that failed is tried again.
 const GLANCE: Duration = Duration::from_millis(250);

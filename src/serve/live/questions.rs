@@ -6,7 +6,7 @@ use jiff::Timestamp;
 
 use super::Live;
 use crate::base::sync::lock;
-use crate::report::scoreboard::clics::identifier;
+use crate::clics::identifier;
 use crate::serve::http::{Refusal, Reply};
 use crate::serve::limits;
 use crate::serve::record::{Clarification, Party};

@@ -13,12 +13,13 @@ use super::state::State;
 use super::{Live, Log};
 use crate::base::error::{Error, Result};
 use crate::cache::Cache;
-use crate::contest::{Milestone, Overrides, Round, Rules, Store, StoreLock};
+use crate::contest::{ContestInfo, Milestone, Overrides, Rules, Store, StoreLock};
 use crate::grade::{Harness, Listener};
 use crate::intake::{Concern, Inbox, SheetKind};
-use crate::package::{ContestInfo, ProblemSet};
+use crate::package::ProblemSet;
 use crate::serve::record::Folder;
 use crate::serve::workers::Workers;
+use crate::session::Round;
 
 /// All that the folder says.
 pub(super) struct Reading<'a> {

@@ -7,9 +7,8 @@ use jiff::Timestamp;
 
 use super::clock::Clock;
 use super::problems::Problems;
-use crate::contest::{Attempt, Contest, Decision, Elapsed, Rule, Rules};
-use crate::package::Feedback;
-use crate::report::scoreboard::clics::{self, Timeline};
+use crate::clics::{self, Timeline};
+use crate::contest::{Attempt, Contest, Decision, Elapsed, Feedback, Rule, Rules};
 use crate::serve::record::{Clarification, Party};
 use crate::serve::viewer::Viewer;
 

@@ -11,10 +11,10 @@ use crate::base::error::{Context, Result};
 use crate::base::sync::lock;
 use crate::base::text::{count, escape};
 use crate::cache::Scratch;
+use crate::clics::OUTPUTS;
 use crate::contest::{Admission, Attempt, Contest, Elapsed};
 use crate::intake::{Entry, Inbox};
 use crate::problem::{OutputNames, Problem};
-use crate::report::scoreboard::clics::OUTPUTS;
 use crate::serve::http::{Refusal, Reply};
 use crate::serve::limits;
 use crate::serve::record::{Bundle, Row};
@@ -193,9 +193,7 @@ fn chosen_language<'a>(name: &str, offered: &'a Offered) -> Reply<Option<&'a Lan
     if name.is_empty() || name == OUTPUTS {
         return Ok(None);
     }
-    let by_id = offered
-        .languages()
-        .find(|it| crate::report::scoreboard::clics::identifier(&it.name) == name);
+    let by_id = offered.languages().find(|it| crate::clics::identifier(&it.name) == name);
     let language = by_id.or_else(|| offered.table.named(name).ok());
     language.map(Some).ok_or_else(|| not_offered(&format!("`{}`", shown(name)), offered))
 }

@@ -4,8 +4,7 @@
 use minijinja::{Value, context};
 
 use crate::base::text::{escape, escape_lines};
-use crate::contest::{TestLine, Transcript};
-use crate::package::Feedback;
+use crate::contest::{Feedback, TestLine, Transcript};
 use crate::problem::{Problem, Verdict};
 use crate::report::scoreboard::results::usage;
 

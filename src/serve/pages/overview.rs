@@ -8,8 +8,8 @@ use super::frame::page;
 use super::submissions::line;
 use crate::base::sync::lock;
 use crate::base::text::{escape, escape_lines};
+use crate::clics::submission_id;
 use crate::contest::{Contest, Milestone, changes_between};
-use crate::report::scoreboard::clics::submission_id;
 use crate::serve::http::{Refusal, Reply, redirect};
 use crate::serve::visit::Visit;
 

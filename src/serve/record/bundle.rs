@@ -70,7 +70,7 @@ impl Bundle {
                 return Err(format!("a file cannot be called `{}`; rename it", escape(name)));
             }
             // What it unpacks to would count against no limit.
-            if crate::intake::is_archive(name) {
+            if crate::archive::is_archive(name) {
                 return Err(format!("unpack `{}`; send one zip, or loose files", escape(name)));
             }
             if !seen.insert(name) {

@@ -5,7 +5,8 @@ use std::fs;
 
 use super::{Folder, replace};
 use crate::base::error::{Context, Result};
-use crate::intake::{Elapsed, ListedRow, SheetKind};
+use crate::contest::Elapsed;
+use crate::intake::{ListedRow, SheetKind};
 
 const FOLDER: &str = "submissions";
 

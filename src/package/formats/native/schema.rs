@@ -6,7 +6,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use crate::base::shapes::{Either, OneOrMany};
-use crate::package::ContestInfo;
+use crate::contest::ContestInfo;
 use crate::package::common::units::{Mebibytes, Scalar, Seconds};
 use crate::problem::{
     Channel, CompareMode, Dialect, Group, LanguageRule, Outputs, Protocol, Rounding, Scoring,

@@ -9,10 +9,10 @@ use std::io::Write;
 
 use minijinja::{Environment, UndefinedBehavior, Value, context};
 
-use super::labels::labels;
 use super::{Extras, WRITE, caveats, notes, results, rules_in_words};
 use crate::base::error::{Context, Error, Result};
 use crate::base::text::{count, escape, escape_lines, natural_order};
+use crate::contest::labels::labels;
 use crate::contest::{
     Attempt, Board, Cell, Medal, Outline, Row, Rule, Score, Store, TestLine, Transcript,
 };

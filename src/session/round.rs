@@ -3,18 +3,18 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex};
 
-use super::rules::is_relative;
-use super::store::{Backup, Digests};
-use super::{
-    Attempt, Contest, Day, Decision, Entry, Inbox, Milestones, Origin, Outline, Refusal, Remark,
-    Store, StoreLock,
-};
 use crate::base::error::{Error, Result};
 use crate::base::sync::lock;
 use crate::cache::{Cache, Digest};
+use crate::contest::rules::is_relative;
+use crate::contest::store::{Backup, Digests};
+use crate::contest::{
+    Attempt, Contest, ContestInfo, Day, Decision, Milestones, Origin, Outline, Refusal, Store,
+    StoreLock,
+};
 use crate::grade::{Graded, Harness, Job, Listener, Prepared, Queue, Reuse, Runs, Workforce};
-use crate::intake::{Concern, Intake};
-use crate::package::{ContestInfo, ProblemSet};
+use crate::intake::{Concern, Entry, Inbox, Intake, Remark};
+use crate::package::ProblemSet;
 use crate::problem::{Problem, SubmissionResult, Verdict};
 
 pub(crate) struct Round<'a> {

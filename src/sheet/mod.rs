@@ -1,24 +1,27 @@
 //! Tables as spreadsheets save them: CSV, or a workbook.
 
+#[cfg(feature = "spreadsheets")]
+mod workbook;
+
 use std::cmp::Reverse;
 use std::collections::HashSet;
 
 use csv::{ReaderBuilder, StringRecord};
 use encoding_rs::Encoding;
 
-use super::found::Found;
-use super::remark::{Concern, Remarks};
 use crate::base::error::{Error, Result};
 use crate::base::text::names::{FileName, fold};
 use crate::base::text::{code_page, decode};
+use crate::intake::collect::found::Found;
+use crate::intake::remark::{Concern, Remarks};
 
 /// How far down the header may stand.
 const PREAMBLE: usize = 50;
 
 /// Of two files with one stem, the one whose extension comes first here is read.
-pub(super) const EXTENSIONS: [&str; 5] = ["csv", "tsv", "xlsx", "ods", "xls"];
+pub(crate) const EXTENSIONS: [&str; 5] = ["csv", "tsv", "xlsx", "ods", "xls"];
 
-pub(super) struct Columns {
+pub(crate) struct Columns {
     /// For each column, the headings that it may have, the best first.
     pub headings: &'static [&'static [&'static str]],
     /// How many of the first columns must be there.
@@ -26,7 +29,7 @@ pub(super) struct Columns {
     pub example: &'static str,
 }
 
-pub(super) struct Sheet {
+pub(crate) struct Sheet {
     pub lines: Vec<Line>,
     /// The heading that was taken for each of the [`Columns`].
     pub headings: Vec<Option<String>>,
@@ -53,7 +56,7 @@ impl Line {
 }
 
 impl Sheet {
-    pub(super) fn name_unused_columns(&self, file: &Found, remarks: &mut Remarks) {
+    pub(crate) fn name_unused_columns(&self, file: &Found, remarks: &mut Remarks) {
         let names: Vec<_> = self.unused.iter().map(|heading| format!("`{heading}`")).collect();
         let columns = if names.len() == 1 { "column" } else { "columns" };
         if !names.is_empty() {
@@ -65,14 +68,14 @@ impl Sheet {
 
 /// What reading any sheet of a download needs.
 #[derive(Clone, Copy)]
-pub(super) struct SheetReader<'a> {
+pub(crate) struct SheetReader<'a> {
     pub encoding: Option<&'static Encoding>,
     /// Their names tell which code page a sheet is in.
     pub neighbours: &'a [Found],
 }
 
 impl SheetReader<'_> {
-    pub(super) fn read(
+    pub(crate) fn read(
         &self,
         file: &Found,
         columns: &Columns,
@@ -111,7 +114,7 @@ pub(crate) fn is_workbook(bytes: &[u8]) -> bool {
 /// The first page that has the header.
 #[cfg(feature = "spreadsheets")]
 fn workbook(file: &Found, bytes: &[u8], columns: &Columns, remarks: &mut Remarks) -> Result<Sheet> {
-    let mut pages = super::workbook::pages(bytes)?;
+    let mut pages = crate::sheet::workbook::pages(bytes)?;
     pages.retain(|page| columns.best_header(&page.rows).is_some());
     if let [first, second, ..] = &pages[..] {
         let reason = format!(
@@ -129,7 +132,7 @@ fn workbook(_: &Found, _: &[u8], _: &Columns, _: &mut Remarks) -> Result<Sheet> 
 }
 
 /// Separated text, cut up.
-pub(super) struct Table {
+pub(crate) struct Table {
     pub separator: u8,
     /// Each with its number.
     pub rows: Vec<(usize, StringRecord)>,
@@ -145,7 +148,7 @@ struct Header {
 }
 
 impl Columns {
-    pub(super) fn table(&self, text: &str) -> Result<Table> {
+    pub(crate) fn table(&self, text: &str) -> Result<Table> {
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
         // A title may pass for a header, and so may a line that was split at the wrong character.
         let fit = |&separator: &u8| {
@@ -173,7 +176,7 @@ impl Columns {
         header.ok_or_else(|| Error::new("no row is a header").remedy(remedy()))
     }
 
-    pub(super) fn places(&self, header: &StringRecord) -> Vec<Option<usize>> {
+    pub(crate) fn places(&self, header: &StringRecord) -> Vec<Option<usize>> {
         let cells: Vec<_> = header.iter().map(heading).collect();
         let place = |heading: &&str| cells.iter().position(|cell| cell == heading);
         self.headings.iter().map(|headings| headings.iter().find_map(place)).collect()
@@ -225,7 +228,7 @@ impl Columns {
 }
 
 /// Neither blank, nor the header again.
-pub(super) fn is_data(record: &StringRecord, header: &StringRecord) -> bool {
+pub(crate) fn is_data(record: &StringRecord, header: &StringRecord) -> bool {
     record != header && record.iter().any(is_filled)
 }
 
@@ -234,7 +237,7 @@ fn is_filled(cell: &str) -> bool {
 }
 
 /// A heading as it is compared.
-pub(super) fn heading(cell: &str) -> String {
+pub(crate) fn heading(cell: &str) -> String {
     fold(&cell.replace(['_', '-'], " "))
 }
 
@@ -255,7 +258,7 @@ fn records(text: &str, separator: u8) -> impl Iterator<Item = (usize, StringReco
 }
 
 /// The text, if it is UTF-8 or UTF-16. The zero bytes of UTF-16 give it away even without a mark.
-pub(super) fn unicode(bytes: &[u8]) -> Option<String> {
+pub(crate) fn unicode(bytes: &[u8]) -> Option<String> {
     let zeros = |from| bytes.iter().skip(from).step_by(2).filter(|&&byte| byte == 0).count();
     let unmarked = match (zeros(0), zeros(1)) {
         _ if Encoding::for_bom(bytes).is_some() => return Some(decode(bytes)),

@@ -1,13 +1,16 @@
 //! From uploads to entries, with a remark for every file that is in none.
 
+pub(super) mod choice;
+pub(super) mod output_problems;
+pub(super) mod output_sets;
+pub(super) mod problems;
+pub(super) mod programs;
+
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
-use super::choice::{Choice, Taken, choose, problem_named};
+use super::collect::found::{Content, UNKNOWN_LANGUAGE, split_path};
 use super::entry::Entry;
-use super::found::{Content, UNKNOWN_LANGUAGE, split_path};
-use super::output_sets::OutputSet;
-use super::problems::Problems;
 use super::remark::{Concern, Remark, Remarks};
 use super::roster::Roster;
 use super::upload::{Holds, Sent, Upload};
@@ -15,6 +18,9 @@ use crate::base::text::names::fold;
 use crate::cache::Digest;
 use crate::grade::{Kind, Submission};
 use crate::problem::Source;
+use choice::{Choice, Taken, choose, problem_named};
+use output_sets::OutputSet;
+use problems::Problems;
 
 pub(super) const NO_SOURCE: &str = "it is no source file";
 pub(super) const MISPLACED_OUTPUT: &str =

@@ -3,7 +3,7 @@
 use crate::cache::Digest;
 use crate::problem::OutputFile;
 
-pub(super) struct Found {
+pub(crate) struct Found {
     /// As the organiser knows it, such as `ada.zip/sum.cpp`.
     pub path: String,
     /// Never empty. An archive counts as a folder: `ada`, `sum.cpp`.
@@ -15,14 +15,14 @@ pub(super) struct Found {
 
 /// An archive that a file lies in.
 #[derive(Clone, Copy)]
-pub(super) struct Enclosing {
+pub(crate) struct Enclosing {
     /// How many of the file's parts name it.
     pub depth: usize,
     /// How many bytes of the file's path do.
     pub path_length: usize,
 }
 
-pub(super) enum Content {
+pub(crate) enum Content {
     Source(Vec<u8>),
     Header(Vec<u8>),
     /// A sheet, or a file in which a system describes its download.
@@ -40,41 +40,41 @@ pub(super) enum Content {
 }
 
 impl Found {
-    pub(super) fn name(&self) -> &str {
+    pub(crate) fn name(&self) -> &str {
         &self.parts[self.parts.len() - 1]
     }
 
-    pub(super) fn folders(&self) -> &[String] {
+    pub(crate) fn folders(&self) -> &[String] {
         &self.parts[..self.parts.len() - 1]
     }
 
-    pub(super) fn is_source(&self) -> bool {
+    pub(crate) fn is_source(&self) -> bool {
         matches!(self.content, Content::Source(_))
     }
 
-    pub(super) fn is_output(&self) -> bool {
+    pub(crate) fn is_output(&self) -> bool {
         matches!(self.content, Content::Output(..))
     }
 
     /// Whether it could be graded.
-    pub(super) fn is_work(&self) -> bool {
+    pub(crate) fn is_work(&self) -> bool {
         self.is_source() || self.is_output()
     }
 
     /// Whether its first `depth` parts name an archive.
-    pub(super) fn has_archive_at(&self, depth: usize) -> bool {
+    pub(crate) fn has_archive_at(&self, depth: usize) -> bool {
         self.archives.iter().any(|archive| archive.depth == depth)
     }
 
     /// The folder or archive that its first `depth` parts name, as the organiser knows it.
-    pub(super) fn shown_to(&self, depth: usize) -> String {
+    pub(crate) fn shown_to(&self, depth: usize) -> String {
         match self.archives.iter().find(|archive| archive.depth == depth) {
             Some(archive) => self.path[..archive.path_length].to_owned(),
             None => self.parts[..depth].join("/"),
         }
     }
 
-    pub(super) fn bytes(&self) -> Result<&[u8], String> {
+    pub(crate) fn bytes(&self) -> Result<&[u8], String> {
         match &self.content {
             Content::Source(bytes)
             | Content::Header(bytes)
@@ -86,10 +86,10 @@ impl Found {
     }
 }
 
-pub(super) const UNKNOWN_LANGUAGE: &str = "its extension is that of no known language";
+pub(crate) const UNKNOWN_LANGUAGE: &str = "its extension is that of no known language";
 
 /// The parts of a path that any system wrote. There are none if it leaves its folder.
-pub(super) fn split_path(path: &str) -> Option<Vec<String>> {
+pub(crate) fn split_path(path: &str) -> Option<Vec<String>> {
     let has_drive =
         matches!(path.as_bytes(), [letter, b':', b'/' | b'\\', ..] if letter.is_ascii_alphabetic());
     if path.starts_with(['/', '\\']) || has_drive {
@@ -107,16 +107,16 @@ pub(super) fn split_path(path: &str) -> Option<Vec<String>> {
 }
 
 /// How many parts two paths have in common, from the top.
-pub(super) fn shared_depth(a: &[String], b: &[String]) -> usize {
+pub(crate) fn shared_depth(a: &[String], b: &[String]) -> usize {
     a.iter().zip(b).take_while(|(a, b)| a == b).count()
 }
 
 /// The longest path that all of `paths` begin with.
-pub(super) fn shared_start<'a>(paths: impl Iterator<Item = &'a [String]>) -> &'a [String] {
+pub(crate) fn shared_start<'a>(paths: impl Iterator<Item = &'a [String]>) -> &'a [String] {
     paths.reduce(|shared, path| &shared[..shared_depth(shared, path)]).unwrap_or_default()
 }
 
 /// The folders, one inside the other, that hold every source and output. Any of them may be mere wrapping.
-pub(super) fn wrappers(files: &[Found]) -> &[String] {
+pub(crate) fn wrappers(files: &[Found]) -> &[String] {
     shared_start(files.iter().filter(|file| file.is_work()).map(Found::folders))
 }

@@ -1,5 +1,7 @@
 //! Times as organisers write them: from the contest's start, or by the clock.
 
+pub(crate) mod stamp;
+
 use std::fmt;
 use std::str::FromStr;
 
@@ -7,7 +9,7 @@ use jiff::Timestamp;
 use jiff::civil::{Date, Time};
 use jiff::tz::Offset;
 
-use super::stamp::{Day, Stamp};
+use stamp::{Day, Stamp};
 
 const DAY: i64 = 24 * 3600;
 
@@ -119,7 +121,7 @@ impl Start {
         self.elapsed(seconds, text)
     }
 
-    pub(super) fn has_offset(self) -> bool {
+    pub(crate) fn has_offset(self) -> bool {
         self.offset.is_some()
     }
 
@@ -226,7 +228,7 @@ pub(crate) enum Times {
 }
 
 /// Reads one column of times.
-pub(super) struct Timetable {
+pub(crate) struct Timetable {
     /// The one that was given, else the midnight before the column's dates.
     pub start: Option<Start>,
     asked: Option<Times>,
@@ -236,7 +238,7 @@ pub(super) struct Timetable {
 }
 
 impl Timetable {
-    pub(super) fn new<'a>(
+    pub(crate) fn new<'a>(
         start: Option<Start>,
         asked: Option<Times>,
         column: impl Iterator<Item = &'a str>,
@@ -255,14 +257,14 @@ impl Timetable {
     }
 
     /// Says so, if bare times are read by the clock without anybody having asked for it.
-    pub(super) fn doubt(&self) -> Option<String> {
+    pub(crate) fn doubt(&self) -> Option<String> {
         let start = self.start.filter(|_| self.asked.is_none() && self.looks_like_clock)?;
         Some(format!(
             "times were read by the clock, from {start}; if they count from zero, give `--times elapsed`"
         ))
     }
 
-    pub(super) fn read(&self, text: &str) -> Result<Elapsed, String> {
+    pub(crate) fn read(&self, text: &str) -> Result<Elapsed, String> {
         let by_clock = self.asked.map_or(self.looks_like_clock, |asked| asked == Times::Clock);
         let Some(stamp) = Stamp::read(text).filter(|time| by_clock || !time.is_bare()) else {
             return text.parse();

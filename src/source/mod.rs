@@ -6,7 +6,7 @@ use std::collections::HashSet;
 
 /// Languages whose files can be parts of one program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Syntax {
+pub(crate) enum Syntax {
     /// C, C++ and their headers.
     C,
     Java,
@@ -22,7 +22,7 @@ pub(super) enum Syntax {
 }
 
 impl Syntax {
-    pub(super) fn of(language: &str) -> Self {
+    pub(crate) fn of(language: &str) -> Self {
         match language {
             "c" | "cpp" => Self::C,
             "java" => Self::Java,
@@ -38,13 +38,13 @@ impl Syntax {
     }
 
     /// Whether a program must have a `main`, or the like. A script starts anywhere.
-    pub(super) fn needs_main(self) -> bool {
+    pub(crate) fn needs_main(self) -> bool {
         !matches!(self, Self::Python | Self::Script)
     }
 }
 
 #[derive(Default)]
-pub(super) struct Code<'a> {
+pub(crate) struct Code<'a> {
     /// It has a `main`, or does something when it is run.
     pub starts: bool,
     /// The files, modules and packages that it names.
@@ -61,11 +61,11 @@ pub(super) struct Code<'a> {
 
 impl<'a> Code<'a> {
     /// The names that it uses and does not define.
-    pub(super) fn needs(&self) -> HashSet<&'a str> {
+    pub(crate) fn needs(&self) -> HashSet<&'a str> {
         self.tokens.iter().copied().filter(|it| is_name(it) && !self.defines.contains(it)).collect()
     }
 
-    pub(super) fn scan(text: &'a str, syntax: Syntax) -> Self {
+    pub(crate) fn scan(text: &'a str, syntax: Syntax) -> Self {
         match syntax {
             Syntax::C => {
                 let tokens = tokens(text);

@@ -2,11 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::contestant::Contestant;
 use super::remark::{Concern, Remarks};
-use super::sheet::{Columns, Line, Sheet};
 use crate::base::error::{Error, Result};
 use crate::base::text::names::{fold, tidy, words};
+use crate::contest::contestant::Contestant;
+use crate::sheet::{Columns, Line, Sheet};
 
 /// A list with names alone has those as its ids.
 pub(super) const COLUMNS: Columns = Columns {

@@ -5,20 +5,20 @@ use std::io::Cursor;
 use calamine::{Data, ExcelDateTime, Reader, open_workbook_auto_from_rs};
 use csv::StringRecord;
 
-use super::time::Elapsed;
 use crate::base::error::{Error, Result};
+use crate::contest::time::Elapsed;
 use crate::problem::{MIB, Size};
 
 const UNPACKED_LIMIT: u64 = 256 * MIB;
 
 /// One sheet of a workbook.
-pub(super) struct Page {
+pub(crate) struct Page {
     pub name: String,
     /// Each with its number.
     pub rows: Vec<(usize, StringRecord)>,
 }
 
-pub(super) fn pages(bytes: &[u8]) -> Result<Vec<Page>> {
+pub(crate) fn pages(bytes: &[u8]) -> Result<Vec<Page>> {
     let damaged = |error: calamine::Error| {
         Error::new(format!("it cannot be read as a spreadsheet ({error})")).remedy("save it as CSV")
     };

@@ -7,7 +7,7 @@ use std::ops::Range;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::base::error::{Error, Result};
-use crate::intake::is_workbook;
+use crate::sheet::is_workbook;
 
 /// How far down the header may stand.
 const PREAMBLE: usize = 20;

@@ -3,23 +3,23 @@
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use super::code::Syntax;
-use super::found::{Content, shared_start};
 use super::problems::Problems;
 use super::programs::{Program, Standing, Unit, programs};
-use super::remark::Concern;
-use super::upload::{Holds, Sent, Upload};
 use crate::base::text::names::{FileName, words};
 use crate::base::text::natural_order;
+use crate::intake::collect::found::{Content, shared_start};
+use crate::intake::remark::Concern;
+use crate::intake::upload::{Holds, Sent, Upload};
 use crate::problem::{Blob, MIB, Size, Source, SourceFile};
+use crate::source::Syntax;
 use crate::toolchain::Language;
 
 /// Of all the programs of one upload. A header counts once for each that includes it.
 const MOST_BYTES: u64 = 64 * MIB;
-pub(super) const MAIN_STEMS: [&str; 4] = ["main", "__main__", "solution", "program"];
+pub(crate) const MAIN_STEMS: [&str; 4] = ["main", "__main__", "solution", "program"];
 
 #[derive(Default)]
-pub(super) struct Choice<'a> {
+pub(crate) struct Choice<'a> {
     /// Those to one problem come in the order in which they were made.
     pub taken: Vec<Taken<'a>>,
     pub comments: Vec<Comment<'a>>,
@@ -27,14 +27,14 @@ pub(super) struct Choice<'a> {
     pub others: Vec<&'a Sent<'a>>,
 }
 
-pub(super) struct Taken<'a> {
+pub(crate) struct Taken<'a> {
     pub problem: usize,
     pub main: &'a Sent<'a>,
     pub source: Source,
 }
 
 /// What is to be said of a program.
-pub(super) struct Comment<'a> {
+pub(crate) struct Comment<'a> {
     pub concern: Concern,
     pub main: &'a Sent<'a>,
     pub problem: Option<usize>,
@@ -68,7 +68,7 @@ struct Chooser<'a> {
 }
 
 /// `files` are those of `upload` that are still to be placed. An error refuses them all.
-pub(super) fn choose<'a>(
+pub(crate) fn choose<'a>(
     upload: &'a Upload<'a>,
     files: Vec<&'a Sent<'a>>,
     problems: &'a Problems<'a>,
@@ -132,7 +132,7 @@ fn code_among<'a>(
 }
 
 /// Why a file is not graded whose name says nothing of its problem.
-pub(super) fn unnamed(holds: Holds, problems: &Problems) -> String {
+pub(crate) fn unnamed(holds: Holds, problems: &Problems) -> String {
     let list = problems.list();
     if holds == Holds::OwnFolder {
         format!(
@@ -144,7 +144,7 @@ pub(super) fn unnamed(holds: Holds, problems: &Problems) -> String {
 }
 
 /// The problem that the path of `sent` names, if `upload` has none.
-pub(super) fn problem_named(sent: &Sent, upload: &Upload, problems: &Problems) -> Option<usize> {
+pub(crate) fn problem_named(sent: &Sent, upload: &Upload, problems: &Problems) -> Option<usize> {
     let stem = sent.name().stem;
     let folders = || sent.folders().iter();
     upload

@@ -8,7 +8,7 @@ use crate::base::text::names::{FileName, fold, matching, words};
 use crate::problem::{Problem, Task};
 use crate::toolchain::{Language, Languages};
 
-pub(super) struct Problems<'a> {
+pub(crate) struct Problems<'a> {
     all: &'a [Problem],
     by_folded_name: HashMap<String, Vec<usize>>,
     /// Each problem's name as [`spaced`] gives it.
@@ -23,7 +23,7 @@ fn spaced(name: &str) -> String {
 }
 
 impl<'a> Problems<'a> {
-    pub(super) fn of(all: &'a [Problem]) -> Result<Self> {
+    pub(crate) fn of(all: &'a [Problem]) -> Result<Self> {
         let mut by_folded_name: HashMap<_, Vec<_>> = HashMap::new();
         for (index, problem) in all.iter().enumerate() {
             by_folded_name.entry(fold(&problem.name)).or_default().push(index);
@@ -39,7 +39,7 @@ impl<'a> Problems<'a> {
     }
 
     /// The problem that `name` can only mean.
-    pub(super) fn find(&self, name: &str) -> Option<usize> {
+    pub(crate) fn find(&self, name: &str) -> Option<usize> {
         let alike = self.by_folded_name.get(&fold(name))?;
         if let [only] = alike[..] {
             return Some(only);
@@ -51,12 +51,12 @@ impl<'a> Problems<'a> {
     }
 
     /// Likewise for a folder, which may be a second download: `sum (2)`.
-    pub(super) fn of_folder(&self, name: &str) -> Option<usize> {
+    pub(crate) fn of_folder(&self, name: &str) -> Option<usize> {
         self.find(name).or_else(|| self.find(FileName::without_copy(name).0))
     }
 
     /// Likewise for a judge's name for a problem, which may be its title.
-    pub(super) fn find_by_name_or_title(&self, name: &str) -> Option<usize> {
+    pub(crate) fn find_by_name_or_title(&self, name: &str) -> Option<usize> {
         self.find(name).or_else(|| match matching(self.all.iter().map(|it| &*it.title), name)[..] {
             [one] if !name.is_empty() => Some(one),
             _ => None,
@@ -65,7 +65,7 @@ impl<'a> Problems<'a> {
 
     /// The one problem whose name is among the words of `text`. `big_sum` does not mention `sum`
     /// too, if it is a problem itself.
-    pub(super) fn mentioned_in(&self, text: &str) -> Option<usize> {
+    pub(crate) fn mentioned_in(&self, text: &str) -> Option<usize> {
         let text = spaced(text);
         let name = |problem: usize| &*self.spaced_names[problem];
         let found: Vec<_> = (0..self.all.len()).filter(|&it| text.contains(name(it))).collect();
@@ -76,61 +76,61 @@ impl<'a> Problems<'a> {
     }
 
     /// Each way to read `stem` as `CONTESTANT_PROBLEM`.
-    pub(super) fn splits<'s>(&self, stem: &'s str) -> impl Iterator<Item = (&'s str, usize)> {
+    pub(crate) fn splits<'s>(&self, stem: &'s str) -> impl Iterator<Item = (&'s str, usize)> {
         stem.match_indices('_')
             .filter_map(|(at, _)| Some((&stem[..at], self.find(&stem[at + 1..])?)))
     }
 
     /// The problem, if `stem` is `PROBLEM`, or `CONTESTANT_PROBLEM` for this `contestant`.
-    pub(super) fn named_by(&self, stem: &str, contestant: &str) -> Option<usize> {
+    pub(crate) fn named_by(&self, stem: &str, contestant: &str) -> Option<usize> {
         let is_own = |(own, _): &(&str, _)| fold(own) == fold(contestant);
         self.find(stem).or_else(|| self.splits(stem).find(is_own).map(|(_, problem)| problem))
     }
 
     /// The problem, if there is but one.
-    pub(super) fn only(&self) -> Option<usize> {
+    pub(crate) fn only(&self) -> Option<usize> {
         (self.all.len() == 1).then_some(0)
     }
 
-    pub(super) fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         self.all.len()
     }
 
-    pub(super) fn name(&self, problem: usize) -> &'a str {
+    pub(crate) fn name(&self, problem: usize) -> &'a str {
         &self.all[problem].name
     }
 
     /// Whether the program starts in the jury's code, so that a submission has no `main`.
-    pub(super) fn has_grader(&self, problem: usize) -> bool {
+    pub(crate) fn has_grader(&self, problem: usize) -> bool {
         let grader = &self.all[problem].grader;
         !grader.files.is_empty() && !grader.optional && !grader.library
     }
 
-    pub(super) fn uses_standard_output(&self, problem: usize) -> bool {
+    pub(crate) fn uses_standard_output(&self, problem: usize) -> bool {
         matches!(&self.all[problem].task, Task::Batch(files) if files.output.is_none())
     }
 
-    pub(super) fn list(&self) -> String {
+    pub(crate) fn list(&self) -> String {
         self.all.iter().map(|problem| &*problem.name).collect::<Vec<_>>().join(", ")
     }
 
-    pub(super) fn has_none_named(&self, name: &str) -> String {
+    pub(crate) fn has_none_named(&self, name: &str) -> String {
         format!("`{name}` is not one of the problems ({})", self.list())
     }
 
     /// The language of a file in any of the problems.
-    pub(super) fn language_of(&self, file_name: &str) -> Option<&Language> {
+    pub(crate) fn language_of(&self, file_name: &str) -> Option<&Language> {
         self.languages.iter().find_map(|table| table.of_file(file_name))
     }
 
     /// The language that a list or a judge calls `name`, perhaps with a version: `python3`, `C++17`.
-    pub(super) fn language_called(&self, problem: usize, name: &str) -> Option<&Language> {
+    pub(crate) fn language_called(&self, problem: usize, name: &str) -> Option<&Language> {
         let without_version = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == ' ');
         let table = &self.languages[problem];
         table.named(name).or_else(|_| table.named(without_version)).ok()
     }
 
-    pub(super) fn languages(&self, problem: usize) -> &Languages {
+    pub(crate) fn languages(&self, problem: usize) -> &Languages {
         &self.languages[problem]
     }
 }

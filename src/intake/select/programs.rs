@@ -5,16 +5,16 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::code::{Code, Syntax};
-use super::found::{shared_depth, split_path};
 use crate::base::text::decode;
 use crate::base::text::names::FileName;
+use crate::intake::collect::found::{shared_depth, split_path};
+use crate::source::{Code, Syntax};
 
 /// Of all the programs that one upload makes, together. A header counts once for each.
 const MOST_FILES: usize = 100_000;
 
 /// A source or a header.
-pub(super) struct Unit<'a> {
+pub(crate) struct Unit<'a> {
     /// The path under which it was sent.
     pub parts: &'a [String],
     pub bytes: &'a [u8],
@@ -25,7 +25,7 @@ pub(super) struct Unit<'a> {
 
 /// What is known of a source before it is read.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Standing {
+pub(crate) enum Standing {
     /// It is where a program begins, whatever else uses it.
     Entry,
     /// Likewise, if it can start by itself.
@@ -36,7 +36,7 @@ pub(super) enum Standing {
     Tester,
 }
 
-pub(super) struct Program {
+pub(crate) struct Program {
     /// Indices of units, the main file first.
     pub members: Vec<usize>,
     /// Headers that are included by a shorter name than their path, as `-I` would allow.
@@ -50,14 +50,14 @@ impl Unit<'_> {
         FileName::of(&self.parts[self.parts.len() - 1])
     }
 
-    pub(super) fn folders(&self) -> &[String] {
+    pub(crate) fn folders(&self) -> &[String] {
         &self.parts[..self.parts.len() - 1]
     }
 }
 
 /// `units` are sorted by their paths. With `takes_all`, a program gets every source of its
 /// language that has no `main` and does not clash with it, as a judge would compile them.
-pub(super) fn programs(units: &[Unit], takes_all: bool) -> Result<Vec<Program>, String> {
+pub(crate) fn programs(units: &[Unit], takes_all: bool) -> Result<Vec<Program>, String> {
     if let [only] = units {
         let program = Program { members: vec![0], aliases: Vec::new(), lacks_main: false };
         return Ok(if only.is_header { Vec::new() } else { vec![program] });

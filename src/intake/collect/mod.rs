@@ -2,6 +2,8 @@
 //!
 //! A source is read into memory, and an output into the cache. So what is graded is what was hashed.
 
+pub(crate) mod found;
+
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::fs::File;
@@ -12,14 +14,14 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
-use super::archive::{self, Allowance, Archive, Format, Member, Seekable};
-use super::found::{Content, Enclosing, Found, split_path};
 use super::inbox::Inbox;
 use super::remark::{Concern, Remarks};
+use crate::archive::{self, Allowance, Archive, Format, Member, Seekable};
 use crate::base::error::{Context, Error, Result};
 use crate::base::text::names::fold;
 use crate::cache::{Cache, Digest};
 use crate::problem::{Blob, MIB, OutputFile, Size};
+use found::{Content, Enclosing, Found, split_path};
 
 const SOURCE_LIMIT: u64 = MIB;
 pub(super) const DESCRIPTION_LIMIT: u64 = 64 * MIB;

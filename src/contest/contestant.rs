@@ -25,12 +25,12 @@ impl Contestant {
     }
 
     /// One without a `name` goes by the id.
-    pub(super) fn named(id: &str, name: &str) -> Self {
+    pub(crate) fn named(id: &str, name: &str) -> Self {
         let name = tidy(if name.trim().is_empty() { id } else { name });
         Self { id: tidy(id), name, ..Self::default() }
     }
 
-    pub(super) fn add_aliases<'a>(&mut self, aliases: impl IntoIterator<Item = &'a str>) {
+    pub(crate) fn add_aliases<'a>(&mut self, aliases: impl IntoIterator<Item = &'a str>) {
         for alias in aliases.into_iter().map(tidy) {
             if !alias.is_empty() && alias != self.id && !self.aliases.contains(&alias) {
                 self.aliases.push(alias);
@@ -39,7 +39,7 @@ impl Contestant {
     }
 
     /// Takes from `other`, who is the same person, what is not known yet.
-    pub(super) fn learn(&mut self, other: &Self) {
+    pub(crate) fn learn(&mut self, other: &Self) {
         if self.name == self.id && other.name != other.id {
             self.name.clone_from(&other.name);
         }

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::found::Content;
 use super::output_problems::OutputProblem;
-use super::remark::Concern;
-use super::upload::Sent;
 use crate::cache::Digest;
+use crate::intake::collect::found::Content;
+use crate::intake::remark::Concern;
+use crate::intake::upload::Sent;
 use crate::problem::OutputFile;
 
-pub(super) struct OutputSet<'a> {
+pub(crate) struct OutputSet<'a> {
     /// By the name of their test.
     pub outputs: BTreeMap<String, OutputFile>,
     pub digests: Vec<Digest>,
@@ -20,7 +20,7 @@ pub(super) struct OutputSet<'a> {
 }
 
 impl<'a> OutputSet<'a> {
-    pub(super) fn of(files: &[&'a Sent<'a>], taker: &OutputProblem) -> Self {
+    pub(crate) fn of(files: &[&'a Sent<'a>], taker: &OutputProblem) -> Self {
         let OutputProblem { problem, names, .. } = taker;
         let mut set = Self {
             outputs: BTreeMap::new(),

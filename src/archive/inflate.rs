@@ -12,7 +12,7 @@ thread_local! {
     static SPARE: Cell<Option<Decompress>> = const { Cell::new(None) };
 }
 
-pub(super) struct Inflating<R> {
+pub(crate) struct Inflating<R> {
     packed: BufReader<R>,
     declared_checksum: u32,
     checksum: Crc,
@@ -21,7 +21,7 @@ pub(super) struct Inflating<R> {
 }
 
 impl<R: Read> Inflating<R> {
-    pub(super) fn new(packed: R, declared_checksum: u32) -> Self {
+    pub(crate) fn new(packed: R, declared_checksum: u32) -> Self {
         let packed = BufReader::new(packed);
         Self { packed, declared_checksum, checksum: Crc::new(), has_begun: false, has_ended: false }
     }

@@ -1,17 +1,19 @@
 //! The members of a zip, a tar or a 7z, one after the other. Nothing is written to disk.
 
+mod inflate;
+
 use std::fmt::Display;
 use std::io::{Read, Seek};
 
 use encoding_rs::Encoding;
 use zip::{CompressionMethod, ZipArchive};
 
-use super::inflate::Inflating;
+use crate::archive::inflate::Inflating;
 use crate::base::text::code_page;
 use crate::problem::Size;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Format {
+pub(crate) enum Format {
     Zip,
     Tar,
     TarGz,
@@ -38,7 +40,7 @@ const ENDINGS: [(&str, Format); 14] = [
 ];
 
 /// If `name` is an archive's: what stands before its ending, and its format.
-pub(super) fn split_name(name: &str) -> Option<(&str, Format)> {
+pub(crate) fn split_name(name: &str) -> Option<(&str, Format)> {
     ENDINGS.into_iter().find_map(|(ending, format)| {
         let (stem, own) = name.split_at_checked(name.len().checked_sub(ending.len())?)?;
         own.eq_ignore_ascii_case(ending).then_some((stem, format))
@@ -51,7 +53,7 @@ pub(crate) fn is_archive(name: &str) -> bool {
 
 /// What an archive may still unpack to, with those inside it.
 #[derive(Clone, Copy)]
-pub(super) struct Allowance {
+pub(crate) struct Allowance {
     most_bytes: u64,
     most_files: u64,
     bytes: u64,
@@ -59,15 +61,15 @@ pub(super) struct Allowance {
 }
 
 impl Allowance {
-    pub(super) const fn new(most_bytes: u64, most_files: u64) -> Self {
+    pub(crate) const fn new(most_bytes: u64, most_files: u64) -> Self {
         Self { most_bytes, most_files, bytes: 0, files: 0 }
     }
 
-    pub(super) fn most_bytes(&self) -> u64 {
+    pub(crate) fn most_bytes(&self) -> u64 {
         self.most_bytes
     }
 
-    pub(super) fn spend(&mut self, bytes: u64, files: u64) -> Result<(), String> {
+    pub(crate) fn spend(&mut self, bytes: u64, files: u64) -> Result<(), String> {
         self.bytes = self.bytes.saturating_add(bytes);
         self.files += files;
         if self.bytes > self.most_bytes {
@@ -80,18 +82,18 @@ impl Allowance {
     }
 
     /// Counts what an archive inside this one has used, be it in vain.
-    pub(super) fn spend_on(&mut self, inner: &Self) -> Result<(), String> {
+    pub(crate) fn spend_on(&mut self, inner: &Self) -> Result<(), String> {
         self.spend(inner.bytes.min(inner.most_bytes), inner.files.min(inner.most_files))
     }
 
-    pub(super) fn too_large(&self) -> String {
+    pub(crate) fn too_large(&self) -> String {
         let limit = Size(self.most_bytes);
         format!("the archive or the files in it pass the limit of {limit}; unpack it")
     }
 }
 
 /// A file in an archive.
-pub(super) struct Member<'a> {
+pub(crate) struct Member<'a> {
     pub name: String,
     /// As the archive declares it.
     pub size: u64,
@@ -99,16 +101,16 @@ pub(super) struct Member<'a> {
     pub content: Result<&'a mut dyn Read, String>,
 }
 
-pub(super) trait Seekable: Read + Seek {}
+pub(crate) trait Seekable: Read + Seek {}
 
 impl<T: Read + Seek> Seekable for T {}
 
 /// Takes each member, and what is left of the allowance. An error refuses the archive whole.
-pub(super) type Visitor<'a> = &'a mut dyn FnMut(Member, &mut Allowance) -> Result<(), String>;
+pub(crate) type Visitor<'a> = &'a mut dyn FnMut(Member, &mut Allowance) -> Result<(), String>;
 
 const LINK: &str = "it is a link, and those in an archive are not followed";
 
-pub(super) struct Archive<'a> {
+pub(crate) struct Archive<'a> {
     pub source: &'a mut dyn Seekable,
     pub allowance: &'a mut Allowance,
     /// Of names that are not UTF-8.
@@ -118,7 +120,7 @@ pub(super) struct Archive<'a> {
 }
 
 impl Archive<'_> {
-    pub(super) fn visit(&mut self, format: Format, visitor: Visitor) -> Result<(), String> {
+    pub(crate) fn visit(&mut self, format: Format, visitor: Visitor) -> Result<(), String> {
         match format {
             Format::Zip => self.zip(visitor),
             Format::Foreign => {
@@ -271,7 +273,7 @@ impl Archive<'_> {
 }
 
 /// A name in UTF-8, or else in `page`.
-pub(super) fn decode_name(name: &[u8], page: &'static Encoding) -> String {
+pub(crate) fn decode_name(name: &[u8], page: &'static Encoding) -> String {
     match str::from_utf8(name) {
         Ok(name) => name.to_owned(),
         Err(_) => page.decode_without_bom_handling(name).0.into_owned(),

@@ -6,9 +6,9 @@ use serde_json::{Value, json};
 
 use super::ids::{CONTEST_ID, OUTPUTS, identifier, submission_id};
 use super::timeline::{Timeline, relative};
+use crate::contest::labels::labels;
 use crate::contest::{Admission, Attempt, Contest, Contestant, Row, Rule, Rules, Score, rank};
 use crate::problem::Verdict;
-use crate::report::scoreboard::labels::labels;
 use crate::toolchain::Language;
 
 /// The collections, each after those that it refers to.

@@ -10,7 +10,7 @@ const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday
 
 /// A time of day or a duration, and whatever stands around it.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Stamp {
+pub(crate) struct Stamp {
     pub day: Option<Day>,
     pub seconds: u32,
     pub has_seconds: bool,
@@ -19,7 +19,7 @@ pub(super) struct Stamp {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Day {
+pub(crate) enum Day {
     /// It began with the year, or had the month's name.
     Known(Date),
     /// Two numbers before the year. A reading is absent if there is no such date.
@@ -27,7 +27,7 @@ pub(super) enum Day {
 }
 
 impl Stamp {
-    pub(super) fn read(text: &str) -> Option<Self> {
+    pub(crate) fn read(text: &str) -> Option<Self> {
         let text = normal(text);
         if text.bytes().all(|byte| byte.is_ascii_digit()) {
             return Self::of_digits(&text);
@@ -59,7 +59,7 @@ impl Stamp {
     }
 
     /// The last second of a date that is written alone.
-    pub(super) fn end_of_day(text: &str) -> Option<Self> {
+    pub(crate) fn end_of_day(text: &str) -> Option<Self> {
         let text = normal(text);
         let mut rest = Rest(&text);
         let day = rest.day().filter(|_| rest.0.is_empty())?;
@@ -79,7 +79,7 @@ impl Stamp {
     }
 
     /// Whether nothing marks it as a time by the clock.
-    pub(super) fn is_bare(&self) -> bool {
+    pub(crate) fn is_bare(&self) -> bool {
         self.day.is_none() && !self.has_am_or_pm && self.offset.is_none()
     }
 }
