@@ -103,7 +103,7 @@ impl Store {
     }
 
     /// What everybody had when grading last came to its end.
-    pub(crate) fn settled_scores(&self) -> Result<SettledScores> {
+    pub(in crate::contest) fn settled_scores(&self) -> Result<SettledScores> {
         let sql = "SELECT contestant, problem, score, penalty FROM scores";
         let outcome = |row: &Row| {
             Ok((

@@ -64,7 +64,7 @@ impl Store {
         })
     }
 
-    pub(crate) fn settle(&self, outcomes: &SettledScores) -> Result<()> {
+    pub(in crate::contest) fn settle(&self, outcomes: &SettledScores) -> Result<()> {
         self.write(|db| {
             run(db, "DELETE FROM scores", [])?;
             outcomes.iter().try_for_each(|((contestant, problem), outcome)| {

@@ -13,7 +13,7 @@ use crate::package::{Answers, Loader, is_file_name};
 use crate::problem::{Comparison, OwnLimits, Problem, Test, TestData};
 
 /// The tests of the entries that say where their files lie.
-pub(crate) fn read(
+pub(super) fn read(
     document: &Document,
     entries: &[TestEntry],
     problem: &Problem,
@@ -82,7 +82,7 @@ pub(crate) fn stars(root: &Place, pattern: &str) -> Result<Vec<String>> {
 }
 
 /// Gives each test what the entries with its name say.
-pub(crate) fn apply_settings(
+pub(super) fn apply_settings(
     document: &Document,
     entries: &[TestEntry],
     tests: &mut [Test],

@@ -18,7 +18,7 @@ use crate::problem::{Group, Outputs, Problem, Subtask, Task, Test};
 const MOST_COUNTED: usize = 5_000_000;
 
 /// Gives `problem` its subtasks, and `tests` in the order in which those need them.
-pub(crate) fn read(
+pub(super) fn read(
     document: &Document,
     table: &Spanned<ProblemEntry>,
     mut tests: Vec<Test>,
@@ -250,7 +250,7 @@ impl<'a> SubtaskNames<'a> {
     }
 
     /// The position of `name`, which the manifest has at `value`.
-    pub(crate) fn index<T>(
+    pub(super) fn index<T>(
         &self,
         document: &Document,
         value: &Spanned<T>,
@@ -286,7 +286,7 @@ impl<'a> Catalogue<'a> {
         self.0.get(name).map_or(&[], Vec::as_slice)
     }
 
-    pub(crate) fn select(&self, document: &Document, names: &[Text]) -> Result<Vec<usize>> {
+    pub(super) fn select(&self, document: &Document, names: &[Text]) -> Result<Vec<usize>> {
         let mut selected = Vec::new();
         for name in names {
             selected.extend(self.0.get(&**name.get_ref()).ok_or_else(|| {

@@ -20,12 +20,12 @@ struct Namesakes {
     answers: Vec<Place>,
 }
 
-pub(crate) fn folder(document: &Document, problem: &Problem) -> Place {
+pub(super) fn folder(document: &Document, problem: &Problem) -> Place {
     document.place.parent().join("testdata").join(&problem.name)
 }
 
 /// Every test, in natural order.
-pub(crate) fn read(
+pub(super) fn read(
     document: &Document,
     entry: &ProblemEntry,
     problem: &Problem,
