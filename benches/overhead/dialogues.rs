@@ -13,11 +13,13 @@ pub fn interaction(bench: &Bench) {
         bench.command(bench.path("joined"), &format!("{cores} ./ask ./answer talk/{TESTS}/1.in"))
     };
     let grade = |args| bench.gavel(&format!("grade -j 2 ./ask -d {args}"));
-    let [one_core, two_cores, gavel, relayed, four] =
-        medians(5, [joined(1), joined(2), grade("talk"), grade("talk -v"), grade("talks")]);
+    bench.write("sent/ada/ask.c", include_str!("ask.c"));
+    let contest = bench.gavel("contest sent -j 2 -d talk --regrade --db talk.db");
+    let [one_core, two_cores, gavel, contest, four] =
+        medians(5, [joined(1), joined(2), grade("talk"), contest, grade("talks")]);
     let by_hand = one_core.min(two_cores);
     row("100,000 rounds, over the same by hand", ratio(gavel, by_hand));
-    row("  relayed, as with -v", ratio(relayed, by_hand));
+    row("  in `gavel contest`", ratio(contest, by_hand));
     row("  four tests on two cores, over two by hand", ratio(four, 2.0 * by_hand));
     row("  by hand on two cores, over one", ratio(two_cores, one_core));
 }

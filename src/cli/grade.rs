@@ -133,7 +133,7 @@ fn round(
     let entries = args.entries(&set, &cache)?;
     let mut settings = Settings {
         all_tests: args.all_tests,
-        keeps_dialogues: options.verbose,
+        records_dialogues: options.verbose,
         ..options.settings()
     };
     if let Some(stop) = stop {

@@ -16,7 +16,7 @@ use crate::problem::{OutputFile, Source, SubmissionResult};
 
 /// Two releases may judge differently, so both ends must be the same one. The number after it tells
 /// apart the formats between releases.
-const VERSION: &str = concat!("gavel-", env!("CARGO_PKG_VERSION"), "/2");
+const VERSION: &str = concat!("gavel-", env!("CARGO_PKG_VERSION"), "/3");
 
 /// The subject of [`Notice`]s.
 pub(super) const CONTESTS: &str = "gavel.contests";

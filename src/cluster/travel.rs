@@ -146,7 +146,7 @@ pub(super) fn vet(result: &mut SubmissionResult, problem: &Problem) -> Result<()
     let mut texts = vec![&mut result.message];
     for test in result.subtasks.iter_mut().flat_map(|subtask| &mut subtask.tests) {
         texts.push(&mut test.message);
-        texts.extend(test.dialogue.iter_mut().map(|(_, line)| line));
+        texts.extend(test.dialogue.iter_mut().flatten().map(|(_, line)| line));
         let differences = test.difference.iter_mut();
         texts.extend(differences.flat_map(|lines| lines.expected.iter_mut().chain(&mut lines.got)));
     }

@@ -55,9 +55,7 @@ impl Harness {
     /// A harness with another policy, whose runs and this one's count as each other's neighbours.
     pub(crate) fn beside(&self, policy: Policy, interrupted: Arc<AtomicBool>) -> Result<Self> {
         let Policy { all_tests, reuse, overrun } = policy;
-        let mut settings =
-            Settings { all_tests, reuse, overrun, interrupted, ..self.settings.clone() };
-        settings.keeps_dialogues |= reuse != Reuse::Off;
+        let settings = Settings { all_tests, reuse, overrun, interrupted, ..self.settings.clone() };
         Ok(Self { gate: self.gate.clone(), ..Self::with_cache(settings, self.cache.clone())? })
     }
 

@@ -67,7 +67,8 @@ impl Prepared {
     pub(crate) fn judge(&self, harness: &Harness, worker: &mut Worker) -> Result<Arc<Judge>> {
         let build = || {
             let mut judge = Judge::new(&harness.toolbox, worker, self.rules.problem.clone())?;
-            judge.keeps_dialogues = harness.settings.keeps_dialogues;
+            judge.records_dialogues =
+                harness.settings.records_dialogues && self.task.interactor().is_some();
             Ok(Arc::new(judge))
         };
         self.rules.judge.get_or_init(build).clone()

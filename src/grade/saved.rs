@@ -35,7 +35,8 @@ impl Saved {
             Some(program) => Some((program.identity?, program.time_factor)),
             None => None,
         };
-        let conditions = (harness.settings.overrun, crate::sandbox::stack_ceiling());
+        let conditions =
+            (harness.settings.overrun, crate::sandbox::stack_ceiling(), judge.records_dialogues);
         let rules = problem.rules_digest(harness).ok()?;
         let key = Digest::of_value(&(rules, judge.builds(), program, conditions));
         Some(Self { ledger: Mutex::new(harness.cache.ledger(key)) })

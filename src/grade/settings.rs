@@ -30,8 +30,8 @@ pub struct Settings {
     pub(crate) reuse: Reuse,
     /// A run is killed at this multiple of the time limit. It is at least [`NEAR_MISS`].
     pub(crate) overrun: f64,
-    /// The dialogue of a failed test may be shown or saved. If not, a long one goes faster.
-    pub(crate) keeps_dialogues: bool,
+    /// A test whose dialogue fails is run a second time, so that the dialogue can be shown.
+    pub(crate) records_dialogues: bool,
     /// Once set, runs are killed and no more begin.
     pub(crate) interrupted: Arc<AtomicBool>,
 }
@@ -65,7 +65,7 @@ impl Default for Settings {
             hidden: Vec::new(),
             reuse: Reuse::Off,
             overrun: NEAR_MISS,
-            keeps_dialogues: true,
+            records_dialogues: false,
             interrupted: Arc::default(),
         }
     }

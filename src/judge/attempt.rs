@@ -4,7 +4,6 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use super::checking::{Assessment, OutputCheck};
-use super::dialogue::wiring::Wiring;
 use super::ending::Bounds;
 use crate::problem::{Speaker, TestResult, Verdict};
 use crate::sandbox::{Process, Stop, Usage};
@@ -18,7 +17,8 @@ pub(super) struct Attempt<'a> {
     pub bounds: Bounds,
     /// The run is killed at this multiple of the time limit.
     pub overrun: f64,
-    pub wiring: Wiring,
+    /// The run is made for the transcript of its dialogue, and not for a verdict.
+    pub records_dialogue: bool,
 }
 
 impl Attempt<'_> {
@@ -38,7 +38,8 @@ pub(super) struct Judged {
     pub usage: Usage,
     pub fault: Option<(Verdict, String)>,
     pub assessment: Assessment,
-    pub dialogue: Vec<(Speaker, String)>,
+    /// Absent if there was no dialogue, and empty if it was not recorded.
+    pub dialogue: Option<Vec<(Speaker, String)>>,
 }
 
 impl Judged {
@@ -65,14 +66,19 @@ impl Judged {
             self.usage.memory_bytes = self.usage.memory_bytes.max(earlier.memory_bytes);
         }
         if self.verdict().is_failure() {
-            let message = match &mut self.fault {
-                Some((_, message)) => message,
-                None => &mut self.assessment.ruling.message,
-            };
+            let message = self.message_mut();
             let colon = if message.is_empty() { "" } else { ": " };
             *message = format!("{name}{colon}{message}");
         }
         self
+    }
+
+    /// The message that goes with its verdict.
+    pub(super) fn message_mut(&mut self) -> &mut String {
+        match &mut self.fault {
+            Some((_, message)) => message,
+            None => &mut self.assessment.ruling.message,
+        }
     }
 
     pub(super) fn into_result(self, test: &str) -> TestResult {
@@ -85,7 +91,7 @@ impl Judged {
             cpu: usage.cpu,
             wall: usage.wall,
             memory_bytes: usage.memory_bytes,
-            dialogue: if result.verdict.is_failure() { dialogue } else { Vec::new() },
+            dialogue: dialogue.filter(|_| result.verdict.is_failure()),
             ..result
         }
     }

@@ -8,7 +8,6 @@ use std::time::Duration;
 
 use super::attempt::{Attempt, Judged};
 use super::checking::{Method, OutputCheck};
-use super::dialogue::wiring::Wiring;
 use super::ending::Bounds;
 use super::files::Case;
 use super::group_grader::GroupGrader;
@@ -20,8 +19,10 @@ use crate::cache::Digest;
 use crate::problem::{
     Blob, GraderCall, MIB, Mark, OutputFile, Outputs, Problem, Task, Test, TestResult, Verdict,
 };
-use crate::sandbox;
 use crate::toolchain::{Program, Toolbox, Worker};
+
+/// Recording a dialogue slows the solution down, so that run has this multiple of the time limit.
+const RECORDING_SLOWDOWN: u32 = 4;
 
 /// A problem with the programs that judge it built.
 pub(crate) struct Judge {
@@ -29,8 +30,8 @@ pub(crate) struct Judge {
     checkers: Vec<JuryTool>,
     interactor: Option<JuryTool>,
     group_grader: Option<GroupGrader>,
-    /// Somebody may read the dialogue of a failed test, so every one is relayed.
-    pub keeps_dialogues: bool,
+    /// A test whose dialogue fails is run a second time, for a transcript.
+    pub records_dialogues: bool,
 }
 
 /// A submission that is ready to meet the tests: a program, outputs, or both.
@@ -74,7 +75,7 @@ impl Judge {
             checkers: Vec::new(),
             interactor,
             group_grader: None,
-            keeps_dialogues: true,
+            records_dialogues: false,
         })
     }
 
@@ -165,28 +166,22 @@ impl Judge {
         }
     }
 
-    /// Like [`Judge::run_task`], but a long dialogue may go without the relay. See [`Wiring`].
-    fn run_task_quickly(&self, worker: &mut Worker, attempt: &Attempt) -> Result<Judged> {
-        // Only under the filter does all of a program's output show in the kernel's count.
-        let may_go_direct = self.interactor.is_some()
-            && !self.keeps_dialogues
-            && worker.confines(attempt.program)
-            && sandbox::can_count_writes();
-        let mut wiring = if may_go_direct { Wiring::first() } else { Wiring::Relayed };
-        let mut judged = self.run_task(worker, &Attempt { wiring, ..*attempt })?;
-        while judged.is_abandoned()
-            && (attempt.check.wanted)()
-            && let Some(next) = wiring.next()
-        {
-            let opening = judged.dialogue;
-            wiring = next;
-            judged = self.run_task(worker, &Attempt { wiring, ..*attempt })?;
-            if wiring == Wiring::Direct {
-                // These lines are not shown. They let a report say that `-v` has a dialogue to show.
-                judged.dialogue = opening;
-            }
+    /// Runs a failed dialogue again to record it. The verdict of `judged` stays as it is.
+    fn add_transcript(&self, worker: &mut Worker, attempt: Attempt, judged: &mut Judged) {
+        let verdict = judged.verdict();
+        let mut attempt = Attempt { records_dialogue: true, ..attempt };
+        if verdict != Verdict::TimeLimit {
+            attempt.bounds.time *= RECORDING_SLOWDOWN;
         }
-        Ok(judged)
+        let cause = match self.run_task(worker, &attempt) {
+            Ok(again) if again.verdict() == verdict => return judged.dialogue = again.dialogue,
+            Ok(again) => format!("got {}", again.verdict()),
+            Err(error) => format!("failed: {}", escape_lines(error.to_string())),
+        };
+        let message = judged.message_mut();
+        let line_break = if message.is_empty() { "" } else { "\n" };
+        *message +=
+            &format!("{line_break}no dialogue is shown: the run that was to record it {cause}");
     }
 
     /// What the problem's group grader makes of `call`.
@@ -255,20 +250,24 @@ impl Judge {
     }
 
     /// Runs the task, and once more with a larger heap if that is all that the program lacked.
-    fn run_program(&self, worker: &mut Worker, attempt: Attempt) -> Result<Judged> {
-        let mut judged = self.run_task_quickly(worker, &attempt)?;
+    fn run_program(&self, worker: &mut Worker, mut attempt: Attempt) -> Result<Judged> {
+        let mut judged = self.run_task(worker, &attempt)?;
         if let Some(program) = &attempt.program.with_larger_heap
             && judged.verdict() == Verdict::MemoryLimit
             && judged.usage.memory_bytes <= attempt.bounds.memory_bytes
         {
-            let again = self.run_task_quickly(worker, &Attempt { program, ..attempt })?;
+            let again = self.run_task(worker, &Attempt { program, ..attempt })?;
             // A heap that is full to the brim is collected over and over.
             if again.verdict() != Verdict::TimeLimit {
                 judged = again;
+                attempt.program = program;
             }
         }
         if let Some((Verdict::RuntimeError, message)) = &mut judged.fault {
             *message = attempt.program.with_advice(std::mem::take(message));
+        }
+        if self.records_dialogues && judged.dialogue.is_some() && judged.verdict().is_failure() {
+            self.add_transcript(worker, attempt, &mut judged);
         }
         Ok(judged)
     }
@@ -285,7 +284,7 @@ impl Judge {
             memory_bytes: limits.memory_bytes,
             output_bytes: limits.output_for(check.answer_bytes),
         };
-        Attempt { check, program, bounds, overrun, wiring: Wiring::Relayed }
+        Attempt { check, program, bounds, overrun, records_dialogue: false }
     }
 }
 

@@ -17,4 +17,4 @@ pub(crate) use dispatch::{Built, Judge};
 pub(crate) use jury::{JuryProgram, JuryTool};
 
 /// Part of the digest of every result. Raise it with any change that could alter a verdict.
-pub(crate) const RULES_VERSION: u32 = 2;
+pub(crate) const RULES_VERSION: u32 = 3;

@@ -28,8 +28,8 @@ pub struct TestResult {
     /// The run was just over the time limit beside others; this is its second try, alone.
     pub repeated: bool,
     pub(crate) difference: Option<Difference>,
-    /// The last lines of a failed interactive test, escaped.
-    pub(crate) dialogue: Vec<(Speaker, String)>,
+    /// The last lines of a failed interactive test, escaped. It is empty if they were not recorded.
+    pub(crate) dialogue: Option<Vec<(Speaker, String)>>,
 }
 
 impl TestResult {
@@ -45,7 +45,7 @@ impl TestResult {
             message: message.into(),
             repeated: false,
             difference: None,
-            dialogue: Vec::new(),
+            dialogue: None,
         }
     }
 }

@@ -15,10 +15,10 @@ pub(crate) fn describe(test: &TestResult, with_dialogue: bool, indent: usize) ->
     );
     let mut lines: Vec<_> = test.message.lines().map(str::to_owned).collect();
     lines.extend(test.difference.iter().flat_map(diff));
-    if with_dialogue {
-        lines.extend(dialogue(&test.dialogue));
-    } else if !test.dialogue.is_empty() {
-        lines.push(paint(DIM, "-v shows the dialogue"));
+    match &test.dialogue {
+        Some(words) if with_dialogue => lines.extend(dialogue(words)),
+        Some(_) => lines.push(paint(DIM, "-v shows the dialogue")),
+        None => {}
     }
     indented(&heading, indent) + &indented(&lines.join("\n"), indent + 2)
 }

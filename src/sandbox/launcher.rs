@@ -96,6 +96,11 @@ impl Launcher {
         self.send(&Request::AwaitIdle, &[])
     }
 
+    /// Asks for a [`Report::Traffic`] on each process. Each comes before that process's end is reported.
+    pub(crate) fn ask_for_traffic(&mut self) -> Result<()> {
+        self.send(&Request::Traffic, &[])
+    }
+
     fn send(&mut self, request: &Request, fds: &[BorrowedFd]) -> Result<()> {
         match message::send(self.socket.as_fd(), request, fds) {
             // It has exited, and the next report says why.

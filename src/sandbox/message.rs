@@ -12,7 +12,7 @@ use rustix::net::{
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::{Confinement, Process, Stop, Usage};
+use super::{Confinement, Process, Stop, Traffic, Usage};
 
 /// The first packet to a launcher.
 #[derive(Serialize, Deserialize)]
@@ -37,6 +37,8 @@ pub(super) enum Request {
     },
     /// Asks for one [`Report::Idle`].
     AwaitIdle,
+    /// Asks for a [`Report::Traffic`] on each process that still runs.
+    Traffic,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -44,6 +46,10 @@ pub(crate) enum Report {
     Ended {
         slot: usize,
         usage: Usage,
+    },
+    Traffic {
+        slot: usize,
+        traffic: Traffic,
     },
     /// Every process is asleep, and so is the worker.
     Idle,

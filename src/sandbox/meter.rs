@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use super::child::{Child, Launch, Reaped};
 use super::procfs::{self, Stat};
-use super::{Budget, Confinement, Exit, MAX_THREADS, Stop, Usage};
+use super::{Budget, Confinement, Exit, MAX_THREADS, Stop, Traffic, Usage};
 
 pub(super) const TICK: Duration = Duration::from_millis(10);
 
@@ -24,7 +24,7 @@ pub(super) struct Meter {
     pub child: Child,
     budget: Budget,
     confinement: Confinement,
-    counts_writes: bool,
+    counts_traffic: bool,
     /// The child's process group, as last seen.
     pub members: Vec<i32>,
     started: Instant,
@@ -44,7 +44,7 @@ impl Meter {
             child,
             budget: launch.process.budget.clone(),
             confinement: launch.confinement,
-            counts_writes: launch.process.counts_writes,
+            counts_traffic: launch.process.counts_traffic,
             members,
             started,
             ticks: 0,
@@ -114,6 +114,12 @@ impl Meter {
             .any(|&pid| Stat::of_process(pid).is_some_and(|stat| is_busy(pid, &stat)))
     }
 
+    /// What the process and those that it has started have read and written so far.
+    pub(super) fn traffic(&self) -> Option<Traffic> {
+        let each = self.members.iter().filter_map(|&pid| procfs::traffic(pid));
+        each.reduce(|a, b| Traffic { read: a.read + b.read, written: a.written + b.written })
+    }
+
     /// Counts `time` during which nothing that the process could be waiting for was at work.
     pub(super) fn charge_sleep(&mut self, time: Duration) {
         self.asleep += time;
@@ -134,10 +140,16 @@ impl Meter {
             self.child.kill();
         }
         // Only root may read the count of a process that has exited, but reaping adds it to ours.
-        let written_before = self.counts_writes.then(procfs::own_written_bytes).flatten();
+        let own_traffic = || procfs::traffic(rustix::process::getpid().as_raw_pid());
+        let before = self.counts_traffic.then(own_traffic).flatten();
         let Reaped { exit, cpu, peak_bytes, faulted_bytes } = self.child.reap()?;
-        let written_bytes =
-            written_before.and_then(|before| procfs::own_written_bytes()?.checked_sub(before));
+        let traffic = before.and_then(|before| {
+            let after = own_traffic()?;
+            Some(Traffic {
+                read: after.read - before.read,
+                written: after.written - before.written,
+            })
+        });
         let peak_bytes = if !launcher_peak.may_be(peak_bytes) {
             peak_bytes
         } else if faulted_bytes <= peak_bytes || self.ticks == 0 {
@@ -160,7 +172,7 @@ impl Meter {
             wall,
             asleep: self.asleep,
             memory_bytes: peak_bytes.max(self.peak_bytes),
-            written_bytes,
+            traffic,
         })
     }
 

@@ -33,7 +33,6 @@ mod ulimit;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
-use std::sync::LazyLock;
 use std::time::Duration;
 
 pub(crate) use access::{Access, OWN_MAPS, Ruleset, landlock_abi, require_landlock};
@@ -42,13 +41,11 @@ pub(crate) use mapping::Mapping;
 pub(crate) use message::Report;
 pub(crate) use pinning::PinnedThread;
 pub(crate) use rlimits::{lift_own_limits, machine_bytes, stack_ceiling, stack_for};
-pub(crate) use run::{CANCEL_INTERVAL, Finished, OUTPUT_START_BYTES, Run, Stdout};
+pub(crate) use run::{CANCEL_INTERVAL, Finished, Run, Stdout};
 pub(crate) use sanitizer::{SANITIZER_OPTIONS, is_sanitized};
 use serde::{Deserialize, Serialize};
 pub(crate) use server::serve;
-pub(crate) use streams::{
-    Excerpt, MemoryFile, exits_within, null, pipe_from_child, pipe_to_child, wait_for,
-};
+pub(crate) use streams::{Excerpt, MemoryFile, exits_within, null, pipe_from_child, wait_for};
 pub(crate) use ulimit::Ulimit;
 
 /// The variable that tells a new copy of this executable what to be instead of itself.
@@ -102,8 +99,8 @@ pub(crate) struct Process {
     pub starts_processes: bool,
     /// If confined, it may read what `/proc` says of itself. That adds rules to its ruleset.
     pub reads_own_proc_files: bool,
-    /// [`Usage::written_bytes`] is wanted.
-    pub counts_writes: bool,
+    /// [`Usage::traffic`] is wanted.
+    pub counts_traffic: bool,
 }
 
 /// What a process may use before it is killed.
@@ -128,14 +125,15 @@ pub(crate) struct Usage {
     pub wall: Duration,
     pub asleep: Duration,
     pub memory_bytes: u64,
-    /// All that it wrote, to any stream or file, if that was counted.
-    pub written_bytes: Option<u64>,
+    /// Absent unless it was asked for, and this kernel counts it.
+    pub traffic: Option<Traffic>,
 }
 
-/// Whether this kernel can tell [`Usage::written_bytes`].
-pub(crate) fn can_count_writes() -> bool {
-    static CAN: LazyLock<bool> = LazyLock::new(|| procfs::own_written_bytes().is_some());
-    *CAN
+/// The bytes that a process has read and written, through any stream or file.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Traffic {
+    pub read: u64,
+    pub written: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -112,7 +112,7 @@ impl Pinning {
     }
 }
 
-/// The worker's part: its thread relays on the dialogue's core, until this is dropped.
+/// The worker's part: its thread records a dialogue on that dialogue's core, until this is dropped.
 pub(crate) struct PinnedThread {
     allowed: CpuSet,
 }

@@ -5,6 +5,8 @@ use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::time::Duration;
 
+use super::Traffic;
+
 /// The ids that name the entries of `folder`: processes in `/proc`, threads in `/proc/PID/task`.
 pub(super) fn ids(folder: &str) -> impl Iterator<Item = i32> + use<> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
@@ -71,10 +73,11 @@ pub(super) fn waits(pid: i32, thread: i32) -> Option<u64> {
     number_of("voluntary_ctxt_switches:", &String::from_utf8_lossy(&status))
 }
 
-/// The bytes that this process has written, with those of the children that it has reaped. Not
-/// every kernel counts them. See proc_pid_io(5).
-pub(super) fn own_written_bytes() -> Option<u64> {
-    number_of("wchar:", &fs::read_to_string("/proc/self/io").ok()?)
+/// What a process has read and written, with the children that it has reaped. Not every kernel counts
+/// that. See proc_pid_io(5).
+pub(super) fn traffic(pid: i32) -> Option<Traffic> {
+    let counts = fs::read_to_string(format!("/proc/{pid}/io")).ok()?;
+    Some(Traffic { read: number_of("rchar:", &counts)?, written: number_of("wchar:", &counts)? })
 }
 
 /// The most that this process has had resident, in bytes.

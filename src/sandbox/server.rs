@@ -131,6 +131,13 @@ impl Server {
                 }
             }
             Request::AwaitIdle => self.idle_ticks = Some(0),
+            Request::Traffic => {
+                for (&slot, meter) in &self.running {
+                    if let Some(traffic) = meter.traffic() {
+                        message::send(self.socket, &Report::Traffic { slot, traffic }, &[])?;
+                    }
+                }
+            }
         }
         Ok(())
     }
@@ -189,7 +196,7 @@ impl Server {
         self.running.len() > 1 && (0..8).any(look)
     }
 
-    /// A process that waits for gavel to read or relay its output is not sleeping by choice.
+    /// A process that waits for gavel to read its output is not sleeping by choice.
     fn worker_is_behind(&self) -> bool {
         let worker = Stat::of_thread(Pid::as_raw(process::getppid()), self.thread);
         worker.is_some_and(|stat| stat.is_busy() || stat.is_stopped())

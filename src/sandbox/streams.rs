@@ -58,12 +58,6 @@ pub(crate) fn pipe_from_child() -> Result<(File, OwnedFd)> {
     Ok((nonblocking(ours)?, theirs))
 }
 
-/// Gavel's end, which never blocks, and the child's.
-pub(crate) fn pipe_to_child() -> Result<(File, OwnedFd)> {
-    let (theirs, ours) = pipe_with(PipeFlags::CLOEXEC).cannot("make a pipe")?;
-    Ok((nonblocking(ours)?, theirs))
-}
-
 fn nonblocking(fd: OwnedFd) -> Result<File> {
     rustix::fs::fcntl_setfl(&fd, OFlags::NONBLOCK).cannot("set up a pipe")?;
     Ok(fd.into())
@@ -132,12 +126,18 @@ impl Write for MemoryFile {
 pub(crate) struct Excerpt {
     head: Vec<u8>,
     tail: Vec<u8>,
+    length: u64,
 }
 
 impl Excerpt {
     const HEAD_BYTES: usize = 8 << 10;
     /// Enough to reach from the last of Java's 1,024 stack frames back to the exception.
     const TAIL_BYTES: usize = 128 << 10;
+
+    /// How many bytes the whole stream has had.
+    pub(crate) fn length(&self) -> u64 {
+        self.length
+    }
 
     pub(crate) fn head(&self) -> &[u8] {
         &self.head
@@ -169,6 +169,7 @@ impl Excerpt {
 
 impl Write for Excerpt {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.length += bytes.len() as u64;
         self.head.extend_from_slice(&bytes[..bytes.len().min(Self::HEAD_BYTES - self.head.len())]);
         self.tail.extend_from_slice(&bytes[bytes.len().saturating_sub(Self::TAIL_BYTES)..]);
         // Cut only now and then, so that a flood is not moved again with every write.

@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::support::{Desk, Running, have};
+use crate::process::Running;
+use crate::support::{Desk, have};
 
 pub struct Browser {
     port: u16,

@@ -6,7 +6,8 @@ use std::fs;
 
 use serde_json::json;
 
-use crate::support::{Desk, Ran, Running, SUM_32_BIT, SUM_RIGHT, totals, wait_until};
+use crate::process::{Running, wait_until};
+use crate::support::{Desk, Ran, SUM_32_BIT, SUM_RIGHT, totals};
 
 /// Ada and Cy sent the same. With one job at a time, each program runs on each test once.
 fn three_contestants() -> Desk {
@@ -134,7 +135,7 @@ fn watching_grades_what_arrives_and_replaces_the_file_whole() {
     let desk = Desk::with_sum("");
     fs::create_dir(desk.path("in")).unwrap();
     let mut watcher =
-        Running::gavel(&desk, "contest in --watch --db in/results.db -o in/board.json");
+        Running::start(desk.command("contest in --watch --db in/results.db -o in/board.json"));
     let wait_for = |totals: &[u64]| {
         wait_until(|| {
             let Ok(text) = fs::read_to_string(desk.path("in/board.json")) else { return false };

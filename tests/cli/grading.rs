@@ -145,8 +145,11 @@ fn a_large_input_is_cleaned_too_even_if_it_was_clean_last_time() {
     let (input, padding) = (desk.path("testdata/sum/small/1.in"), "\n".repeat(1 << 20));
     desk.write("testdata/sum/small/1.in", format!("1 2{padding} \n"));
     // Only a file that has been left alone for a while is remembered as clean.
-    std::thread::sleep(std::time::Duration::from_secs(4));
-    desk.gavel("grade a.c").exits(0);
+    let memory = desk.cache().join(format!("results/{}", blake3::hash(b"plain files")));
+    crate::process::wait_until(|| {
+        desk.gavel("grade a.c").exits(0);
+        memory.metadata().is_ok_and(|memory| memory.len() > 0)
+    });
     let modified = input.metadata().unwrap().modified().unwrap();
     desk.write("testdata/sum/small/1.in", format!("1 2{padding}\r\n"));
     std::fs::File::options().write(true).open(&input).unwrap().set_modified(modified).unwrap();

@@ -1,6 +1,6 @@
 //! Interactive problems: who wins, in each protocol, however either side behaves.
 
-use crate::support::{Desk, Ran};
+use crate::support::{Desk, Ran, can};
 
 /// A test's name, the scripts of the interactor and of each process, and the verdict.
 type Case = (&'static str, &'static str, &'static str);
@@ -45,6 +45,7 @@ const ALONE: &[Case] = &[
     ("hears-much", "bcra ds", "AC"),
     ("floods", "da f", "OLE"),
     ("floods-when-accepted", "a f", "OLE"),
+    ("says-too-much-and-is-accepted", "da bbbb", "OLE"),
     ("both-wait", "ra r", "TLE"),
     ("both-talk", "bra bb", "TLE"),
     ("loops", "ra l", "TLE"),
@@ -79,12 +80,6 @@ fn play(protocol: &str, wiring: &str, cases: &[Case]) {
     expect_verdicts(&stage(protocol, wiring, cases).gavel("grade actor.c --json -j 4"), cases);
 }
 
-/// Gavel, joining the two sides directly however little they say.
-fn directly(desk: &Desk, args: &str) -> Ran {
-    let mut command = desk.command(args);
-    command.env("GAVEL_DIALOGUES", "direct");
-    Ran::of(command, "")
-}
 
 fn expect_verdicts(ran: &Ran, cases: &[Case]) {
     let report = ran.json();
@@ -124,20 +119,22 @@ fn several_processes_share_a_verdict_and_a_time_limit() {
 }
 
 #[test]
-fn dialogues_without_the_relay_end_in_the_same_verdicts() {
+fn showing_the_dialogue_changes_no_verdict() {
     let stagings = [
         ("kattis", "", ALONE),
         ("cms", ", channel = 'fifo'", ALONE),
         ("cms", ", processes = 2", IN_PAIRS),
     ];
     for (protocol, wiring, cases) in stagings {
-        let desk = stage(protocol, wiring, cases);
-        expect_verdicts(&directly(&desk, "grade actor.c --json -j 4"), cases);
+        let ran = stage(protocol, wiring, cases).gavel("grade actor.c --json -j 4 -v");
+        expect_verdicts(&ran, cases);
+        // The run that records a dialogue comes to the same end.
+        assert!(!ran.stdout.contains("no dialogue is shown"), "{}", ran.stdout);
     }
 }
 
 #[test]
-fn a_direct_runs_verdict_stands_and_a_dialogue_that_is_to_be_shown_is_relayed() {
+fn the_verdict_is_that_of_two_programs_joined_directly_even_if_a_recorded_run_differs() {
     let desk = Desk::with_sum("interactor = { source = 'pipe.c' }");
     // It accepts only a solution that reads another pipe than the one that it writes.
     let interactor = r#"#include <stdio.h>
@@ -150,8 +147,8 @@ fn a_direct_runs_verdict_stands_and_a_dialogue_that_is_to_be_shown_is_relayed() 
         #include <sys/stat.h>
         int main(void) { struct stat own; fstat(0, &own); printf("%lu\n", (unsigned long)own.st_ino); }"#;
     desk.write("pipe.c", interactor).write("a.c", solution);
-    directly(&desk, "grade a.c --test small/1 --json").gets("WA", "");
-    directly(&desk, "grade a.c --test small/1 --json -v").gets("AC", "");
+    desk.gavel("grade a.c --test small/1 --json").gets("WA", "");
+    desk.gavel("grade a.c --test small/1 --json -v").gets("WA", "was to record it got AC");
 }
 
 #[test]
@@ -164,6 +161,9 @@ fn a_long_failed_dialogue_is_shown_to_its_end() {
 
 #[test]
 fn the_two_sides_share_a_core_only_while_they_take_turns() {
+    if !can(std::thread::available_parallelism().unwrap().get() > 1, "there is only one core") {
+        return;
+    }
     let desk =
         Desk::with_sum("time_limit = 100\noutput_limit = 1024\ninteractor = { source = 'echo.c' }");
     let echo = "#include <unistd.h>\nint main(void) { char c; while (read(0, &c, 1) > 0) write(1, &c, 1); }";
@@ -302,4 +302,39 @@ fn a_solution_that_asks_faster_than_the_interactor_can_answer_is_the_one_out_of_
     let slow = "#include <unistd.h>\nint main(void) { char b[4096]; while (read(0, b, 4096) > 0) usleep(200000); }";
     desk.write("slow.c", slow).write_sum("a.c", "", r#"for (;;) puts("? 1");"#);
     desk.gavel("grade a.c --test small/1 --json").gets("TLE", "without waiting for answers");
+}
+
+#[test]
+fn only_what_is_said_to_the_interactor_counts_as_output() {
+    let desk = Desk::with_sum("output_limit = 1\ninteractor = { source = 'one.c' }");
+    desk.write("one.c", "#include <stdio.h>\nint main(void) { return getchar() != '1'; }");
+    let chatter = r#"#include <stdio.h>
+        int main(void) {
+            static char block[4 << 20];
+            fwrite(block, 1, sizeof block, stderr);
+            fwrite(block, 1, sizeof block, fopen("/dev/null", "w"));
+            puts("1");
+        }"#;
+    desk.write("a.c", chatter).gavel("grade a.c --json").gets("AC", "");
+}
+
+#[test]
+fn a_manager_may_close_its_fifo_without_a_word_and_go_on() {
+    let manager = r#"#include <stdio.h>
+        int main(int argc, char **argv) {
+            fclose(fopen(argv[2], "w"));
+            printf("%d\n", fgetc(fopen(argv[1], "r")) == '0');
+        }"#;
+    let counter = r#"#include <stdio.h>
+        int main(int argc, char **argv) {
+            FILE *in = argc > 2 ? fopen(argv[1], "r") : stdin;
+            int count = 0;
+            while (fgetc(in) != EOF) count++;
+            fprintf(argc > 2 ? fopen(argv[2], "w") : stdout, "%d\n", count);
+        }"#;
+    for channel in ["stdio", "fifo"] {
+        let keys = format!("interactor = {{ source = 'm.c', protocol = 'cms', channel = '{channel}' }}");
+        let desk = Desk::with_sum(&keys);
+        desk.write("m.c", manager).write("a.c", counter).gavel("grade a.c --json").gets("AC", "");
+    }
 }

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process};
 
+use crate::process::wait_until;
 use crate::support::{Desk, GAVEL, Ran, SUM_RIGHT};
 
 /// The processes whose working folder is in the desk's cache, as those of runs and compilers are.
@@ -17,19 +18,11 @@ fn runs(desk: &Desk) -> Vec<String> {
     ours.filter_map(|process| fs::read_to_string(process.join("comm")).ok()).collect()
 }
 
-#[track_caller]
-fn eventually(condition: impl Fn() -> bool) {
-    let started = Instant::now();
-    while !condition() {
-        assert!(started.elapsed() < Duration::from_secs(60), "it never happened");
-        std::thread::sleep(Duration::from_millis(20));
-    }
-}
 
 /// Starts gavel, and sends it `signal` once a process called `name` is running.
 fn signal_during(desk: &Desk, args: &str, name: &str, signal: Signal) -> Child {
     let gavel = desk.command(args).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    eventually(|| runs(desk).contains(&format!("{name}\n")));
+    wait_until(|| runs(desk).contains(&format!("{name}\n")));
     kill_process(Pid::from_child(&gavel), signal).unwrap();
     gavel
 }
@@ -63,7 +56,7 @@ fn a_killed_gavel_takes_its_runs_along_and_the_next_clears_its_folders() {
     let desk = stuck_on_large();
     for flags in ["", "--no-sandbox"] {
         signal_during(&desk, &format!("grade a.c {flags}"), "stuck", Signal::KILL).wait().unwrap();
-        eventually(|| runs(&desk).is_empty());
+        wait_until(|| runs(&desk).is_empty());
     }
     assert!(scratch_folders(&desk) > 0);
     desk.write("b.c", SUM_RIGHT).gavel("grade b.c").exits(0);
@@ -76,7 +69,7 @@ fn a_compiler_does_not_outlive_gavel() {
     desk.write("a.c", "#if __INCLUDE_LEVEL__ < 50\n#include __FILE__\n#include __FILE__\n#endif\n");
     for signal in [Signal::INT, Signal::KILL] {
         signal_during(&desk, "grade a.c", "cc1", signal).wait().unwrap();
-        eventually(|| runs(&desk).is_empty());
+        wait_until(|| runs(&desk).is_empty());
     }
 }
 

@@ -27,7 +27,6 @@ mod manual;
 mod packages;
 #[cfg(feature = "contest")]
 mod page;
-#[cfg(any(feature = "cluster", feature = "serve"))]
 mod process;
 mod reuse;
 #[cfg(feature = "contest")]

@@ -17,8 +17,13 @@ pub fn until(mut holds: impl FnMut() -> bool, what: impl Fn() -> String) {
     let start = Instant::now();
     while !holds() {
         assert!(start.elapsed() < PATIENCE, "waited in vain for {}", what());
-        std::thread::sleep(Duration::from_millis(25));
+        std::thread::sleep(Duration::from_millis(5));
     }
+}
+
+#[track_caller]
+pub fn wait_until(holds: impl FnMut() -> bool) {
+    until(holds, || "it to happen".into());
 }
 
 /// A process that is killed on drop.
@@ -48,6 +53,10 @@ impl Running {
     pub fn says(&self, text: &str) -> &Self {
         until(|| self.said(text) > 0, || format!("{text:?} in:\n{}", self.desk.read("stderr")));
         self
+    }
+
+    pub fn has_ended(&mut self) -> bool {
+        self.child.try_wait().unwrap().is_some()
     }
 
     pub fn pid(&self) -> Pid {

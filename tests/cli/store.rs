@@ -8,9 +8,10 @@ use proptest::prelude::RngExt;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use rusqlite::Connection;
 
+use crate::process::{Running, wait_until};
 use crate::scoreboard::edit;
 use crate::support::{
-    Desk, GAVEL, Ran, Running, SUM_32_BIT, SUM_RIGHT, standings, totals, wait_until,
+    Desk, GAVEL, Ran, SUM_32_BIT, SUM_RIGHT, standings, totals
 };
 
 /// Written by the first release. It is never made again: every later version must read it.
@@ -124,7 +125,7 @@ fn killed_halfway_through_the_migration_it_still_has_the_first_format() {
     // While somebody reads, the migration can begin but not end.
     let reader = Connection::open(desk.path("results.db")).unwrap();
     reader.execute_batch("BEGIN; SELECT count(*) FROM results").unwrap();
-    let gavel = Running::gavel(&desk, "contest in");
+    let gavel = Running::start(desk.command("contest in"));
     wait_until(|| desk.path("results.db-journal").exists());
     drop(gavel);
     drop(reader);
@@ -145,7 +146,7 @@ fn killed_halfway_through_the_migration_it_still_has_the_first_format() {
 fn a_second_gavel_on_one_store_is_refused() {
     let desk = contest_of(1);
     desk.write("other/bo/sum.c", SUM_RIGHT);
-    let watcher = Running::gavel(&desk, "contest in --watch -o board.csv");
+    let watcher = Running::start(desk.command("contest in --watch -o board.csv"));
     wait_until(|| desk.path("board.csv").exists());
     std::os::unix::fs::symlink("results.db", desk.path("link.db")).unwrap();
     for db in ["results.db", "link.db"] {
@@ -246,7 +247,7 @@ fn killed_at_random_points_it_resumes_to_the_same_board() {
     let mut random = TestRng::from_seed(RngAlgorithm::ChaCha, &[5; 32]);
     let mut finished = 0;
     for kill in 0..12 {
-        let mut gavel = Running::gavel(&desk, "contest in");
+        let mut gavel = Running::start(desk.command("contest in"));
         let mut has_ended = || gavel.0.try_wait().unwrap().is_some();
         // The first kills fall while the store is made, and the rest while it is filled.
         if kill >= 4 {

@@ -2,8 +2,9 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
+use std::io::{Cursor, Write};
+use std::process::Command;
+use std::time::Duration;
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -148,14 +149,34 @@ int main(void) { unsigned a, b; scanf("%u %u", &a, &b); printf("%d\n", (int)(a +
 pub fn have(tool: &str) -> bool {
     let path = std::env::var_os("PATH").unwrap_or_default();
     let found = std::env::split_paths(&path).any(|folder| folder.join(tool).is_file());
-    if !found {
-        assert!(std::env::var_os("GAVEL_TEST_REQUIRE_ALL").is_none(), "{tool} is not installed");
+    can(found, &format!("{tool} is not installed"))
+}
+
+/// The same for any other need of a test.
+pub fn can(is_met: bool, reason_if_not: &str) -> bool {
+    if !is_met {
+        assert!(std::env::var_os("GAVEL_TEST_REQUIRE_ALL").is_none(), "{reason_if_not}");
         // Written to the stream itself, because the test runner hides `eprintln!` of passing tests.
         let test = std::thread::current().name().unwrap_or_default().to_owned();
-        let line = format!("skipped in {test}: {tool} is not installed\n");
-        std::io::Write::write_all(&mut std::io::stderr(), line.as_bytes()).unwrap();
+        let line = format!("skipped in {test}: {reason_if_not}\n");
+        std::io::stderr().write_all(line.as_bytes()).unwrap();
     }
-    found
+    is_met
+}
+
+/// A zip of `files`. A content that begins with `-> ` makes a link.
+pub fn zip(files: &[(&str, impl AsRef<[u8]>)]) -> Vec<u8> {
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let options = zip::write::SimpleFileOptions::default();
+    for (name, content) in files {
+        if let Some(target) = content.as_ref().strip_prefix(b"-> ") {
+            zip.add_symlink(*name, str::from_utf8(target).unwrap(), options).unwrap();
+        } else {
+            zip.start_file(*name, options).unwrap();
+            zip.write_all(content.as_ref()).unwrap();
+        }
+    }
+    zip.finish().unwrap().into_inner()
 }
 
 impl Desk {
@@ -210,27 +231,3 @@ pub fn totals(ran: &Ran) -> String {
     standings(ran, &["total"])
 }
 
-/// A process that does not outlive a failed test.
-pub struct Running(pub Child);
-
-impl Running {
-    pub fn gavel(desk: &Desk, args: &str) -> Self {
-        Self(desk.command(args).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap())
-    }
-}
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
-}
-
-#[track_caller]
-pub fn wait_until(mut condition: impl FnMut() -> bool) {
-    let began = Instant::now();
-    while !condition() {
-        assert!(began.elapsed() < Duration::from_secs(120), "it did not happen");
-        std::thread::sleep(Duration::from_millis(5));
-    }
-}

@@ -4,7 +4,8 @@ use std::fs::{self, File};
 
 use serde_json::Value;
 
-use crate::support::{Desk, Running, SUM_32_BIT, SUM_RIGHT, have, wait_until};
+use crate::process::{Running, wait_until};
+use crate::support::{Desk, SUM_32_BIT, SUM_RIGHT, have};
 
 /// Starts `gavel grade --watch --json`, with its two streams in the files `out` and `err`.
 fn watch(desk: &Desk, args: &str) -> Running {

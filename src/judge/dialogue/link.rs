@@ -1,29 +1,33 @@
-//! One direction of a dialogue.
+//! One direction of a dialogue: a pipe or a FIFO that leads straight from one side to the other.
 //!
-//! Standing in the middle, gavel can bound the output, keep a transcript, spare either side a broken
-//! pipe, and choose when one learns that the other has gone. In a direct link it only holds the pipe
-//! open, which still does the last two.
+//! Gavel holds both ends open and touches none of the words. Holding the reading end spares the
+//! speaker a broken pipe. Holding the writing end lets gavel choose when the reader learns that the
+//! speaker has gone.
 
-use std::collections::VecDeque;
 use std::fs::File;
-use std::io::{self, Read, Write};
-use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::io::{self, Read};
+use std::mem::MaybeUninit;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use rustix::event::PollFlags;
-use rustix::fs::{CWD, Mode};
+use rustix::event::{PollFlags, Timespec, epoll};
+use rustix::fs::{CWD, FlockOperation, Mode};
 use rustix::pipe::{PipeFlags, pipe_with};
 
+use super::fifo_watch::FifoWatch;
+use super::tap::Tap;
 use super::transcript::Transcript;
-use super::wiring::Wiring;
 use crate::base::error::{Context, Result};
 use crate::problem::Speaker;
-use crate::sandbox::{self, OUTPUT_START_BYTES, pipe_from_child, pipe_to_child};
+use crate::sandbox;
 
-/// With this much unread, a writer is made to wait, as it would by a pipe.
-const BACKLOG_BYTES: usize = 1 << 20;
+/// A full pipe is enlarged to this, which is the most that Linux allows without privileges.
+const LARGE_PIPE_BYTES: usize = 1 << 20;
+
+/// With this much unread, which is half of a usual pipe, the speaker is far ahead of the reader.
+const FAR_AHEAD_BYTES: u64 = 32 << 10;
 
 /// The FIFOs of one side, which it uses in place of its standard streams.
 #[derive(Clone)]
@@ -32,241 +36,227 @@ pub(crate) struct Fifos {
     pub written: PathBuf,
 }
 
-/// Makes a FIFO that a process will write to, and opens gavel's end.
-fn fifo_from(path: &Path) -> Result<File> {
-    rustix::fs::mkfifoat(CWD, path, Mode::RUSR | Mode::WUSR).cannot_on("make a FIFO", path)?;
-    open(path, false).cannot_on("open", path)
+/// How the two sides reach a link. A side without a FIFO uses a standard stream.
+pub(super) struct Ends<'a> {
+    pub speakers_fifo: Option<&'a Path>,
+    pub readers_fifo: Option<&'a Path>,
+    /// If the words are to be recorded, this says whose they are.
+    pub recorded_as: Option<Speaker>,
 }
 
-fn open(fifo: &Path, writing: bool) -> io::Result<File> {
-    File::options().read(!writing).write(writing).custom_flags(libc::O_NONBLOCK).open(fifo)
-}
-
-/// The pipe or FIFO that a link's reader reads.
-#[derive(Default)]
-struct Outlet {
-    /// While this is open, the reader does not meet the end of the stream.
-    file: Option<File>,
-    /// While this is open, what is written waits for a late reader and raises no SIGPIPE.
-    _reading_end: Option<File>,
-    fifo: Option<PathBuf>,
-}
-
-impl Outlet {
-    fn fifo(path: &Path) -> Result<Self> {
-        let reading_end = fifo_from(path)?;
-        let file = open(path, true).cannot_on("open", path)?;
-        Ok(Self { file: Some(file), _reading_end: Some(reading_end), fifo: Some(path.to_owned()) })
-    }
-}
-
-/// What joins a speaker to a reader. A side that has a FIFO gets the null device as its stream.
-pub(crate) struct Pipes {
-    from: Option<File>,
-    to: Outlet,
-    speakers_stdout: OwnedFd,
-    readers_stdin: OwnedFd,
-}
-
-impl Pipes {
-    /// The speaker writes to the FIFO `written` and the reader reads the FIFO `read`, where given.
-    pub(crate) fn new(wiring: Wiring, written: Option<&Path>, read: Option<&Path>) -> Result<Self> {
-        match wiring {
-            Wiring::Direct => Self::direct(written, read),
-            Wiring::Relayed | Wiring::Opening { .. } => Self::relayed(written, read),
-        }
-    }
-
-    fn relayed(written: Option<&Path>, read: Option<&Path>) -> Result<Self> {
-        let (from, speakers_stdout) = match written {
-            Some(path) => (fifo_from(path)?, sandbox::null()?),
-            None => pipe_from_child()?,
-        };
-        let (to, readers_stdin) = match read {
-            Some(path) => (Outlet::fifo(path)?, sandbox::null()?),
-            None => {
-                let (file, stdin) = pipe_to_child()?;
-                (Outlet { file: Some(file), ..Outlet::default() }, stdin)
-            }
-        };
-        Ok(Self { from: Some(from), to, speakers_stdout, readers_stdin })
-    }
-
-    fn direct(written: Option<&Path>, read: Option<&Path>) -> Result<Self> {
-        let Some(path) = read.or(written) else {
-            let (readers_stdin, speakers_stdout) =
-                pipe_with(PipeFlags::CLOEXEC).cannot("make a pipe")?;
-            let hold = |end: &OwnedFd| end.try_clone().map(File::from).cannot("make a pipe");
-            let to = Outlet {
-                file: Some(hold(&speakers_stdout)?),
-                _reading_end: Some(hold(&readers_stdin)?),
-                fifo: None,
-            };
-            return Ok(Self { from: None, to, speakers_stdout, readers_stdin });
-        };
-        let to = Outlet::fifo(path)?;
-        if let Some(other) = written.filter(|&written| written != path) {
-            std::fs::hard_link(path, other).cannot_on("make a FIFO", other)?;
-        }
-        // The outlet holds both ends, so opening one does not wait for the other.
-        let stream = |fifo: Option<&Path>, writing: bool| {
-            if fifo.is_some() {
-                return sandbox::null();
-            }
-            let end = File::options().read(!writing).write(writing).open(path);
-            Ok(end.cannot_on("open", path)?.into())
-        };
-        let speakers_stdout = stream(written, true)?;
-        let readers_stdin = stream(read, false)?;
-        Ok(Self { from: None, to, speakers_stdout, readers_stdin })
-    }
-}
-
-/// The standard streams that go with a link.
-pub(crate) struct Streams {
+/// The standard streams that go with a link. A side that has a FIFO gets the null device.
+pub(super) struct Streams {
     pub speakers_stdout: OwnedFd,
     pub readers_stdin: OwnedFd,
 }
 
-pub(crate) struct Link {
-    speaker: Speaker,
-    /// A direct link has none.
-    from: Option<File>,
-    to: Outlet,
-    /// The speaker has exited, or has been seen to close its end.
+/// How gavel finds out that the speaker has closed its end. The pipe itself cannot tell, because
+/// gavel's own writing end keeps it open.
+enum Outlet {
+    /// The speaker was given a locked stream, and the lock goes when that is closed.
+    Stream,
+    /// The speaker opens a FIFO by itself, which has this number in the [`FifoWatch`].
+    Fifo(i32),
+    /// The speaker writes to gavel, which passes the words on.
+    Tapped(Tap),
+}
+
+pub(super) struct Link {
+    outlet: Outlet,
+    reading_end: File,
+    /// While this is open, the reader does not meet the end of the stream.
+    writing_end: Option<File>,
+    readers_fifo: Option<PathBuf>,
     has_speaker_finished: bool,
-    backlog: VecDeque<u8>,
-    /// When the reader last took something and left a long backlog.
-    read_behind_at: Option<Instant>,
-    /// The most bytes that the speaker may send.
-    limit: u64,
-    pub bytes_said: u64,
-    /// The first of them.
-    pub start: Vec<u8>,
-    pub overflowed: bool,
-    /// The reader is to see the end of the stream once the speaker has closed it.
+    has_reader_left: bool,
+    /// Reports the next write, once [`Link::listen`] has been called.
+    listener: Option<OwnedFd>,
+    has_been_heard: bool,
+    /// How much was said after the reader had left.
+    pub dropped_bytes: u64,
+    /// The reader is to see the end of the stream once the speaker has finished.
     pub passes_end: bool,
-    /// The reader has been shown the end of the stream.
-    pub ended: bool,
 }
 
 impl Link {
-    pub(crate) fn new(speaker: Speaker, pipes: Pipes, limit: u64) -> (Self, Streams) {
-        let Pipes { from, to, speakers_stdout, readers_stdin } = pipes;
-        let passes_end = matches!(speaker, Speaker::Interactor(_));
-        let link = Self {
-            speaker,
-            from,
-            to,
-            has_speaker_finished: false,
-            backlog: VecDeque::new(),
-            read_behind_at: None,
-            limit,
-            bytes_said: 0,
-            start: Vec::new(),
-            overflowed: false,
-            passes_end,
-            ended: false,
-        };
-        (link, Streams { speakers_stdout, readers_stdin })
-    }
-
-    /// What to wait for before [`Link::take`].
-    pub(crate) fn inlet(&self) -> Option<(BorrowedFd<'_>, PollFlags)> {
-        self.from
-            .as_ref()
-            .filter(|_| self.backlog.len() < BACKLOG_BYTES)
-            .map(|from| (from.as_fd(), PollFlags::IN))
-    }
-
-    /// What to wait for before [`Link::give`] can do more.
-    pub(crate) fn outlet(&self) -> Option<(BorrowedFd<'_>, PollFlags)> {
-        self.to
-            .file
-            .as_ref()
-            .filter(|_| !self.backlog.is_empty())
-            .map(|to| (to.as_fd(), PollFlags::OUT))
-    }
-
-    /// Reads once from the speaker, and says whether anything came. Call it only when the inlet is
-    /// ready, or the speaker has spoken or gone: a FIFO that nobody has opened yet reads as ended.
-    pub(crate) fn take(
-        &mut self,
-        buffer: &mut [u8],
-        transcript: &mut Transcript,
-    ) -> io::Result<bool> {
-        let bytes = match self.from.as_mut().map(|from| from.read(buffer)) {
-            Some(Err(error)) if error.kind() == io::ErrorKind::WouldBlock => return Ok(false),
-            Some(Ok(0)) | None => {
-                self.from = None;
-                self.has_speaker_finished = true;
-                return Ok(false);
+    pub(super) fn new(ends: Ends, fifo_watch: &mut FifoWatch) -> Result<(Self, Streams)> {
+        let Ends { speakers_fifo, readers_fifo, recorded_as } = ends;
+        let direct_fifo = speakers_fifo.filter(|_| recorded_as.is_none());
+        // An unnamed pipe is opened through `/proc`, so that each end has flags and locks of its own.
+        let unnamed;
+        let path = match readers_fifo.or(direct_fifo) {
+            Some(fifo) => {
+                make_fifo(fifo)?;
+                fifo.to_owned()
             }
-            Some(read) => read?,
+            None => {
+                unnamed = pipe_with(PipeFlags::CLOEXEC).cannot("make a pipe")?;
+                format!("/proc/self/fd/{}", unnamed.0.as_raw_fd()).into()
+            }
         };
-        let allowed = &buffer[..(self.limit - self.bytes_said).min(bytes as u64) as usize];
-        self.overflowed |= allowed.len() < bytes;
-        self.bytes_said += allowed.len() as u64;
-        self.start.extend(allowed.iter().take(OUTPUT_START_BYTES - self.start.len()));
-        transcript.record(self.speaker, allowed);
-        if self.to.file.is_some() {
-            self.backlog.extend(allowed);
-        }
-        Ok(true)
+        let reading_end = open_nonblocking(&path, false).cannot_on("open", &path)?;
+        let writing_end = open_nonblocking(&path, true).cannot_on("open", &path)?;
+
+        // Gavel holds both ends by now, so opening one more does not wait for the other.
+        let readers_stdin = match readers_fifo {
+            Some(_) => sandbox::null()?,
+            None => File::open(&path).cannot_on("open", &path)?.into(),
+        };
+        let (outlet, speakers_stdout) = match (recorded_as, speakers_fifo) {
+            (Some(speaker), _) => {
+                let (tap, stdout) = Tap::new(speaker, speakers_fifo)?;
+                (Outlet::Tapped(tap), stdout)
+            }
+            (None, Some(fifo)) => {
+                if fifo != path {
+                    std::fs::hard_link(&path, fifo).cannot_on("make a FIFO", fifo)?;
+                }
+                (Outlet::Fifo(fifo_watch.add(fifo)?), sandbox::null()?)
+            }
+            (None, None) => {
+                let stdout = File::options().write(true).open(&path).cannot_on("open", &path)?;
+                rustix::fs::flock(&stdout, FlockOperation::LockExclusive).cannot("lock a pipe")?;
+                (Outlet::Stream, stdout.into())
+            }
+        };
+        let link = Self {
+            outlet,
+            reading_end,
+            writing_end: Some(writing_end),
+            readers_fifo: readers_fifo.map(Path::to_owned),
+            has_speaker_finished: false,
+            has_reader_left: false,
+            listener: None,
+            has_been_heard: false,
+            dropped_bytes: 0,
+            passes_end: false,
+        };
+        Ok((link, Streams { speakers_stdout, readers_stdin }))
     }
 
-    /// Takes the last words of a speaker that has exited.
-    pub(crate) fn speaker_left(
+    /// What gives [`Link::attend`] something to do. While the two sides talk directly, that is nothing.
+    pub(super) fn awaited(&self) -> impl Iterator<Item = (BorrowedFd<'_>, PollFlags)> {
+        let unread = (self.has_reader_left && self.writing_end.is_some())
+            .then(|| (self.reading_end.as_fd(), PollFlags::IN));
+        let tapped = match (&self.outlet, &self.writing_end) {
+            (Outlet::Tapped(tap), Some(writing_end)) => tap.awaited(writing_end),
+            _ => None,
+        };
+        unread.into_iter().chain(tapped)
+    }
+
+    /// Drops what nobody will read, notices that the speaker has finished, and passes that on.
+    pub(super) fn attend(
         &mut self,
+        fifo_watch: &FifoWatch,
         buffer: &mut [u8],
         transcript: &mut Transcript,
     ) -> io::Result<()> {
-        while self.take(buffer, transcript)? && !self.overflowed {}
-        self.from = None;
-        self.has_speaker_finished = true;
-        Ok(())
-    }
-
-    /// From now on, what the speaker says is dropped, or in a direct link left in the pipe.
-    pub(crate) fn reader_left(&mut self) {
-        self.to.file = None;
-        self.to.fifo = None;
-        self.backlog.clear();
-    }
-
-    /// Writes as much as the reader has room for.
-    pub(crate) fn give(&mut self) -> io::Result<()> {
-        while let Some(to) = self.to.file.as_mut().filter(|_| !self.backlog.is_empty()) {
-            match to.write(self.backlog.as_slices().0) {
-                Ok(bytes) => {
-                    self.backlog.drain(..bytes);
-                    if self.backlog.len() >= BACKLOG_BYTES / 2 {
-                        self.read_behind_at = Some(Instant::now());
-                    }
+        if let Some(writing_end) = &self.writing_end {
+            match &mut self.outlet {
+                Outlet::Stream => {
+                    let lock = FlockOperation::NonBlockingLockExclusive;
+                    self.has_speaker_finished |= rustix::fs::flock(writing_end, lock).is_ok();
                 }
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock => return Ok(()),
-                Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.reader_left(),
-                Err(error) => return Err(error),
+                Outlet::Fifo(number) => self.has_speaker_finished |= fifo_watch.is_closed(*number),
+                Outlet::Tapped(tap) => {
+                    tap.pass_words(writing_end, buffer, transcript)?;
+                    self.has_speaker_finished = tap.is_over();
+                }
+            }
+        }
+        if self.has_reader_left {
+            match self.reading_end.read(buffer) {
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
+                read => self.dropped_bytes += read? as u64,
             }
         }
         if self.passes_end && self.withholds_end() {
-            self.to.file = None;
-            self.ended = true;
+            // The listener is tied to the writing end, so this is the last chance to ask it.
+            self.has_been_heard()?;
+            self.writing_end = None;
         }
         // A reader that opens its FIFO this late waits for a writer to come and go.
-        if let Some(path) = self.to.fifo.as_ref().filter(|_| self.ended) {
-            let _ = open(path, true);
+        if let Some(fifo) = self.readers_fifo.as_ref().filter(|_| self.has_ended()) {
+            let _ = open_nonblocking(fifo, true);
         }
         Ok(())
     }
 
-    /// Whether the speaker is far ahead of a reader that was still reading `lately`.
-    pub(crate) fn outruns_reader(&self, lately: Duration) -> bool {
-        self.read_behind_at.is_some_and(|at| at.elapsed() < lately)
+    /// Notes that the speaker has exited. It may never have opened its FIFO.
+    pub(super) fn speaker_left(&mut self) {
+        match &mut self.outlet {
+            Outlet::Tapped(tap) => tap.has_speaker_left = true,
+            Outlet::Stream | Outlet::Fifo(_) => self.has_speaker_finished = true,
+        }
     }
 
-    /// The speaker has finished, and the reader does not know.
-    pub(crate) fn withholds_end(&self) -> bool {
-        self.has_speaker_finished && self.to.file.is_some()
+    /// From now on, what the speaker says is dropped.
+    pub(super) fn reader_left(&mut self) {
+        self.has_reader_left = true;
     }
+
+    /// Whether the speaker has finished, and the reader does not know.
+    pub(super) fn withholds_end(&self) -> bool {
+        self.has_speaker_finished && !self.has_reader_left && self.writing_end.is_some()
+    }
+
+    /// Whether the reader has been shown the end of the stream.
+    pub(super) fn has_ended(&self) -> bool {
+        self.writing_end.is_none()
+    }
+
+    /// Whether the speaker has said much that the reader has yet to read.
+    pub(super) fn is_far_ahead(&self) -> io::Result<bool> {
+        Ok(rustix::io::ioctl_fionread(&self.reading_end)? >= FAR_AHEAD_BYTES)
+    }
+
+    /// Enlarges the pipe if it is full. Pipes do not begin large, because Linux limits how much room
+    /// all the pipes of one user may have. Where that is used up, this pipe stays as it is.
+    pub(super) fn make_room(&self) -> io::Result<()> {
+        let Some(writing_end) = &self.writing_end else { return Ok(()) };
+        let has_room = sandbox::wait_for(&[(writing_end.as_fd(), PollFlags::OUT)], Duration::ZERO)?;
+        if !has_room[0] {
+            let _ = rustix::pipe::fcntl_setpipe_size(writing_end, LARGE_PIPE_BYTES);
+        }
+        Ok(())
+    }
+
+    /// Begins to listen for whether the speaker says anything more.
+    ///
+    /// Each write to a pipe is an edge for epoll(7), which then reports the end if it is ready in any
+    /// way. Gavel's writing end can read too, so it is ready whether or not the words are gone by then.
+    pub(super) fn listen(&mut self) -> io::Result<()> {
+        let Some(writing_end) = &self.writing_end else { return Ok(()) };
+        let listener = epoll::create(epoll::CreateFlags::CLOEXEC)?;
+        let edges = epoll::EventFlags::IN | epoll::EventFlags::OUT | epoll::EventFlags::ET;
+        epoll::add(&listener, writing_end, epoll::EventData::new_u64(0), edges)?;
+        // The first report is of the state at this moment.
+        has_report(&listener)?;
+        self.listener = Some(listener);
+        Ok(())
+    }
+
+    /// Whether the speaker has said anything since [`Link::listen`].
+    pub(super) fn has_been_heard(&mut self) -> io::Result<bool> {
+        if let Some(listener) = &self.listener {
+            self.has_been_heard |= has_report(listener)?;
+        }
+        Ok(self.has_been_heard)
+    }
+}
+
+fn has_report(listener: &OwnedFd) -> io::Result<bool> {
+    let mut room = [MaybeUninit::uninit()];
+    let (reports, _) = epoll::wait(listener, &mut room, Some(&Timespec::default()))?;
+    Ok(!reports.is_empty())
+}
+
+pub(super) fn make_fifo(path: &Path) -> Result<()> {
+    rustix::fs::mkfifoat(CWD, path, Mode::RUSR | Mode::WUSR).cannot_on("make a FIFO", path)
+}
+
+/// Opens a pipe for reading, and for writing too if that is asked for.
+pub(super) fn open_nonblocking(pipe: &Path, writes: bool) -> io::Result<File> {
+    File::options().read(true).write(writes).custom_flags(libc::O_NONBLOCK).open(pipe)
 }

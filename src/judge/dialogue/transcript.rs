@@ -9,15 +9,12 @@ const LINES: usize = 40;
 const LINE_BYTES: usize = 120;
 
 #[derive(Default)]
-pub(crate) struct Transcript {
+pub(super) struct Transcript {
     lines: VecDeque<(Speaker, Vec<u8>)>,
-    /// How often the word has passed from one speaker to another.
-    pub turns: u64,
 }
 
 impl Transcript {
-    pub(crate) fn record(&mut self, speaker: Speaker, bytes: &[u8]) {
-        self.turns += u64::from(self.last_speaker().is_some_and(|last| last != speaker));
+    pub(super) fn record(&mut self, speaker: Speaker, bytes: &[u8]) {
         let recent = memchr::memrchr_iter(b'\n', bytes).nth(LINES).unwrap_or(0);
         for piece in bytes[recent..].split_inclusive(|&byte| byte == b'\n') {
             let is_in_mid_line = self
@@ -35,11 +32,7 @@ impl Transcript {
         }
     }
 
-    pub(crate) fn last_speaker(&self) -> Option<Speaker> {
-        self.lines.back().map(|(speaker, _)| *speaker)
-    }
-
-    pub(crate) fn lines(self) -> Vec<(Speaker, String)> {
+    pub(super) fn lines(self) -> Vec<(Speaker, String)> {
         let show = |line: Vec<u8>| shorten(&escape(line.trim_ascii_end()), LINE_BYTES - 20);
         self.lines.into_iter().map(|(speaker, line)| (speaker, show(line))).collect()
     }

@@ -81,7 +81,7 @@ fn conclude(
         }
         _ => {}
     }
-    Ok(Judged { usage: finished.usage, fault, assessment, dialogue: Vec::new() })
+    Ok(Judged { usage: finished.usage, fault, assessment, dialogue: None })
 }
 
 /// Where the answer seems to have gone instead of where it is expected.

@@ -5,8 +5,7 @@ use std::fs::File;
 
 use crate::base::error::{Context, Result};
 use crate::judge::attempt::{Attempt, Judged};
-use crate::judge::dialogue::Dialogue;
-use crate::judge::dialogue::link::Fifos;
+use crate::judge::dialogue::{Dialogue, Fifos};
 use crate::judge::jury::{self, JuryTool};
 use crate::problem::{Channel, Communication, Protocol};
 use crate::toolchain::Worker;

@@ -41,7 +41,7 @@ impl Toolbox {
             folder: folder.to_owned(),
             reads_links: true,
             starts_processes: true,
-            counts_writes: false,
+            counts_traffic: false,
             reads_own_proc_files: read.contains(&sandbox::OWN_MAPS.into()),
             budget: Budget { watched: Some(scratch.to_owned()), ..budget },
         };

@@ -125,7 +125,7 @@ impl Program {
             reads_links: true,
             starts_processes: self.starts_processes,
             reads_own_proc_files: self.reads_own_proc_files(),
-            counts_writes: false,
+            counts_traffic: false,
         }
     }
 

@@ -62,14 +62,17 @@ fn workers_that_leave_hand_their_job_back_at_once_and_it_does_not_count() {
 }
 
 #[test]
-fn a_job_that_outlasts_the_acknowledgement_time_runs_once() {
+fn a_worker_keeps_a_long_job_by_saying_that_it_still_has_it() {
     let Some(nats) = Nats::new() else { return };
     let desk = held_contest(&["ann"]);
-    let (busy, mut contest) = (nats.worker("busy"), nats.contest(&desk, "--nats-ack-wait 4"));
+    // Only a stall of 24 seconds could make a worker late with its word.
+    let (busy, mut contest) = (nats.worker("busy"), nats.contest(&desk, "--nats-ack-wait 32"));
     busy.says(BEGUN);
     let idle = nats.worker("idle");
     idle.says("serving contest");
-    std::thread::sleep(Duration::from_secs(6));
+    // This is JetStream's "work in progress", which starts the acknowledgement time anew.
+    let renewals = nats.overhear("$JS.ACK.>").filter(|line| line == "+WPI");
+    assert_eq!(renewals.take(2).count(), 2);
     release(&desk, "ann");
     contest.ends().exits(0);
     assert_eq!((busy.said(BEGUN), idle.said(BEGUN)), (1, 0));

@@ -91,6 +91,14 @@ impl Nats {
         Running::start(desk.command(&format!("contest sent --json --nats {} {flags}", self.url)))
     }
 
+    /// The lines that the server sends to a subscriber of `subject`, for a limited time.
+    pub fn overhear(&self, subject: &str) -> impl Iterator<Item = String> + use<> {
+        let mut socket = TcpStream::connect((Ipv4Addr::LOCALHOST, self.port)).unwrap();
+        socket.set_read_timeout(Some(PATIENCE)).unwrap();
+        write!(socket, "CONNECT {{}}\r\nSUB {subject} 1\r\n").unwrap();
+        BufReader::new(socket).lines().map_while(Result::ok)
+    }
+
     /// Publishes a message, and returns once the server has it.
     pub fn publish(&self, subject: &str, message: &[u8]) {
         let mut socket = TcpStream::connect((Ipv4Addr::LOCALHOST, self.port)).unwrap();

@@ -1,6 +1,6 @@
 //! Archives: their formats, the code pages of their names, and their bounds.
 
-use super::{people, sent, zip, zip_of_bytes};
+use super::{people, sent, zip};
 use crate::support::Desk;
 
 /// A zip of `NAME/sum.c` as an older archiver writes it: in its system's code page, unmarked.
@@ -46,14 +46,14 @@ fn the_code_page_of_a_zips_names_is_guessed_aloud_or_given() {
 fn archives_in_archives_are_opened_to_a_depth_and_share_their_limit() {
     let desk = Desk::with_sum("");
     let wrapped = |times| {
-        (0..times).fold(zip(&[("sum.c", "")]), |inner, _| zip_of_bytes(&[("sum.zip", &inner)]))
+        (0..times).fold(zip(&[("sum.c", "")]), |inner, _| zip(&[("sum.zip", &inner)]))
     };
     desk.write("in/ada.zip", wrapped(2)).write("in/bo.zip", wrapped(3));
     let large = " ".repeat(1 << 20);
     let part = zip(&[("a.c", &large), ("b.c", &large)]);
     let names: Vec<_> = (0..33).map(|number| format!("{number}.zip")).collect();
     let parts: Vec<_> = names.iter().map(|name| (&**name, &part[..])).collect();
-    desk.write("in/cy.zip", zip_of_bytes(&parts));
+    desk.write("in/cy.zip", zip(&parts));
     let ran = desk.gavel("contest in --dry-run --json");
     assert_eq!(sent(ran.exits(1)), ["ada sum sum.c"]);
     ran.complains("sum.zip: not graded: it lies in too many other archives");

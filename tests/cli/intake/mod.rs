@@ -13,30 +13,9 @@ use std::io::{Cursor, Write};
 use serde_json::Value;
 use zip::write::SimpleFileOptions;
 
-use crate::support::{Desk, Ran};
+use crate::support::{Desk, Ran, zip};
 
-/// A content that begins with `-> ` makes a link.
-fn zip(files: &[(&str, &str)]) -> Vec<u8> {
-    let files: Vec<_> = files.iter().map(|(name, content)| (*name, content.as_bytes())).collect();
-    zip_of_bytes(&files)
-}
 
-fn zip_of_bytes(files: &[(&str, &[u8])]) -> Vec<u8> {
-    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    let options = SimpleFileOptions::default();
-    for (name, content) in files {
-        match content.strip_prefix(b"-> ") {
-            Some(target) => {
-                zip.add_symlink(*name, str::from_utf8(target).unwrap(), options).unwrap()
-            }
-            None => {
-                zip.start_file(*name, options).unwrap();
-                zip.write_all(content).unwrap();
-            }
-        }
-    }
-    zip.finish().unwrap().into_inner()
-}
 
 /// `sum`, and then `max`.
 fn two_problems() -> Desk {
@@ -58,7 +37,7 @@ fn dry_run_of_bytes(desk: &Desk, files: &[(&str, &[u8])], flags: &str) -> Ran {
     for (name, content) in files {
         desk.write(&format!("in/{name}"), content);
     }
-    desk.write("in.zip", zip_of_bytes(&files.iter().rev().copied().collect::<Vec<_>>()));
+    desk.write("in.zip", zip(&files.iter().rev().copied().collect::<Vec<_>>()));
     let [folder, zipped] = ["in", "in.zip"]
         .map(|inbox| desk.gavel(&format!("contest {inbox} --dry-run --json {flags}")));
     assert_eq!((folder.status, &folder.stdout), (zipped.status, &zipped.stdout));

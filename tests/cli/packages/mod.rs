@@ -75,21 +75,18 @@ impl Desk {
 
     /// Zips `folder`, with `prefix` before each name.
     fn zip(&self, name: &str, folder: &str, prefix: &str) -> &Self {
-        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
-        let mut zip = zip::ZipWriter::new(File::create(self.path(name)).unwrap());
-        let options = zip::write::SimpleFileOptions::default();
+        let mut files = Vec::new();
         for entry in walkdir::WalkDir::new(self.path(folder)).into_iter().map(Result::unwrap) {
             let name = format!("{prefix}{}", entry.relative_path().display());
             if entry.path_is_symlink() {
                 let target = fs::read_link(entry.path()).unwrap();
-                zip.add_symlink(name, target.to_str().unwrap(), options).unwrap();
+                files.push((name, format!("-> {}", target.display()).into_bytes()));
             } else if entry.file_type().is_file() {
-                zip.start_file(name, options).unwrap();
-                zip.write_all(&fs::read(entry.path()).unwrap()).unwrap();
+                files.push((name, fs::read(entry.path()).unwrap()));
             }
         }
-        zip.finish().unwrap();
-        self
+        let files: Vec<_> = files.iter().map(|(name, content)| (&**name, content)).collect();
+        self.write(name, crate::support::zip(&files))
     }
 
     /// What the C program `source` gets on the package `p`, which must be what it gets on its export.

@@ -270,13 +270,11 @@ fn the_teachers_guide_can_be_followed() {
         desk.write(&format!("sum/{name}.in"), format!("{a} {b}\n"));
         desk.write(&format!("sum/{name}.ans"), format!("{}\n", a + b));
     }
-    let mut zip = zip::ZipWriter::new(File::create(desk.path("download.zip")).unwrap());
-    for (folder, source) in [("Ada Stone_4711", SUM_RIGHT), ("Bo Lind_4712", SUM_32_BIT)] {
-        let name = format!("{folder}_assignsubmission_file/sum.c");
-        zip.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
-        zip.write_all(source.as_bytes()).unwrap();
-    }
-    zip.finish().unwrap();
+    let download = [
+        ("Ada Stone_4711_assignsubmission_file/sum.c", SUM_RIGHT),
+        ("Bo Lind_4712_assignsubmission_file/sum.c", SUM_32_BIT),
+    ];
+    desk.write("download.zip", crate::support::zip(&download));
     let worksheet = |ada, bo| {
         format!(
             "{WORKSHEET}\"Participant 4711\",\"Ada Stone\",,{ada},100.00,Yes\n\

@@ -5,18 +5,11 @@ use std::io::{BufRead, BufReader, Write};
 
 use serde_json::{Value, json};
 
+use crate::support::zip;
 use super::client::API;
 use super::rig::{Server, contest, start_in};
 use crate::support::{SUM_32_BIT, SUM_RIGHT};
 
-pub fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
-    let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
-    for (name, bytes) in files {
-        zip.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
-        zip.write_all(bytes).unwrap();
-    }
-    zip.finish().unwrap().into_inner()
-}
 
 #[test]
 fn a_team_submits_a_zip_and_speaks_for_itself_alone() {

@@ -1,6 +1,6 @@
 //! Reading problems, submitting, and what is told of a result.
 
-use super::api::zip;
+use crate::support::zip;
 use super::rig::{Server, contest, set_keys, start_in};
 use crate::support::{SUM_32_BIT, SUM_RIGHT};
 

@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 use std::net::TcpStream;
 
-use super::api::zip;
+use crate::support::zip;
 use super::client::API;
 use super::rig::{Server, contest};
 use crate::support::SUM_RIGHT;
