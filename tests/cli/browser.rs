@@ -2,12 +2,11 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
-use std::process::Stdio;
 use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::process::Running;
+use crate::process::{Running, wait_until};
 use crate::support::{Desk, have};
 
 pub struct Browser {
@@ -22,12 +21,14 @@ impl Browser {
             return None;
         }
         let mut driver = desk.program("chromedriver");
-        let mut driver = Running(
-            driver.arg("--port=0").stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap(),
-        );
-        let port = BufReader::new(driver.0.stdout.as_mut().unwrap()).lines().find_map(|line| {
-            line.unwrap().split_once("successfully on port ")?.1.trim_end_matches('.').parse().ok()
-        });
+        driver.arg("--port=0");
+        let driver = Running::start(driver);
+        let port = || {
+            let said = driver.desk.read("stdout");
+            said.split_once("successfully on port ")?.1.split_once('.')?.0.parse().ok()
+        };
+        wait_until(|| port().is_some());
+        let port = port();
         let mut browser = Self { port: port.unwrap(), session: String::new(), _driver: driver };
         let quiet = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync \
                      --disable-background-networking --disable-component-update";

@@ -151,7 +151,6 @@ fn watching_grades_what_arrives_and_replaces_the_file_whole() {
     wait_for(&[100, 40]);
     assert!(!std::io::read_to_string(held).unwrap().contains("\"bo\""));
 
-    let pid = rustix::process::Pid::from_child(&watcher.0);
-    rustix::process::kill_process(pid, rustix::process::Signal::INT).unwrap();
-    assert_eq!(watcher.0.wait().unwrap().code(), Some(130));
+    watcher.signal(rustix::process::Signal::INT);
+    watcher.ends().exits(130);
 }

@@ -145,10 +145,12 @@ fn a_large_input_is_cleaned_too_even_if_it_was_clean_last_time() {
     let (input, padding) = (desk.path("testdata/sum/small/1.in"), "\n".repeat(1 << 20));
     desk.write("testdata/sum/small/1.in", format!("1 2{padding} \n"));
     // Only a file that has been left alone for a while is remembered as clean.
-    let memory = desk.cache().join(format!("results/{}", blake3::hash(b"plain files")));
+    let records = || std::fs::read_dir(desk.cache().join("results")).unwrap().count();
+    desk.gavel("grade a.c --test small/2").exits(0);
+    let without_it = records();
     crate::process::wait_until(|| {
         desk.gavel("grade a.c").exits(0);
-        memory.metadata().is_ok_and(|memory| memory.len() > 0)
+        records() > without_it
     });
     let modified = input.metadata().unwrap().modified().unwrap();
     desk.write("testdata/sum/small/1.in", format!("1 2{padding}\r\n"));

@@ -10,9 +10,7 @@ use rusqlite::Connection;
 
 use crate::process::{Running, wait_until};
 use crate::scoreboard::edit;
-use crate::support::{
-    Desk, GAVEL, Ran, SUM_32_BIT, SUM_RIGHT, standings, totals
-};
+use crate::support::{Desk, GAVEL, Ran, SUM_32_BIT, SUM_RIGHT, standings, totals};
 
 /// Written by the first release. It is never made again: every later version must read it.
 const FORMAT_1: &[u8] = include_bytes!("../fixtures/store-1.db");
@@ -150,7 +148,7 @@ fn a_second_gavel_on_one_store_is_refused() {
     wait_until(|| desk.path("board.csv").exists());
     std::os::unix::fs::symlink("results.db", desk.path("link.db")).unwrap();
     for db in ["results.db", "link.db"] {
-        let holder = format!("in use by another gavel (process {})", watcher.0.id());
+        let holder = format!("in use by another gavel (process {})", watcher.pid());
         desk.gavel(&format!("contest other --db {db}")).exits(2).complains(&holder);
     }
     assert_eq!(totals(desk.gavel("scoreboard --json").exits(0)), "1 c0 100");
@@ -248,7 +246,7 @@ fn killed_at_random_points_it_resumes_to_the_same_board() {
     let mut finished = 0;
     for kill in 0..12 {
         let mut gavel = Running::start(desk.command("contest in"));
-        let mut has_ended = || gavel.0.try_wait().unwrap().is_some();
+        let mut has_ended = || gavel.has_ended();
         // The first kills fall while the store is made, and the rest while it is filled.
         if kill >= 4 {
             wait_until(|| stored(&desk) > finished || has_ended());

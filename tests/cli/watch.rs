@@ -1,24 +1,22 @@
 //! Editing a program and grading it, over and over.
 
-use std::fs::{self, File};
+use std::fs::{self};
 
 use serde_json::Value;
 
 use crate::process::{Running, wait_until};
 use crate::support::{Desk, SUM_32_BIT, SUM_RIGHT, have};
 
-/// Starts `gavel grade --watch --json`, with its two streams in the files `out` and `err`.
 fn watch(desk: &Desk, args: &str) -> Running {
-    let file = |name| File::create(desk.path(name)).unwrap();
-    let mut command = desk.command(&format!("grade --watch --json {args}"));
-    Running(command.stdout(file("out")).stderr(file("err")).spawn().unwrap())
+    Running::start(desk.command(&format!("grade --watch --json {args}")))
 }
 
 /// Waits until the newest report has `verdict`, and gives its result.
 #[track_caller]
-fn next_result(desk: &Desk, verdict: &str) -> Value {
+fn next_result(watcher: &Running, verdict: &str) -> Value {
     let newest = || {
-        let mut report: Value = serde_json::from_str(desk.read("out").lines().last()?).ok()?;
+        let mut report: Value =
+            serde_json::from_str(watcher.desk.read("stdout").lines().last()?).ok()?;
         Some(report["results"][0].take()).filter(|result| result["verdict"] == verdict)
     };
     wait_until(|| newest().is_some());
@@ -36,40 +34,39 @@ fn each_save_is_graded_with_the_last_failure_first_and_the_usual_result() {
     let desk = Desk::with_sum("");
     desk.write("a.c", SUM_32_BIT);
     let mut watcher = watch(&desk, "a.c -j 1");
-    assert_eq!(next_result(&desk, "WA")["score"], 40);
+    assert_eq!(next_result(&watcher, "WA")["score"], 40);
 
     desk.write("a.c", "not C");
-    next_result(&desk, "CE");
+    next_result(&watcher, "CE");
 
     // As an editor saves: the file is away for a moment, and a new one takes its name.
     fs::rename(desk.path("a.c"), desk.path("a.c~")).unwrap();
     desk.write("a.new", "int main(void) { return 3; }");
     fs::rename(desk.path("a.new"), desk.path("a.c")).unwrap();
-    let watched = next_result(&desk, "RE");
+    let watched = next_result(&watcher, "RE");
     // In its turn, this test would have been skipped.
-    assert!(desk.read("err").contains("a.c now gets RE on large/1"));
+    assert!(watcher.desk.read("stderr").contains("a.c now gets RE on large/1"));
     assert_eq!(verdicts(&watched), verdicts(&desk.gavel("grade a.c --json").json()["results"][0]));
 
     desk.write("a.c", SUM_RIGHT);
-    next_result(&desk, "AC");
-    assert!(desk.read("err").contains("a.c now gets AC on small/1"));
+    next_result(&watcher, "AC");
+    assert!(watcher.desk.read("stderr").contains("a.c now gets AC on small/1"));
 
-    let pid = rustix::process::Pid::from_child(&watcher.0);
-    rustix::process::kill_process(pid, rustix::process::Signal::INT).unwrap();
-    assert_eq!(watcher.0.wait().unwrap().code(), Some(130));
+    watcher.signal(rustix::process::Signal::INT);
+    watcher.ends().exits(130);
 }
 
 #[test]
 fn a_save_of_an_included_header_stops_the_round_that_is_under_way() {
     let desk = Desk::with_sum("time_limit = 1000");
     desk.write_sum("a.c", "#include \"lib.h\"", "WORK;").write("lib/lib.h", "#define WORK pause()");
-    let _watcher = watch(&desk, "a.c --include lib");
+    let watcher = watch(&desk, "a.c --include lib");
     let has_built =
         || fs::read_dir(desk.cache().join("builds")).is_ok_and(|mut it| it.next().is_some());
     wait_until(has_built);
     desk.write("lib/lib.h", "#define WORK");
-    next_result(&desk, "AC");
-    assert!(desk.read("out").lines().all(|report| report.contains("\"score\":100")));
+    next_result(&watcher, "AC");
+    assert!(watcher.desk.read("stdout").lines().all(|report| report.contains("\"score\":100")));
 }
 
 #[test]
