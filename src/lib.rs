@@ -64,7 +64,6 @@ mod checktestdata;
 mod archive;
 #[cfg(feature = "contest")]
 mod sheet;
-#[cfg(feature = "contest")]
 mod source;
 
 mod contest;

@@ -2,6 +2,8 @@
 
 pub(crate) mod error;
 pub(crate) mod files;
+pub(crate) mod paths;
 pub(crate) mod shapes;
 pub(crate) mod sync;
 pub(crate) mod text;
+pub(crate) mod watch;

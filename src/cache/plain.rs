@@ -7,6 +7,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use super::{Cache, Digest, Ledger};
+use crate::base::watch::Stamp;
 
 /// Remembers files by their time of last change, which, unlike the modification time, no program
 /// can set back.
@@ -49,8 +50,7 @@ fn is_settled(changed: Duration, now: Duration) -> bool {
 }
 
 fn key(file: &Metadata) -> Digest {
-    let times = [file.ctime(), file.ctime_nsec(), file.mtime(), file.mtime_nsec()];
-    Digest::of_value(&(file.dev(), file.ino(), file.len(), times))
+    Digest::of_value(&Stamp::of_file(file))
 }
 
 fn is_plain(file: &mut File, buffer: &mut [u8]) -> io::Result<bool> {

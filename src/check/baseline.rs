@@ -6,7 +6,7 @@ use std::{fs, io};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Audit, Finding, Kind, Trial, bless};
+use super::{Audit, Finding, Kind, Trial};
 use crate::base::error::{Context, Error, Result};
 use crate::base::text::{count, decode};
 use crate::problem::{TestResult, Verdict};
@@ -86,7 +86,7 @@ impl Baseline {
             }
         }
         let json = serde_json::to_string_pretty(&self).cannot("write JSON")? + "\n";
-        bless::replace(path, json.as_bytes())
+        crate::base::files::replace_with(path, json.as_bytes())
     }
 
     /// Adds to `audit` what has changed since.

@@ -1,15 +1,14 @@
 //! Writing into the problem's folder. A file is replaced whole or not at all.
 
 use std::collections::HashMap;
-use std::fs::{self, File, Permissions};
-use std::io::{self, Read};
-use std::os::unix::fs::PermissionsExt;
+use std::fs::{self};
+use std::io::Read;
 use std::path::Path;
 
-use tempfile::NamedTempFile;
 use toml::Spanned;
 
 use crate::base::error::{Context, Error, Result};
+use crate::base::files;
 use crate::problem::{Blob, Size};
 
 /// Sets these keys in the recipe at `path`, and leaves every other byte as it is.
@@ -18,7 +17,7 @@ pub(super) fn pins(path: &Path, pins: &[(&str, String)]) -> Result<()> {
     let new = with_pins(old, pins).ok_or_else(|| {
         Error::new("cannot write pins into this file").in_file(path).remedy("save it as UTF-8")
     })?;
-    replace(path, &new)
+    files::replace_with(path, &new)
 }
 
 fn with_pins(mut bytes: Vec<u8>, pins: &[(&str, String)]) -> Option<Vec<u8>> {
@@ -47,36 +46,8 @@ pub(super) fn answer(input: &Blob, answer: &Blob, name: &str) -> Result<String> 
         Error::new(format!("there is no place for the answer of {name}"))
             .remedy("write the problem out with `gavel export`, and bless the copy")
     })?;
-    let written = draft(&path, &mut answer.open()?)
-        .and_then(|draft| Ok(draft.persist_noclobber(&path)?))
-        .map(drop);
-    written.cannot_on("write", &path)?;
+    files::create(&path, 0o666, &mut answer.open()?)?;
     Ok(format!("wrote the answer ({})", Size(answer.size()?)))
-}
-
-/// Gives the file at `path` this content. A link stays a link, and the permissions stay.
-pub(super) fn replace(path: &Path, mut content: &[u8]) -> Result<()> {
-    let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let mut write = || {
-        let old = fs::metadata(&real).ok();
-        if old.as_ref().is_some_and(|old| !old.is_file()) {
-            return io::copy(&mut content, &mut File::create(&real)?).map(drop);
-        }
-        let draft = draft(&real, &mut content)?;
-        old.map(|old| draft.as_file().set_permissions(old.permissions())).transpose()?;
-        draft.persist(&real).map(drop).map_err(io::Error::from)
-    };
-    write().cannot_on("write", path)
-}
-
-/// A hidden file beside `path`, with `content` safely on the disk.
-fn draft(path: &Path, content: &mut dyn Read) -> io::Result<NamedTempFile> {
-    let mut draft = tempfile::Builder::new()
-        .permissions(Permissions::from_mode(0o666))
-        .tempfile_in(path.parent().unwrap_or(path))?;
-    io::copy(content, &mut draft)?;
-    draft.as_file().sync_all()?;
-    Ok(draft)
 }
 
 #[cfg(test)]

@@ -143,7 +143,12 @@ fn audit(
         None => set.problems.clone(),
     };
     let reuse = if args.fresh { Reuse::Fresh } else { Reuse::On };
-    let settings = Settings { reuse, overrun: MARGIN, records_dialogues: options.verbose, ..options.settings() };
+    let settings = Settings {
+        reuse,
+        overrun: MARGIN,
+        records_dialogues: options.verbose,
+        ..options.settings()
+    };
     let harness = &options.harness(settings, cache.clone(), set)?;
     let progress = Progress::new(options);
     let folder = set.root.as_deref().unwrap_or(cache.root());

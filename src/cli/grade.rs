@@ -22,7 +22,7 @@ pub(super) struct Args {
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
 
-    /// The problem [default: the only one, or the one that the file's name contains]
+    /// The problem [default: the only one, or the one that the file's name mentions]
     #[arg(short, long)]
     problem: Option<String>,
 

@@ -3,42 +3,33 @@
 use std::path::Path;
 
 use crate::base::error::{Error, Result};
+use crate::base::text::names::FileName;
 use crate::package::ProblemSet;
 use crate::problem::Problem;
+use crate::source::ProblemNames;
 
 impl ProblemSet {
-    /// The only problem; or else the one whose name the file's contains, or that a folder above it has.
+    /// The only problem, or else the one that the path of `file` names.
     pub(crate) fn problem_for(&self, file: &Path) -> Result<&Problem> {
-        let stem = file.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
-        if let Some(built_in) = self.fallback.iter().find(|problem| stem.contains(&problem.name)) {
-            return self.find(&built_in.name);
+        let stem = file.file_stem().unwrap_or_default().to_string_lossy();
+        let stem = FileName::without_copy(&stem).0;
+        if let Some(built_in) = ProblemNames::of(&self.fallback).mentioned_in(stem) {
+            return self.find(&self.fallback[built_in].name);
         }
         if let [only] = &*self.problems {
             return Ok(only);
         }
-        let name = |problem: &Problem| problem.name.to_lowercase();
-        let mut fitting: Vec<_> =
-            self.problems.iter().filter(|problem| stem.contains(&name(problem))).collect();
-        // In `sum2.cpp`, the problem `sum` is only a part of `sum2`.
-        let found: Vec<_> = fitting.iter().map(|problem| name(problem)).collect();
-        fitting.retain(|problem| {
-            !found.iter().any(|other| *other != name(problem) && other.contains(&name(problem)))
-        });
-        if fitting.is_empty() {
-            fitting = self
-                .problems
-                .iter()
-                .filter(|problem| file.iter().any(|part| part.eq_ignore_ascii_case(&problem.name)))
-                .collect();
-        }
-        match *fitting {
-            [one] => Ok(one),
-            _ => {
-                let names: Vec<_> = self.problems.iter().map(|problem| &*problem.name).collect();
-                Err(Error::new("its name does not tell which problem it is for")
-                    .in_file(file)
-                    .remedy(format!("add -p with one of {}", names.join(", "))))
-            }
-        }
+        let folders = file.parent().into_iter().flatten();
+        let folders: Vec<_> = folders.map(|name| name.to_string_lossy().into_owned()).collect();
+        // The folders further up may be anybody's, such as a home, so they count only as a last resort.
+        let own_folder = &folders[folders.len().saturating_sub(1)..];
+        let names = ProblemNames::of(&self.problems);
+        let found = names.of_file(own_folder, stem, "").or_else(|| names.of_file(&folders, "", ""));
+        found.map(|problem| &self.problems[problem]).ok_or_else(|| {
+            let names: Vec<_> = self.problems.iter().map(|problem| &*problem.name).collect();
+            Error::new("its name does not tell which problem it is for")
+                .in_file(file)
+                .remedy(format!("add -p with one of {}", names.join(", ")))
+        })
     }
 }

@@ -52,7 +52,7 @@ impl Harness {
         Ok(Digest::of_value(&(rules, name, tests, scoring)))
     }
 
-    /// Equal submissions have equal digests, whoever sent them and under whatever name.
+    /// Equal submissions have equal digests, whoever sent them.
     pub(super) fn submission_digest(
         &self,
         submission: &Submission,
@@ -84,7 +84,7 @@ impl Harness {
     fn source_digest(&self, source: &Source, problem: &Problem) -> Result<Digest> {
         let mut files = Vec::new();
         for file in &source.files {
-            // A lone file is built under a name of gavel's.
+            // The name of a lone file counts only if it is built under it, which the context covers.
             let name = match source.files.len() {
                 1 => file.name.rsplit_once('.').map_or("", |(_, extension)| extension),
                 _ => &file.name,

@@ -73,8 +73,7 @@ impl Submission {
             || Languages::with(&problem.languages).is_ok_and(is_code);
         if has_program && rest.first().is_some_and(|(file, _)| file.name == main.name) {
             let files = rest.into_iter().map(|(file, _)| file).collect();
-            submission.kind =
-                Some(Kind::Source(Source { files, language: source.language.clone() }));
+            submission.kind = Some(Kind::Source(Source { files, ..source.clone() }));
             return (submission, Unused::new());
         }
         (submission, rest.into_iter().map(|(file, reason)| (file.name, reason)).collect())

@@ -1,7 +1,7 @@
 //! This machine's means of building and running programs.
 
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
 use super::run_gate::RunGate;
@@ -12,7 +12,9 @@ use crate::base::sync::lock;
 use crate::cache::{Cache, Digest};
 use crate::judge::{Built, JuryTool};
 use crate::problem::{Problem, Tool};
-use crate::toolchain::{Failure, Included, Language, Languages, Program, SOLVER, Toolbox, Worker};
+use crate::toolchain::{
+    Failure, Included, Language, Languages, Pch, Program, SOLVER, Toolbox, Worker,
+};
 
 /// Grades submissions. It keeps its launchers from one to the next.
 pub struct Harness {
@@ -52,11 +54,15 @@ impl Harness {
         Ok(Self { settings, cache, toolbox, gate: Arc::default(), idle_workers: Mutex::default() })
     }
 
-    /// A harness with another policy, whose runs and this one's count as each other's neighbours.
-    pub(crate) fn beside(&self, policy: Policy, interrupted: Arc<AtomicBool>) -> Result<Self> {
+    /// Makes a harness with another policy, whose runs and this one's count as each other's neighbours.
+    pub(crate) fn with_policy(&self, policy: Policy, interrupted: Arc<AtomicBool>) -> Result<Self> {
         let Policy { all_tests, reuse, overrun } = policy;
         let settings = Settings { all_tests, reuse, overrun, interrupted, ..self.settings.clone() };
         Ok(Self { gate: self.gate.clone(), ..Self::with_cache(settings, self.cache.clone())? })
+    }
+
+    pub(crate) fn cache(&self) -> &Cache {
+        &self.cache
     }
 
     pub(crate) fn policy(&self) -> Policy {
@@ -71,6 +77,16 @@ impl Harness {
     /// Keeps `path` from every program that is built from now on.
     pub(crate) fn hide(&self, path: &Path) {
         self.toolbox.hide(path);
+    }
+
+    /// Hides a store of results, with its journal and every copy that is made of it later.
+    pub(crate) fn hide_store(&self, path: &Path) {
+        self.toolbox.hide_with_namesakes(path);
+    }
+
+    /// Has the folders of `--include` read again before the next build.
+    pub(crate) fn forget_included(&self) {
+        self.toolbox.forget_included();
     }
 
     /// Hides the tests and solutions of `problem`.
@@ -90,7 +106,7 @@ impl Harness {
 
     /// Says that submissions will come one by one, and so many that a precompiled header pays.
     pub(crate) fn expect_many(&self) {
-        self.toolbox.expect_many();
+        self.toolbox.pch.expect_many();
     }
 
     /// The work of precompiling the C++ header, if a submission went without it and that is likely
@@ -100,11 +116,11 @@ impl Harness {
         expects_more: bool,
         interrupted: Arc<AtomicBool>,
     ) -> Option<impl FnOnce() + Send + use<>> {
-        let language = self.toolbox.header_due(expects_more)?;
-        let harness = self.beside(self.policy(), interrupted).ok()?;
+        let language = self.toolbox.pch.due(&self.toolbox, expects_more)?;
+        let harness = self.with_policy(self.policy(), interrupted).ok()?;
         Some(move || {
             // A failure costs only time, and the next compile meets the same cause and reports it.
-            let _ = harness.with_worker(|it| harness.toolbox.precompile_header(it, &language));
+            let _ = harness.with_worker(|it| Pch::build(&harness.toolbox, it, &language));
         })
     }
 
@@ -183,49 +199,5 @@ impl Harness {
         let result = work(&mut worker);
         lock(&self.idle_workers).push(worker);
         result
-    }
-
-    /// Does `work` for every item with a worker, on all cores, beginning in order.
-    pub(crate) fn for_each<I: Sync, T: Send>(
-        &self,
-        items: &[I],
-        work: impl Fn(&mut Worker, &I) -> Result<T> + Sync,
-    ) -> Vec<Result<T>> {
-        self.map_in_parallel(items, |item| self.with_worker(|worker| work(worker, item)))
-    }
-
-    /// The same, without a worker.
-    pub(crate) fn map_in_parallel<I: Sync, T: Send>(
-        &self,
-        items: &[I],
-        work: impl Fn(&I) -> Result<T> + Sync,
-    ) -> Vec<Result<T>> {
-        let next = AtomicUsize::new(0);
-        let results = Mutex::new(Vec::new());
-        self.on_threads(items.len(), &|| {
-            loop {
-                let index = next.fetch_add(1, Ordering::Relaxed);
-                let Some(item) = items.get(index) else { return };
-                let result =
-                    if self.is_interrupted() { Err(Error::interrupted()) } else { work(item) };
-                lock(&results).push((index, result));
-            }
-        });
-        let mut results = std::mem::take(&mut *lock(&results));
-        results.sort_by_key(|(index, _)| *index);
-        results.into_iter().map(|(_, result)| result).collect()
-    }
-
-    /// Runs `work` on as many threads as programs may run at once, but on no more than `wanted`.
-    /// This thread is one of them, so the work gets done even if no other can be started.
-    pub(crate) fn on_threads(&self, wanted: usize, work: &(dyn Fn() + Sync)) {
-        std::thread::scope(|scope| {
-            for _ in 1..self.settings.jobs.get().min(wanted) {
-                if std::thread::Builder::new().spawn_scoped(scope, work).is_err() {
-                    break;
-                }
-            }
-            work();
-        });
     }
 }

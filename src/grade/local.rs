@@ -26,7 +26,7 @@ impl Workforce for Harness {
         queue.reorder(|waiting| {
             let sources = waiting.iter().map(|work| work.job.submission.as_source());
             if let Some(uses) =
-                self.toolbox.expect(sources).filter(|_| self.settings.jobs.get() > 1)
+                self.toolbox.pch.expect(sources).filter(|_| self.settings.jobs.get() > 1)
             {
                 order::around_header(waiting, &uses);
             }

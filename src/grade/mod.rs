@@ -12,6 +12,7 @@ mod job;
 mod local;
 mod maker;
 mod order;
+mod parallel;
 mod prepare;
 mod prepared;
 mod queue;

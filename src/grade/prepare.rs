@@ -69,7 +69,7 @@ impl Harness {
     ) -> Result<Duration> {
         let reuse = if self.settings.reuse == Reuse::Fresh { Reuse::Fresh } else { Reuse::On };
         let policy = Policy { reuse, all_tests: false, overrun: NEAR_MISS };
-        let harness = self.beside(policy, self.settings.interrupted.clone())?;
+        let harness = self.with_policy(policy, self.settings.interrupted.clone())?;
         harness.hide_problem(problem);
 
         let mut unhurried = Problem { time_factor: 1.0, ..problem.clone() };

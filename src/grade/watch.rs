@@ -1,7 +1,4 @@
 //! Noticing that a submission has been saved.
-//!
-//! Files are looked at by their paths, and not through inotify. So it makes no difference whether an
-//! editor writes in place or renames a new file over the old, nor what file system it is on.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -12,14 +9,12 @@ use std::time::{Duration, Instant};
 use walkdir::WalkDir;
 
 use crate::base::error::Result;
-use crate::base::files::stamp;
-use crate::cache::Digest;
+use crate::base::watch::{Stamp, wait_for_change};
+use crate::source;
 use crate::toolchain::Languages;
 
 /// How often the files are looked at, unless there are so many that looking takes long.
 const POLL: Duration = Duration::from_millis(40);
-
-const HEADER_EXTENSIONS: [&str; 7] = ["h", "hh", "hpp", "hxx", "inc", "ipp", "tcc"];
 
 pub(crate) struct SaveWatcher {
     /// Programs, outputs and folders of outputs.
@@ -29,7 +24,7 @@ pub(crate) struct SaveWatcher {
     languages: Languages,
     interrupted: Arc<AtomicBool>,
     /// What the last round began with.
-    graded: Option<Digest>,
+    graded: Option<Stamp>,
     pause: Duration,
 }
 
@@ -74,16 +69,8 @@ impl SaveWatcher {
     /// Waits until the files have changed and then stood still, so that no half-written one is graded.
     /// False if an interrupt came first.
     pub(crate) fn wait_for_save(&self) -> bool {
-        let mut before = None;
-        while !self.is_interrupted() {
-            let now = self.snapshot();
-            if now.is_some() && now != self.graded && now == before {
-                return true;
-            }
-            before = now;
-            std::thread::sleep(self.pause);
-        }
-        false
+        wait_for_change(self.graded, &|| self.snapshot(), self.pause, &|| self.is_interrupted())
+            .is_some()
     }
 
     fn is_interrupted(&self) -> bool {
@@ -91,24 +78,18 @@ impl SaveWatcher {
     }
 
     /// Changes with any of the files. There is none while one is missing, as in the middle of a save.
-    fn snapshot(&self) -> Option<Digest> {
+    fn snapshot(&self) -> Option<Stamp> {
         if !self.files.iter().all(|file| file.exists()) {
             return None;
         }
         let own = self.files.iter().flat_map(|file| files_in(file));
         let included = self.include.iter().flat_map(|folder| files_in(folder));
-        let mut stamps = Vec::new();
-        for path in own.chain(included.filter(|path| self.is_code(path))) {
-            let Ok(file) = path.metadata() else { continue };
-            stamps.push((path.into_os_string(), stamp(&file)));
-        }
-        Some(Digest::of_value(&stamps))
+        Some(Stamp::of(own.chain(included.filter(|path| self.is_code(path)))))
     }
 
     /// A log of the rounds could lie among the included files, and must not set off the next.
     fn is_code(&self, path: &Path) -> bool {
-        self.languages.of_file(path).is_some()
-            || path.extension().is_some_and(|own| HEADER_EXTENSIONS.iter().any(|it| own == *it))
+        self.languages.of_file(path).is_some() || source::is_header(&path.to_string_lossy())
     }
 }
 

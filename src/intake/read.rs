@@ -14,15 +14,13 @@ use super::select::Sorter;
 use super::select::problems::Problems;
 use crate::archive;
 use crate::base::error::{Error, Result};
-use crate::base::text::names::FileName;
 use crate::base::text::natural_order;
 use crate::cache::Cache;
 use crate::contest::contestant::Contestant;
 use crate::contest::time::{Schedule, Start};
 use crate::package::ProblemSet;
 use crate::sheet::{Columns, Line, Sheet, SheetReader};
-
-const HEADERS: [&str; 8] = ["h", "hh", "hpp", "hxx", "inc", "inl", "ipp", "tpp"];
+use crate::source;
 
 pub(crate) struct Intake {
     pub contestants: Vec<Contestant>,
@@ -46,14 +44,13 @@ pub(crate) struct JurySheet {
 
 /// What a file of this name is read as. One of no known kind is `unknown`.
 pub(super) fn use_of(name: &str, problems: &Problems, unknown: Use) -> Use {
-    let extension = FileName::of(name).extension;
     if let Some(limit) =
         problems.taking_outputs.size_limit(name).filter(|_| !layouts::is_description(name))
     {
         Use::Output(limit)
     } else if problems.language_of(name).is_some() {
         Use::Source
-    } else if HEADERS.iter().any(|header| header.eq_ignore_ascii_case(extension)) {
+    } else if source::is_header(name) {
         Use::Header
     } else if organisers_sheets::is_one(name) || layouts::is_description(name) {
         Use::Description

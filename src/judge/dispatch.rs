@@ -264,7 +264,7 @@ impl Judge {
             }
         }
         if let Some((Verdict::RuntimeError, message)) = &mut judged.fault {
-            *message = attempt.program.with_advice(std::mem::take(message));
+            *message = attempt.program.advice.added_to(std::mem::take(message));
         }
         if self.records_dialogues && judged.dialogue.is_some() && judged.verdict().is_failure() {
             self.add_transcript(worker, attempt, &mut judged);

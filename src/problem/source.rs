@@ -49,11 +49,18 @@ pub(crate) struct Source {
     pub files: Vec<SourceFile>,
     /// A name from the table of languages. If absent, the main file's extension decides.
     pub language: Option<String>,
+    /// The class to start, if the sender has named one and the language starts a class.
+    pub entry_point: Option<String>,
 }
 
 impl Source {
     pub(crate) fn single(file: SourceFile) -> Self {
-        Self { files: vec![file], language: None }
+        Self::of(vec![file])
+    }
+
+    /// The program whose main file is the first of `files`.
+    pub(crate) fn of(files: Vec<SourceFile>) -> Self {
+        Self { files, language: None, entry_point: None }
     }
 }
 

@@ -18,7 +18,6 @@ mod access;
 mod child;
 mod filter;
 mod launcher;
-mod mapping;
 mod message;
 mod meter;
 mod output;
@@ -37,7 +36,6 @@ use std::time::Duration;
 
 pub(crate) use access::{Access, OWN_MAPS, Ruleset, landlock_abi, require_landlock};
 pub(crate) use launcher::{Launcher, Launchers};
-pub(crate) use mapping::Mapping;
 pub(crate) use message::Report;
 pub(crate) use pinning::PinnedThread;
 pub(crate) use rlimits::{lift_own_limits, machine_bytes, stack_ceiling, stack_for};

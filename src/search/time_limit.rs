@@ -21,7 +21,7 @@ pub(crate) fn within<T>(
     let start = Instant::now();
     let is_over = Arc::new(AtomicBool::new(false));
     let policy = Policy { all_tests: false, reuse: Reuse::Off, overrun: 1.0 };
-    let limited = harness.beside(policy, is_over.clone())?;
+    let limited = harness.with_policy(policy, is_over.clone())?;
     let result = std::thread::scope(|scope| {
         let (working, ended) = channel::<()>();
         let is_over = &is_over;

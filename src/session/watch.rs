@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::base::error::{Error, Result};
-use crate::cache::Digest;
+use crate::base::watch::{Stamp, wait_for_change};
 use crate::intake::{Inbox, snapshot};
 
 /// How often the folder is looked at.
@@ -11,7 +11,7 @@ const POLL: Duration = Duration::from_millis(400);
 
 pub(crate) struct Watcher {
     inbox: Inbox,
-    last: Digest,
+    last: Stamp,
 }
 
 impl Watcher {
@@ -31,27 +31,14 @@ impl Watcher {
     ) {
         loop {
             on_idle();
-            if !self.wait_for_change(is_interrupted) {
-                return;
+            let look = || Some(snapshot(&self.inbox));
+            match wait_for_change(Some(self.last), &look, POLL, is_interrupted) {
+                Some(stamp) => self.last = stamp,
+                None => return,
             }
             if let Some(error) = round().err().filter(|_| !is_interrupted()) {
                 on_error(&error);
             }
         }
-    }
-
-    /// Waits until the inbox has changed and then stood still, so that no half-copied file is graded.
-    fn wait_for_change(&mut self, is_interrupted: &dyn Fn() -> bool) -> bool {
-        let mut before = self.last;
-        while !is_interrupted() {
-            std::thread::sleep(POLL);
-            let now = snapshot(&self.inbox);
-            if now != self.last && now == before {
-                self.last = now;
-                return true;
-            }
-            before = now;
-        }
-        false
     }
 }

@@ -4,45 +4,10 @@
 
 use std::collections::HashSet;
 
-/// Languages whose files can be parts of one program.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Syntax {
-    /// C, C++ and their headers.
-    C,
-    Java,
-    Kotlin,
-    CSharp,
-    Go,
-    Rust,
-    Python,
-    Pascal,
-    Haskell,
-    /// Any other, where files are named in quotes.
-    Script,
-}
+use super::tokens::{is_in_word, tokens};
+use super::{Syntax, python};
 
-impl Syntax {
-    pub(crate) fn of(language: &str) -> Self {
-        match language {
-            "c" | "cpp" => Self::C,
-            "java" => Self::Java,
-            "kotlin" => Self::Kotlin,
-            "csharp" => Self::CSharp,
-            "go" => Self::Go,
-            "rust" => Self::Rust,
-            "python" | "pypy" | "python2" => Self::Python,
-            "pascal" => Self::Pascal,
-            "haskell" => Self::Haskell,
-            _ => Self::Script,
-        }
-    }
-
-    /// Whether a program must have a `main`, or the like. A script starts anywhere.
-    pub(crate) fn needs_main(self) -> bool {
-        !matches!(self, Self::Python | Self::Script)
-    }
-}
-
+/// What one source offers to other files, and what it wants of them.
 #[derive(Default)]
 pub(crate) struct Code<'a> {
     /// It has a `main`, or does something when it is run.
@@ -84,7 +49,7 @@ impl<'a> Code<'a> {
             },
             Syntax::Python => Self {
                 starts: text.lines().any(is_python_statement),
-                imports: python_imports(text),
+                imports: python::imports(text),
                 ..Self::default()
             },
             Syntax::Pascal => pascal(text),
@@ -100,15 +65,11 @@ impl<'a> Code<'a> {
     }
 }
 
-fn is_in_word(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
-}
-
 fn is_name(token: &str) -> bool {
     token.starts_with(|c: char| c.is_alphabetic() || c == '_')
 }
 
-fn first_word(text: &str) -> &str {
+pub(super) fn first_word(text: &str) -> &str {
     text.split(|c| !is_in_word(c)).next().unwrap_or_default()
 }
 
@@ -118,49 +79,8 @@ fn after_keyword<'a>(text: &'a str, keywords: &[&str]) -> impl Iterator<Item = &
     text.lines().filter_map(rest).map(str::trim_start)
 }
 
-/// The words and signs of a language like C, without comments, literals and the preprocessor's lines.
-fn tokens(mut text: &str) -> Vec<&str> {
-    let mut tokens = Vec::new();
-    while let Some(first) = text.chars().next() {
-        let through = |from: usize, end: &str| {
-            text[from..].find(end).map_or(text.len(), |at| from + at + end.len())
-        };
-        let length = match first {
-            '/' if text.starts_with("/*") => through(2, "*/"),
-            '/' if text.starts_with("//") => through(2, "\n"),
-            '#' => through(1, "\n"),
-            '"' if text.starts_with("\"\"\"") => through(3, "\"\"\""),
-            '`' => through(1, "`"),
-            '"' | '\'' => literal_length(text, first),
-            _ if first.is_whitespace() => first.len_utf8(),
-            _ => {
-                // A number may have apostrophes between its digits.
-                let belongs = |c| is_in_word(c) || c == '\'' && first.is_ascii_digit();
-                let word = text.find(|c| !belongs(c)).unwrap_or(text.len());
-                let length = word.max(first.len_utf8());
-                tokens.push(&text[..length]);
-                length
-            }
-        };
-        text = &text[length..];
-    }
-    tokens
-}
-
-/// One that is never closed ends with its line.
-fn literal_length(text: &str, quote: char) -> usize {
-    let mut chars = text.char_indices().skip(1);
-    while let Some((at, c)) = chars.next() {
-        if c == '\\' {
-            chars.next();
-        } else if c == quote || c == '\n' {
-            return at + 1;
-        }
-    }
-    text.len()
-}
-
-fn includes(text: &str) -> Vec<&str> {
+/// The files that a source in C or C++ includes, as it names them.
+pub(crate) fn includes(text: &str) -> Vec<&str> {
     let directives = after_keyword(text, &["#"]).filter_map(|line| line.strip_prefix("include"));
     directives.filter_map(|rest| rest.split(['"', '<', '>']).nth(1)).collect()
 }
@@ -253,23 +173,6 @@ fn is_python_statement(line: &str) -> bool {
     let reads = line.contains("input(") || line.contains("stdin.read(");
     let is_call = line[word.len()..].starts_with('(');
     line.starts_with("if __name__") || !word.is_empty() && word != "def" && (is_call || reads)
-}
-
-/// The first part of each module's name: a package is taken whole.
-fn python_imports(text: &str) -> Vec<&str> {
-    let mut imports = Vec::new();
-    for statement in text.split(['\n', ';']).map(str::trim_start) {
-        let (module, names) = match statement.strip_prefix("from ") {
-            Some(rest) => rest.split_once(" import").unwrap_or((rest, "")),
-            None => ("", statement.strip_prefix("import ").unwrap_or_default()),
-        };
-        match first_word(module.trim_start_matches([' ', '.'])) {
-            "" => imports.extend(names.split(',').map(|name| first_word(name.trim_start()))),
-            module => imports.push(module),
-        }
-    }
-    imports.retain(|name| !name.is_empty());
-    imports
 }
 
 fn pascal(text: &str) -> Code<'_> {

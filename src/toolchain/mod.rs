@@ -14,6 +14,7 @@ pub(crate) use build::scripted::is_scripted;
 pub(crate) use languages::locate::is_executable;
 pub(crate) use languages::tools::Linking;
 pub(crate) use languages::{Language, Languages};
+pub(crate) use pch::Pch;
 pub(crate) use run::program::Program;
 pub(crate) use run::worker::{Rights, Worker};
 pub(crate) use toolbox::Toolbox;

@@ -2,14 +2,14 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::languages::locate::{Installed, LOCALES, SYSTEM};
 use super::languages::tools::Tools;
 use super::run::hidden::{self, Hidden};
-use super::{Failure, Included, Language, Languages, Linking, Program, Worker};
+use super::{Failure, Included, Languages, Linking, Pch, Program, Worker};
 use crate::base::error::{Context, Error, Result};
 use crate::base::sync::{Memo, lock};
 use crate::cache::{Cache, Digest, PlainFiles};
@@ -46,13 +46,9 @@ pub(crate) struct Toolbox {
     tables: Memo<Digest, Result<Arc<Languages>>>,
     /// How a compiler, by its identity, built its language's sample.
     pub(super) linkings: Memo<Digest, Result<Linking>>,
-    /// The folders of precompiled headers and libraries.
+    /// The folders of precompiled libraries.
     pub(super) precompiled: Memo<Digest, Option<PathBuf>>,
-    /// How many of the sources now being graded could use a precompiled header.
-    pub(super) header_users: AtomicUsize,
-    pub(super) building_header: AtomicBool,
-    /// The language of a submission that was compiled without the header, for want of one.
-    pub(super) missed_header: OnceLock<Language>,
+    pub pch: Pch,
 }
 
 impl Toolbox {
@@ -81,9 +77,7 @@ impl Toolbox {
             tables: Memo::default(),
             tools: Memo::default(),
             precompiled: Memo::default(),
-            header_users: AtomicUsize::new(0),
-            building_header: AtomicBool::new(false),
-            missed_header: OnceLock::new(),
+            pch: Pch::default(),
         };
         toolbox.hide(toolbox.cache.root());
         Ok(toolbox)
@@ -110,6 +104,11 @@ impl Toolbox {
         Ok(included.insert(Arc::new(files)).clone())
     }
 
+    /// Has the folders of `--include` read again before the next build.
+    pub(crate) fn forget_included(&self) {
+        *lock(&self.included) = None;
+    }
+
     /// Has submissions built with another machine's files.
     pub(crate) fn set_included(&self, included: Included) {
         *lock(&self.included) = Some(Arc::new(included));
@@ -133,8 +132,14 @@ impl Toolbox {
     pub(crate) fn hide(&self, path: &Path) {
         let Some(real) = lock(&self.hidden).add(path) else { return };
         if self.include.iter().any(|folder| real.starts_with(folder)) {
-            *lock(&self.included) = None;
+            self.forget_included();
         }
+    }
+
+    /// Hides `path` and all files beside it whose names begin with its own, even those yet to come.
+    pub(crate) fn hide_with_namesakes(&self, path: &Path) {
+        lock(&self.hidden).add_with_namesakes(path);
+        self.hide(path);
     }
 
     /// Hides the tests and solutions of `problem`.

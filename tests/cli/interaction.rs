@@ -80,7 +80,6 @@ fn play(protocol: &str, wiring: &str, cases: &[Case]) {
     expect_verdicts(&stage(protocol, wiring, cases).gavel("grade actor.c --json -j 4"), cases);
 }
 
-
 fn expect_verdicts(ran: &Ran, cases: &[Case]) {
     let report = ran.json();
     let tests = report["results"][0]["subtasks"][0]["tests"].as_array().unwrap();
@@ -333,7 +332,8 @@ fn a_manager_may_close_its_fifo_without_a_word_and_go_on() {
             fprintf(argc > 2 ? fopen(argv[2], "w") : stdout, "%d\n", count);
         }"#;
     for channel in ["stdio", "fifo"] {
-        let keys = format!("interactor = {{ source = 'm.c', protocol = 'cms', channel = '{channel}' }}");
+        let keys =
+            format!("interactor = {{ source = 'm.c', protocol = 'cms', channel = '{channel}' }}");
         let desk = Desk::with_sum(&keys);
         desk.write("m.c", manager).write("a.c", counter).gavel("grade a.c --json").gets("AC", "");
     }

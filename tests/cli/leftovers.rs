@@ -2,7 +2,6 @@
 
 use std::fs;
 use std::process::{Child, Stdio};
-use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process};
 
@@ -17,7 +16,6 @@ fn runs(desk: &Desk) -> Vec<String> {
     });
     ours.filter_map(|process| fs::read_to_string(process.join("comm")).ok()).collect()
 }
-
 
 /// Starts gavel, and sends it `signal` once a process called `name` is running.
 fn signal_during(desk: &Desk, args: &str, name: &str, signal: Signal) -> Child {

@@ -1,8 +1,8 @@
 //! A folder to work in, and gavel run inside it.
 
 use std::fs;
-use std::path::{Path, PathBuf};
 use std::io::{Cursor, Write};
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
@@ -230,4 +230,3 @@ pub fn standings(ran: &Ran, fields: &[&str]) -> String {
 pub fn totals(ran: &Ran) -> String {
     standings(ran, &["total"])
 }
-

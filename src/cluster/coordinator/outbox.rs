@@ -1,6 +1,7 @@
 //! The work that was taken from the queue, made ready to be sent.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::base::error::Result;
@@ -9,10 +10,13 @@ use crate::cluster::message::{Offer, Order, QueueId};
 use crate::cluster::needs::Needs;
 use crate::cluster::travel::{self, Cargo};
 use crate::grade::{Harness, Reuse, Work};
+use crate::toolchain::Included;
 
 pub(super) struct Outbox<'a> {
     harness: &'a Harness,
     pub offer: Offer,
+    /// The included files that the offer names. A rejudge may read them again.
+    included: Arc<Included>,
     /// The files that workers will ask for.
     pub cargo: Cargo,
     /// For each problem, by its own digest, that of the file which it is packed in.
@@ -36,10 +40,17 @@ pub(super) struct Shipment {
 impl<'a> Outbox<'a> {
     pub(super) fn new(harness: &'a Harness, ack_wait: Duration) -> Result<Self> {
         let mut cargo = Cargo::new();
-        let included = travel::pack_included(&*harness.included()?, &mut cargo)?;
+        let included = harness.included()?;
+        let digest = travel::pack_included(&included, &mut cargo)?;
         Ok(Self {
             harness,
-            offer: Offer { ack_wait, policy: harness.policy(), included, queues: Vec::new() },
+            included,
+            offer: Offer {
+                ack_wait,
+                policy: harness.policy(),
+                included: digest,
+                queues: Vec::new(),
+            },
             cargo,
             packed: HashMap::new(),
             open: HashMap::new(),
@@ -58,6 +69,11 @@ impl<'a> Outbox<'a> {
         };
         self.packed.insert(digest, packed);
 
+        let included = self.harness.included()?;
+        if !Arc::ptr_eq(&included, &self.included) {
+            self.offer.included = travel::pack_included(&included, &mut self.cargo)?;
+            self.included = included;
+        }
         let needs = Needs::of(problem, submission.source.as_ref())?;
         let queue = QueueId(Digest::of_value(&(&needs, self.offer.policy, self.offer.included)));
         // Where nothing is reused, the queue keeps equal jobs apart, and so must their keys.

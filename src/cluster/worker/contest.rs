@@ -45,7 +45,7 @@ impl Contest {
         before: Option<&Self>,
     ) -> Result<Self> {
         let called_off = before.map(|before| before.called_off.clone()).unwrap_or_default();
-        let harness = machine.harness.beside(offer.policy, called_off.clone())?;
+        let harness = machine.harness.with_policy(offer.policy, called_off.clone())?;
         harness.expect_many();
         let (mut queues, mut lacks) = (Vec::new(), Vec::new());
         for (queue, needs) in &offer.queues {

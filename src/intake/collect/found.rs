@@ -1,5 +1,6 @@
 //! A file of the download, and what was read of it.
 
+use crate::base::paths::shared_start;
 use crate::cache::Digest;
 use crate::problem::OutputFile;
 
@@ -87,34 +88,6 @@ impl Found {
 }
 
 pub(crate) const UNKNOWN_LANGUAGE: &str = "its extension is that of no known language";
-
-/// The parts of a path that any system wrote. There are none if it leaves its folder.
-pub(crate) fn split_path(path: &str) -> Option<Vec<String>> {
-    let has_drive =
-        matches!(path.as_bytes(), [letter, b':', b'/' | b'\\', ..] if letter.is_ascii_alphabetic());
-    if path.starts_with(['/', '\\']) || has_drive {
-        return None;
-    }
-    let mut parts = Vec::new();
-    for part in path.split(['/', '\\']) {
-        match part {
-            "" | "." => {}
-            ".." => drop(parts.pop()?),
-            _ => parts.push(part.to_owned()),
-        }
-    }
-    Some(parts)
-}
-
-/// How many parts two paths have in common, from the top.
-pub(crate) fn shared_depth(a: &[String], b: &[String]) -> usize {
-    a.iter().zip(b).take_while(|(a, b)| a == b).count()
-}
-
-/// The longest path that all of `paths` begin with.
-pub(crate) fn shared_start<'a>(paths: impl Iterator<Item = &'a [String]>) -> &'a [String] {
-    paths.reduce(|shared, path| &shared[..shared_depth(shared, path)]).unwrap_or_default()
-}
 
 /// The folders, one inside the other, that hold every source and output. Any of them may be mere wrapping.
 pub(crate) fn wrappers(files: &[Found]) -> &[String] {

@@ -18,10 +18,12 @@ use super::inbox::Inbox;
 use super::remark::{Concern, Remarks};
 use crate::archive::{self, Allowance, Archive, Format, Member, Seekable};
 use crate::base::error::{Context, Error, Result};
+use crate::base::paths::split_path;
 use crate::base::text::names::fold;
+use crate::base::watch::Stamp;
 use crate::cache::{Cache, Digest};
 use crate::problem::{Blob, MIB, OutputFile, Size};
-use found::{Content, Enclosing, Found, split_path};
+use found::{Content, Enclosing, Found};
 
 const SOURCE_LIMIT: u64 = MIB;
 pub(super) const DESCRIPTION_LIMIT: u64 = 64 * MIB;
@@ -76,18 +78,15 @@ struct Place<'a> {
 }
 
 /// Changes whenever a file of the inbox does.
-pub(crate) fn snapshot(inbox: &Inbox) -> Digest {
+pub(crate) fn snapshot(inbox: &Inbox) -> Stamp {
     let root = inbox.path.canonicalize().unwrap_or_default();
-    let stamp = |entry: DirEntry| {
-        let file = entry.path().metadata().ok().filter(|file| !file.is_dir())?;
-        Some((entry.into_path().into_os_string(), file.len(), file.ctime(), file.ctime_nsec()))
-    };
     let entries = WalkDir::new(&root).sort_by_file_name().into_iter();
     let entries = entries.filter_entry(|entry| {
         entry.depth() == 0 || !is_hidden(&entry.file_name().to_string_lossy())
     });
     let entries = entries.flatten().filter(|entry| !inbox.owns(entry.path()));
-    Digest::of_value(&entries.filter_map(stamp).collect::<Vec<_>>())
+    let files = entries.map(DirEntry::into_path).filter(|path| !path.is_dir());
+    Stamp::of(files)
 }
 
 impl Collector<'_> {

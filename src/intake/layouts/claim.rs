@@ -5,10 +5,11 @@ use std::collections::{BTreeSet, HashMap};
 use super::download::Download;
 use super::pattern::{Field, Manner, Match, Pattern, letter, time_in_name};
 use crate::archive;
+use crate::base::paths::shared_start;
 use crate::base::text::names::{FileName, fold};
 use crate::base::text::natural_order;
 use crate::contest::contestant::Contestant;
-use crate::intake::collect::found::{Found, shared_start};
+use crate::intake::collect::found::Found;
 use crate::intake::remark::Concern;
 use crate::intake::upload::{Holds, Sent, Upload};
 
@@ -200,7 +201,7 @@ fn problem_called(
         letters.insert((name.to_owned(), place));
         Some(place)
     };
-    let problem = problems.of_folder(name).or_else(|| problems.find_by_name_or_title(name));
+    let problem = problems.names.of_folder(name).or_else(|| problems.find_by_name_or_title(name));
     match problem.or_else(by_letter) {
         None if !name.is_empty() => Err(problems.has_none_named(name)),
         problem => Ok(problem),
@@ -214,7 +215,7 @@ fn likely_problem(download: &Download, claim: &Claim) -> Option<usize> {
     download
         .problems
         .only()
-        .or_else(|| titles.find_map(|title| download.problems.mentioned_in(title)))
+        .or_else(|| titles.find_map(|title| download.problems.names.mentioned_in(title)))
 }
 
 /// Downloads of several assignments, side by side, need not give one person one id.

@@ -41,7 +41,7 @@ pub(super) fn canvas(draft: &mut Draft) -> Result<()> {
             name.split_at(name.rfind('.').filter(|_| !is_archive).unwrap_or(name.len()));
         if let Some((original, copy)) = stem.rsplit_once('-')
             && copy.parse::<u8>().is_ok()
-            && draft.download.problems.find(stem).is_none()
+            && draft.download.problems.names.find(stem).is_none()
         {
             *name = format!("{original} ({copy}){extension}");
         }

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use crate::archive;
+use crate::base::paths::split_path;
 use crate::base::text::names::{fold, matching};
 use crate::intake::collect::LEADS_OUT;
-use crate::intake::collect::found::{Found, split_path};
+use crate::intake::collect::found::Found;
 use crate::intake::upload::Sent;
 
 pub(in crate::intake) struct FileIndex<'a> {

@@ -5,11 +5,12 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::download::Download;
 use crate::archive;
+use crate::base::paths::shared_start;
 use crate::base::text::names::{FileName, fold, words};
 use crate::base::text::natural_order;
 use crate::contest::contestant::Contestant;
 use crate::contest::time::stamp::Stamp;
-use crate::intake::collect::found::{Content, Found, shared_start, wrappers};
+use crate::intake::collect::found::{Content, Found, wrappers};
 use crate::intake::remark::Concern;
 use crate::intake::roster::Roster;
 use crate::intake::select::MISPLACED_OUTPUT;
@@ -72,7 +73,7 @@ impl<'a> Folders<'a> {
                 |file: &&Found| MAIN_STEMS.contains(&&*fold(FileName::of(file.name()).stem));
             if let Some((last, above)) = wrappers.split_last()
                 && !loose.is_empty()
-                && problems.of_folder(last).is_none()
+                && problems.names.of_folder(last).is_none()
                 && (roster.lists(last) || loose.len() == 1 || loose.iter().any(is_main))
             {
                 folders.top = above;
@@ -96,7 +97,8 @@ impl<'a> Folders<'a> {
             };
             let inner = file.folders()[self.top.len() + 1..].iter().map(String::as_str);
             let mut names = inner.chain([FileName::of(file.name()).stem]);
-            if names.find_map(|name| self.problems.find(name)).is_some_and(|it| it != problem) {
+            if names.find_map(|name| self.problems.names.find(name)).is_some_and(|it| it != problem)
+            {
                 self.splits_folders = false;
                 self.splits_archives = false;
             }
@@ -127,21 +129,21 @@ impl<'a> Folders<'a> {
         };
         let splits =
             if file.has_archive_at(top + 1) { self.splits_archives } else { self.splits_folders };
-        let (contestant, problem, depth) = match below
-            .get(1)
-            .and_then(|it| self.problems.of_folder(it))
-        {
-            Some(problem) => (&**first, problem, top + 2),
-            None => match self.split_folder(first) {
-                Some((contestant, problem)) if splits || file.is_output() => {
-                    (contestant, problem, top + 1)
-                }
-                _ if self.problems.of_folder(first).is_some() && self.is_problem_first(file) => {
-                    return Ok(None);
-                }
-                _ => return Ok(place(first, None, top + 1, Holds::OwnFolder)),
-            },
-        };
+        let (contestant, problem, depth) =
+            match below.get(1).and_then(|it| self.problems.names.of_folder(it)) {
+                Some(problem) => (&**first, problem, top + 2),
+                None => match self.split_folder(first) {
+                    Some((contestant, problem)) if splits || file.is_output() => {
+                        (contestant, problem, top + 1)
+                    }
+                    _ if self.problems.names.of_folder(first).is_some()
+                        && self.is_problem_first(file) =>
+                    {
+                        return Ok(None);
+                    }
+                    _ => return Ok(place(first, None, top + 1, Holds::OwnFolder)),
+                },
+            };
         // Each folder or archive of outputs is a set of its own, but for the tests' own folders.
         if let Some(taker) = self.problems.taking_outputs.get(problem) {
             let archive = file.archives.iter().map(|it| it.depth).find(|&it| it >= depth);
@@ -160,7 +162,7 @@ impl<'a> Folders<'a> {
     }
 
     fn names_problem(&self, file: &Found, contestant: &str) -> bool {
-        self.problems.named_by(FileName::of(file.name()).stem, contestant).is_some()
+        self.problems.names.named_by(FileName::of(file.name()).stem, contestant).is_some()
     }
 
     /// The place of a file that is in nobody's folder.
@@ -185,14 +187,14 @@ impl<'a> Folders<'a> {
     fn is_bare_name(&self, stem: &str) -> bool {
         let is_number = |word: &String| word.bytes().all(|byte| byte.is_ascii_digit());
         self.roster.lists(stem)
-            || self.problems.mentioned_in(stem).is_none()
+            || self.problems.names.mentioned_in(stem).is_none()
                 && !words(stem).iter().any(is_number)
                 && !stem.contains(" - ")
     }
 
     /// Reads `<contestant>_<problem>`. Only the roster can choose between two readings.
     fn flat<'f>(&self, stem: &'f str) -> Result<Option<(&'f str, usize)>, String> {
-        let readings: Vec<_> = self.problems.splits(stem).collect();
+        let readings: Vec<_> = self.problems.names.splits(stem).collect();
         let listed: Vec<_> =
             readings.iter().copied().filter(|(id, _)| self.roster.lists(id)).collect();
         match (&readings[..], &listed[..]) {
@@ -373,7 +375,7 @@ fn check_depth(upload: &mut Upload, place: &Place, download: &mut Download) {
             by_folder.clear();
             break;
         };
-        if download.problems.mentioned_in(folder).is_none()
+        if download.problems.names.mentioned_in(folder).is_none()
             && problem_named(sent, upload, download.problems).is_some()
         {
             by_folder.insert(folder, sent);

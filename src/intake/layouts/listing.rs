@@ -99,7 +99,7 @@ fn fill<'a>(
     let given = |cell: &str| (!cell.is_empty()).then(|| cell.to_owned());
     upload.sender = Contestant { download_name: path.into(), ..Contestant::unlisted(contestant) };
     upload.name = path.into();
-    upload.problem = download.problems.find(problem);
+    upload.problem = download.problems.names.find(problem);
     upload.language = given(language);
     upload.entry_point = given(entry_point);
     upload.id = given(id);

@@ -295,9 +295,9 @@ impl Matcher<'_, '_> {
             Field::Login => !text.contains(' '),
             Field::Late => text.eq_ignore_ascii_case("late"),
             Field::Problem => {
-                is_lenient || problems.of_folder(text).is_some() || letter(text).is_some()
+                is_lenient || problems.names.of_folder(text).is_some() || letter(text).is_some()
             }
-            Field::Folder => problems.of_folder(text).is_none(),
+            Field::Folder => problems.names.of_folder(text).is_none(),
             Field::Date => Stamp::read(text).is_some_and(|stamp| stamp.day.is_some()),
             Field::Time if is_lenient => text.contains(|c: char| c.is_ascii_digit()),
             Field::Time => {

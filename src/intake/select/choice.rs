@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 
 use super::problems::Problems;
 use super::programs::{Program, Standing, Unit, programs};
+use crate::base::paths::shared_start;
 use crate::base::text::names::{FileName, words};
 use crate::base::text::natural_order;
-use crate::intake::collect::found::{Content, shared_start};
+use crate::intake::collect::found::Content;
 use crate::intake::remark::Concern;
 use crate::intake::upload::{Holds, Sent, Upload};
 use crate::problem::{Blob, MIB, Size, Source, SourceFile};
@@ -145,14 +146,9 @@ pub(crate) fn unnamed(holds: Holds, problems: &Problems) -> String {
 
 /// The problem that the path of `sent` names, if `upload` has none.
 pub(crate) fn problem_named(sent: &Sent, upload: &Upload, problems: &Problems) -> Option<usize> {
-    let stem = sent.name().stem;
-    let folders = || sent.folders().iter();
     upload
         .problem
-        .or_else(|| folders().find_map(|folder| problems.of_folder(folder)))
-        .or_else(|| problems.named_by(stem, &upload.sender.id))
-        .or_else(|| problems.mentioned_in(stem))
-        .or_else(|| folders().rev().find_map(|folder| problems.mentioned_in(folder)))
+        .or_else(|| problems.names.of_file(sent.folders(), sent.name().stem, &upload.sender.id))
 }
 
 /// Whether `entry_point` names the file: by its path, as a module, or as a class of the JVM.
@@ -189,7 +185,7 @@ impl<'a> Chooser<'a> {
     fn standing(&self, sent: &Sent) -> Standing {
         let Self { upload, problems, .. } = *self;
         let stem = sent.name().stem;
-        let named = problems.named_by(stem, &upload.sender.id);
+        let named = problems.names.named_by(stem, &upload.sender.id);
         let has_grader = |problem| problems.has_grader(problem);
         match named.filter(|&named| upload.problem.is_none_or(|problem| problem == named)) {
             _ if self.is_entry_point(sent) => Standing::Entry,
@@ -215,7 +211,7 @@ impl<'a> Chooser<'a> {
     fn problem_of(&self, program: &Program) -> Option<usize> {
         let by_member = || {
             let stems = program.members.iter().map(|&member| self.code[member].name().stem);
-            let mut named = stems.filter_map(|stem| self.problems.find(stem));
+            let mut named = stems.filter_map(|stem| self.problems.names.find(stem));
             named.next().filter(|&first| named.all(|other| other == first))
         };
         let main = self.code[program.members[0]];
@@ -236,7 +232,7 @@ impl<'a> Chooser<'a> {
             Standing::Entry | Standing::NamedAfterProblem => Naming::AfterProblem,
             Standing::NamedMain => Naming::Main,
             Standing::Tester => Naming::Tester,
-            Standing::Plain if self.problems.mentioned_in(main.name().stem) == problem => {
+            Standing::Plain if self.problems.names.mentioned_in(main.name().stem) == problem => {
                 Naming::MentionsProblem
             }
             Standing::Plain => Naming::Other,
@@ -399,12 +395,13 @@ impl<'a> Chooser<'a> {
         self.choice.comments.push(Comment { concern, main, problem, reason });
     }
 
-    /// A lone file's own name is left out: its result is also that of whoever sent the same.
+    /// The files of `program`, under the names that their sender gave them.
     fn source(&mut self, program: &Program) -> Result<Source, String> {
         let members = || program.members.iter().map(|&member| self.code[member]);
         let top = shared_start(members().map(Sent::folders)).len();
+        // A lone file may have been stored under the extension of the language that its sender chose.
         let name = |sent: &Sent| match program.members.len() {
-            1 => format!("solution.{}", FileName::of(sent.file.name()).extension),
+            1 => format!("{}.{}", sent.name().stem, FileName::of(sent.file.name()).extension),
             _ => [&sent.folders()[top..], &[sent.name().original()]].concat().join("/"),
         };
         let aliases =
@@ -421,7 +418,7 @@ impl<'a> Chooser<'a> {
             }
             files.push(SourceFile { name, blob: Blob::Bytes(bytes.to_vec().into()) });
         }
-        Ok(Source { files, language: None })
+        Ok(Source { entry_point: self.upload.entry_point.clone(), ..Source::of(files) })
     }
 }
 

@@ -9,11 +9,12 @@ pub(super) mod programs;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
-use super::collect::found::{Content, UNKNOWN_LANGUAGE, split_path};
+use super::collect::found::{Content, UNKNOWN_LANGUAGE};
 use super::entry::Entry;
 use super::remark::{Concern, Remark, Remarks};
 use super::roster::Roster;
 use super::upload::{Holds, Sent, Upload};
+use crate::base::paths::split_path;
 use crate::base::text::names::fold;
 use crate::cache::Digest;
 use crate::grade::{Kind, Submission};
@@ -247,8 +248,9 @@ impl<'a> Sorter<'a> {
             self.problems.language_of(&format!("a.{extension}")).is_some()
                 || FOREIGN_CODE.contains(&&*extension.to_lowercase())
         });
-        let in_folder = sent.folders().iter().find_map(|folder| self.problems.of_folder(folder));
-        let named = upload.problem.or(in_folder).or_else(|| self.problems.find(stem));
+        let in_folder =
+            sent.folders().iter().find_map(|folder| self.problems.names.of_folder(folder));
+        let named = upload.problem.or(in_folder).or_else(|| self.problems.names.find(stem));
         let reason = match &sent.file.content {
             Content::Refused(reason) => {
                 let problem = problem_named(sent, upload, self.problems).or(upload.likely_problem);

@@ -5,9 +5,9 @@
 
 use std::collections::{HashMap, HashSet};
 
+use crate::base::paths::{shared_depth, split_path};
 use crate::base::text::decode;
 use crate::base::text::names::FileName;
-use crate::intake::collect::found::{shared_depth, split_path};
 use crate::source::{Code, Syntax};
 
 /// Of all the programs that one upload makes, together. A header counts once for each.

@@ -6,7 +6,6 @@ use std::os::unix::fs::FileExt;
 
 use super::cursor::{HISTORY, LOOKAHEAD};
 use super::token::is_space;
-use crate::sandbox::Mapping;
 
 /// The two streams, divided where the comparer is to take over.
 pub(super) struct Split<'a, R> {
@@ -22,17 +21,20 @@ pub(super) fn pass<'a>(
     output: &'a mut dyn Read,
     buffer: &mut [u8],
 ) -> io::Result<Split<'a, impl Read + use<'a>>> {
-    let (mut same, mut unmatched) = (0, Vec::new());
-    if let Some(mut mapping) = Mapping::new(answer) {
-        loop {
-            let length = output.read(buffer)?;
-            if length == 0 || !mapping.has(same, &buffer[..length]) {
-                unmatched.extend_from_slice(&buffer[..length]);
-                break;
-            }
-            same += length as u64;
+    let mut same = 0;
+    let mut expected = vec![0; buffer.len()];
+    let unmatched = loop {
+        let length = output.read(buffer)?;
+        let expected = &mut expected[..length];
+        // If the answer is shorter or cannot be read, the comparer finds that out for itself.
+        if length == 0
+            || answer.read_exact_at(expected, same).is_err()
+            || *expected != buffer[..length]
+        {
+            break buffer[..length].to_vec();
         }
-    }
+        same += length as u64;
+    };
     let from = earlier_gap(answer, same)?;
     let range = |at, end| FileRange { file: answer, at, end };
     let output = range(from, Some(same)).chain(io::Cursor::new(unmatched)).chain(output);

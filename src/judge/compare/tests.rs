@@ -31,8 +31,8 @@ fn run(
     Comparer { answer, output, passed: &mut io::empty(), rules, verbatim }.run(skimming).unwrap()
 }
 
-/// The same, with the answer in a file that is mapped.
-fn run_mapped(
+/// The same, with the answer in a file, as a large one is.
+fn run_on_file(
     answer: &[u8],
     mut output: &[u8],
     rules: Comparison,
@@ -242,7 +242,7 @@ fn the_dialects_rule_as_testlib_and_kattis_do() {
         (floats, "1", "1f", false),
     ];
     for (rules, answer, output, is_right) in cases {
-        let mismatch = run_mapped(answer.as_bytes(), output.as_bytes(), rules, true);
+        let mismatch = run_on_file(answer.as_bytes(), output.as_bytes(), rules, true);
         assert_eq!(mismatch.is_none(), is_right, "{answer:?} {output:?} {rules:?}");
     }
 }
@@ -349,6 +349,6 @@ proptest! {
     ) {
         let start: String = start.into_iter().map(|(piece, times)| piece.repeat(times)).collect();
         let [answer, output] = [answer, output].map(|end| format!("{start}{end}").into_bytes());
-        prop_assert_eq!(run_mapped(&answer, &output, rules, verbatim), run(&answer, &output, rules, verbatim, false));
+        prop_assert_eq!(run_on_file(&answer, &output, rules, verbatim), run(&answer, &output, rules, verbatim, false));
     }
 }

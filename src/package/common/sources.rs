@@ -4,22 +4,14 @@ use super::place::Place;
 use crate::base::error::Result;
 use crate::base::text::decode;
 use crate::problem::{Source, SourceFile};
-
-const HEADERS: [&str; 5] = ["h", "hh", "hpp", "hxx", "inc"];
-
-/// The extensions of programs in the field's packages, whether or not gavel has the language.
-const CODE: [&str; 32] = [
-    "c", "cc", "cpp", "cxx", "c++", "rs", "go", "java", "py", "py2", "py3", "js", "pas", "pp",
-    "dpr", "kt", "cs", "hs", "rb", "php", "scala", "ml", "pl", "lisp", "d", "nim", "zig", "jl",
-    "swift", "ts", "lua", "sh",
-];
+use crate::source::{self, python};
 
 pub(crate) fn is_header(file: &Place) -> bool {
-    HEADERS.contains(&&*file.extension())
+    source::is_header(&file.name())
 }
 
 pub(crate) fn is_code(file: &Place) -> bool {
-    CODE.contains(&&*file.extension())
+    source::is_source(&file.name())
 }
 
 /// A file under its own name, or a folder's files under their paths in it.
@@ -45,17 +37,12 @@ pub(crate) fn program(place: &Place) -> Result<Source> {
         let main = (0..files.len()).min_by_key(|&file| ranks[file]).unwrap_or(0);
         files[..=main].rotate_right(1);
     }
-    let language = is_python2(&files[0])?.then(|| "python2".to_owned());
-    Ok(Source { files, language })
-}
-
-/// Python 3 would run much of it, and give it verdicts that it does not deserve.
-fn is_python2(main: &SourceFile) -> Result<bool> {
-    if !main.name.ends_with(".py") {
-        return Ok(main.name.ends_with(".py2"));
-    }
-    let text = decode(&main.blob.read()?);
-    Ok(text.lines().next().is_some_and(|line| line.starts_with("#!") && line.contains("python2")))
+    // Python 3 would run much of what is meant for Python 2, and give it verdicts that it does not deserve.
+    let main = &files[0];
+    let is_python2 =
+        main.name.contains(".py") && python::is_python2(&main.name, &main.blob.read()?);
+    let language = is_python2.then(|| python::PYTHON_2.to_owned());
+    Ok(Source { language, ..Source::of(files) })
 }
 
 /// The source whose stem is the name of `executable`; else that file itself, if it is there.

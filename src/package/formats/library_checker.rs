@@ -193,7 +193,7 @@ impl Package {
         }
         let is_new = |header: &&SourceFile| files.iter().all(|file| file.name != header.name);
         let shared: Vec<_> = self.headers.iter().filter(is_new).cloned().collect();
-        Ok(Source { files: [files, shared].concat(), language: None })
+        Ok(Source::of([files, shared].concat()))
     }
 
     /// The problem's own file that this line of `file` includes, if there is one.

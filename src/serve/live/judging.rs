@@ -393,6 +393,9 @@ impl<'a> Judging<'a> {
     fn rejudge(&mut self, problems: Result<Box<Problems>>) {
         let before = Arc::new(self.live.state().contest.clone());
         let problems = self.live.watch(Trouble::Problems, problems);
+        if problems.is_some() {
+            self.harness.forget_included();
+        }
         let has_begun = problems.is_some_and(|problems| self.take_in(&problems.into()));
         self.live.change(|state| {
             state.is_reloading_problems = false;

@@ -30,10 +30,11 @@ pub(super) use submit::Sending;
 use submit::Tally;
 
 use super::auth::Accounts;
-use super::record::{Folder, Stamp};
+use super::record::Folder;
 use super::workers::Workers;
 use crate::base::error::{Error, Result};
 use crate::base::sync::lock;
+use crate::base::watch::Stamp;
 use crate::cache::Cache;
 use crate::contest::{Attempt, Store, Transcript};
 use crate::intake::{Inbox, SheetKind};

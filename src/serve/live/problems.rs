@@ -8,10 +8,10 @@ use axum::body::Bytes;
 
 use crate::base::error::{Error, Result};
 use crate::base::sync::{Memo, lock};
+use crate::base::watch::Stamp;
 use crate::grade::{Harness, Listener, Prepared};
 use crate::package::ProblemSet;
 use crate::problem::Problem;
-use crate::serve::record::Stamp;
 use crate::toolchain::{Language, Languages};
 
 pub(in crate::serve) struct Problems {

@@ -6,7 +6,6 @@
 mod bundle;
 mod clarifications;
 mod durable;
-mod stamp;
 mod submissions;
 
 use std::collections::HashMap;
@@ -16,10 +15,10 @@ use std::path::PathBuf;
 pub(super) use bundle::{Bundle, NamedBytes};
 pub(super) use clarifications::{Clarification, Party};
 pub(super) use durable::replace;
-pub(super) use stamp::Stamp;
 pub(super) use submissions::Row;
 
 use crate::base::error::{Context, Error, Result};
+use crate::base::watch::Stamp;
 use crate::contest::{Milestone, WrittenDecision};
 use crate::intake::{Inbox, SheetFile, SheetKind};
 

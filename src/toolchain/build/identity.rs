@@ -2,10 +2,10 @@
 
 use std::io::Read;
 
-use super::layout;
+use super::layout::Layout;
 use crate::base::error::{Context, Result};
 use crate::cache::Digest;
-use crate::problem::{Family, Problem, Source};
+use crate::problem::{Problem, Source};
 use crate::toolchain::Toolbox;
 
 /// No `#!` line is longer.
@@ -26,14 +26,19 @@ impl Toolbox {
         Ok(Digest::of_value(&(language, self.tools(language)?.identities())))
     }
 
-    /// The digest of what else decides a submission's build, on any machine: the included files and,
-    /// in Java, the file's name, which chooses among classes with a `main`.
+    /// The digest of what decides a submission's build on any machine, apart from the content of its
+    /// files: the included files, the entry point, and the names that the compiler is given. Those
+    /// come from the layout itself, so a name counts exactly where it can change the verdict.
     pub(crate) fn build_context(&self, source: &Source, problem: &Problem) -> Result<Digest> {
         let languages = self.languages(problem)?;
-        let language = languages.of_source(source).ok().flatten();
-        let is_java = language.is_some_and(|language| language.family == Family::Java);
-        let class = is_java.then(|| layout::stem(&source.files[0].name));
-        Ok(Digest::of_value(&(self.included()?.digest(), class)))
+        let layout = match languages.of_source(source).ok().flatten() {
+            Some(language) => Layout::with_grader(source, language, &languages, problem)?.ok(),
+            None => None,
+        };
+        let names = layout.as_ref().map(|layout| {
+            (layout.own.iter().map(|file| &file.name).collect::<Vec<_>>(), &layout.entry_point)
+        });
+        Ok(Digest::of_value(&(self.included()?.digest(), names)))
     }
 }
 

@@ -77,14 +77,3 @@ impl Included {
         *self.digest.get_or_init(|| Digest::of_value(&self.files))
     }
 }
-
-/// `message`, with the way to mend it if it matches `missing_file`, a language's sign that a header
-/// or a module was not found.
-pub(crate) fn with_advice(mut message: String, missing_file: &str) -> String {
-    let sign = regex_lite::Regex::new(missing_file);
-    if !missing_file.is_empty() && sign.is_ok_and(|sign| sign.is_match(&message)) {
-        message += "\nnote: a submission is built without the files beside it; \
-                    --include DIR gives it headers or modules";
-    }
-    message
-}

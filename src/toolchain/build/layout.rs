@@ -11,6 +11,7 @@ use super::included::Included;
 use crate::base::error::{Context, Error, Result};
 use crate::base::text::{decode, has_byte_order_mark};
 use crate::problem::{Encoding, Family, Problem, Source, SourceFile, require_inside};
+use crate::source::{includes, is_header, without_comments};
 use crate::toolchain::languages::{Language, Languages, java};
 
 /// The executable that a compiler is asked for.
@@ -34,6 +35,8 @@ pub(crate) struct Layout {
     /// The grader's files, the one with the entry point first.
     pub grader: Vec<File>,
     pub grader_is_optional: bool,
+    /// The class that the sender wants started, in a language that starts one.
+    pub entry_point: Option<String>,
     /// The language's own `files`.
     pub settings: Vec<File>,
     #[serde(serialize_with = "by_digest")]
@@ -57,6 +60,7 @@ impl Layout {
         for file in &source.files[1..] {
             own.push(read(file, language, languages)?);
         }
+        leave_out_copies(&mut own);
         if language.family == Family::Gcc {
             leave_out_included(&mut own);
         }
@@ -77,6 +81,7 @@ impl Layout {
             own,
             grader: Vec::new(),
             grader_is_optional: false,
+            entry_point: source.entry_point.clone().filter(|_| language.runs("{class}")),
             settings: settings.collect(),
             included: Arc::default(),
         })
@@ -196,14 +201,21 @@ pub(crate) fn write<'a>(files: impl IntoIterator<Item = &'a File>, folder: &Path
     Ok(())
 }
 
+/// A file may lie in several folders, so that it is found by each way of naming it. Only the first
+/// is compiled.
+fn leave_out_copies(files: &mut [File]) {
+    let mut seen = HashSet::new();
+    for File { name, bytes, is_source } in files {
+        *is_source = *is_source && seen.insert((Path::new(name).file_name(), &*bytes));
+    }
+}
+
 /// A source that another has `#include`d would define everything twice, if it were compiled too.
 fn leave_out_included(files: &mut [File]) {
     let mut included = HashSet::new();
     for file in files.iter().filter(|file| file.is_source || is_header(&file.name)) {
-        let text = String::from_utf8_lossy(&file.bytes);
-        let directives = text.lines().filter_map(|line| line.trim_start().strip_prefix('#'));
-        let includes = directives.filter_map(|line| line.trim_start().strip_prefix("include"));
-        let paths = includes.filter_map(|rest| rest.split('"').nth(1));
+        let text = without_comments(&String::from_utf8_lossy(&file.bytes));
+        let paths = includes(&text).into_iter();
         included.extend(paths.filter_map(|path| Some(Path::new(path).file_name()?.to_owned())));
     }
     for file in &mut files[1..] {
@@ -217,10 +229,6 @@ fn read(file: &SourceFile, language: &Language, languages: &Languages) -> Result
     let is_code = is_header(&file.name) || languages.of_file(&file.name).is_some();
     let bytes = if is_code { code(&bytes, language) } else { bytes.into_owned() };
     Ok(File { name: file.name.clone(), bytes, is_source: language.owns(&file.name) })
-}
-
-fn is_header(name: &str) -> bool {
-    [".h", ".hpp", ".hh"].iter().any(|extension| name.ends_with(extension))
 }
 
 /// A source as the compiler of `language` is given it. A literal must keep the bytes that its author

@@ -88,7 +88,6 @@ impl Compiler<'_> {
             time_factor: language.time_factor.unwrap_or(1.0),
             out_of_memory: out_of_memory.clone(),
             crashed: language.crashed.clone(),
-            missing_file: language.missing_file.clone(),
             folder_with_colon: folder
                 .as_os_str()
                 .as_encoded_bytes()
@@ -208,7 +207,10 @@ impl Compiler<'_> {
                     .iter()
                     .any(|file| Path::new(&file.name).with_extension("") == Path::new(class))
             };
-            let class = java::main_class(folder, layout::stem(layout.entry()), is_included);
+            // With a grader, the program starts there, whatever the sender has named.
+            let entry_point = layout.entry_point.as_deref().filter(|_| !layout.has_grader());
+            let class =
+                java::main_class(folder, entry_point, layout::stem(layout.entry()), is_included);
             let class = class.ok_or_else(|| {
                 Failure::Source("no class has a method `public static void main(String[])`".into())
             })?;

@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::fs;
 use std::os::unix::ffi::OsStringExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
@@ -13,6 +12,7 @@ use regex_lite::Regex;
 use super::compiler::Compiler;
 use super::layout::File;
 use crate::base::error::{Context, Result};
+use crate::base::watch::Stamp;
 use crate::cache::Digest;
 use crate::problem::Blob;
 use crate::toolchain::Failure;
@@ -129,10 +129,7 @@ fn digest_of(paths: &[OsString]) -> Digest {
             return Blob::File(path.into()).digest().ok();
         }
         let entries = walkdir::WalkDir::new(path).sort_by_file_name().into_iter().flatten();
-        let files = entries.filter_map(|entry| fs::metadata(entry.path()).ok());
-        let stamps: Vec<_> =
-            files.map(|file| (file.ino(), file.len(), file.ctime(), file.ctime_nsec())).collect();
-        Some(Digest::of_value(&stamps))
+        Some(Digest::of_value(&Stamp::of(entries.map(walkdir::DirEntry::into_path))))
     };
     Digest::of_value(&paths.iter().map(digest).collect::<Vec<_>>())
 }

@@ -1,10 +1,11 @@
 //! Which way a source is built: by its language, by its own scripts, or not at all.
 
 use super::compiler::Compiler;
-use super::included;
 use super::layout::Layout;
 use crate::base::error::Result;
 use crate::problem::{Problem, Source};
+use crate::source::python;
+use crate::toolchain::run::advice::Advice;
 use crate::toolchain::run::program;
 use crate::toolchain::{Failure, Language, Languages, Program, Toolbox, Worker, is_scripted};
 
@@ -27,12 +28,15 @@ impl Toolbox {
         let limits = problem.tests.iter().map(|test| problem.limits_on(test, name));
         let memory_bytes = limits.map(|limits| limits.memory_bytes).max();
         let memory_bytes = memory_bytes.unwrap_or(problem.limits.memory_bytes);
+        let main = &source.files[0];
+        let looks_like_python2 = name != Some(python::PYTHON_2)
+            && main.name.ends_with(".py")
+            && python::is_python2(&main.name, &main.blob.read()?);
+        let missing_file = language.map_or("", |language| &language.missing_file).to_owned();
+        let advice = Advice { missing_file, looks_like_python2 };
         match self.build(worker, source, problem, memory_bytes, layout) {
-            Err(Failure::Source(message)) => {
-                let sign = language.map_or("", |language| &language.missing_file);
-                Err(Failure::Source(included::with_advice(message, sign)))
-            }
-            built => Ok(Program { opens_files: program::opens_files(source), ..built? }),
+            Err(Failure::Source(message)) => Err(Failure::Source(advice.added_to(message))),
+            built => Ok(Program { opens_files: program::opens_files(source), advice, ..built? }),
         }
     }
 

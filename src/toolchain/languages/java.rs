@@ -2,25 +2,15 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
-use std::sync::LazyLock;
-
-use regex_lite::Regex;
 
 use super::class_file::Class;
+use crate::source::tokens;
 
 /// The top-level type to name the file after: the public one, as `javac` demands, or else the one
 /// that the file was `sent_as`.
 pub(crate) fn file_stem(source: &[u8], sent_as: &str) -> Option<String> {
-    // Comments and literals are matched too, so that nothing inside them counts.
-    static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
-        let pattern = r#"(?s)//[^\n]*|/\*.*?\*/|""".*?"""|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|[{}();]|(?:[\w$]|[^\x00-\x7f])+"#;
-        Regex::new(pattern).expect("the pattern is tested")
-    });
     let source = String::from_utf8_lossy(source);
-    let mut tokens = TOKEN
-        .find_iter(&source)
-        .map(|token| token.as_str())
-        .filter(|token| !token.starts_with(['/', '"', '\'']));
+    let mut tokens = tokens(&source).into_iter();
     let mut depth = 0;
     let mut is_public = false;
     let mut stem = None;
@@ -45,10 +35,11 @@ pub(crate) fn file_stem(source: &[u8], sent_as: &str) -> Option<String> {
     stem.map(str::to_owned)
 }
 
-/// The compiled class in `folder` that can be started, with its package. Of several, the one named
-/// after the file `stem` wins, and those of a library come last.
+/// The compiled class in `folder` that can be started, with its package. Of several, the sender's
+/// `entry_point` wins, then the one named after the file `stem`, and those of a library come last.
 pub(crate) fn main_class(
     folder: &Path,
+    entry_point: Option<&str>,
     stem: &str,
     is_library: impl Fn(&str) -> bool,
 ) -> Option<String> {
@@ -73,7 +64,16 @@ pub(crate) fn main_class(
         let is_named_like_file = simple == stem || simple.eq_ignore_ascii_case(&kotlin_class);
         let outer = name.split('$').next().unwrap_or_default();
         let is_nested = outer != *name;
-        (!is_named_like_file, is_library(outer), simple != "Main", is_nested, !class.has_main)
+        let is_entry_point = entry_point
+            .is_some_and(|entry_point| [simple, &name.replace('/', ".")].contains(&entry_point));
+        (
+            !is_entry_point,
+            !is_named_like_file,
+            is_library(outer),
+            simple != "Main",
+            is_nested,
+            !class.has_main,
+        )
     })?;
     Some(name.replace('/', "."))
 }

@@ -145,7 +145,8 @@ impl Language {
     pub(crate) fn sample_source(&self) -> Option<Source> {
         let blob = Blob::Bytes(self.sample.clone().into_bytes().into());
         let files = vec![SourceFile { name: "sample".into(), blob }];
-        (!self.sample.is_empty()).then(|| Source { files, language: Some(self.name.clone()) })
+        (!self.sample.is_empty())
+            .then(|| Source { language: Some(self.name.clone()), ..Source::of(files) })
     }
 
     /// Whether its `run` has this placeholder.

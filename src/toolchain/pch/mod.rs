@@ -1,9 +1,13 @@
 //! A precompiled `bits/stdc++.h`, which is most of the work in a typical C++ compile.
+//!
+//! It only ever saves time. A source is compiled with it only where that means the same as without, and
+//! a source that fails with it is compiled again without.
 
-pub(super) mod preamble;
+mod preamble;
 
 use std::path::{Path, PathBuf};
-use std::sync::atomic::Ordering;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::thread;
 
 use serde::{Deserialize, Serialize};
@@ -12,6 +16,7 @@ use super::build::compiler::{Compiler, Step};
 use super::build::layout::{self, File, Layout};
 use super::{Failure, Language, Toolbox, Worker};
 use crate::base::error::{Context, Result};
+use crate::base::sync::Memo;
 use crate::cache::Digest;
 use crate::problem::Source;
 use preamble::{HEADER, Route};
@@ -31,7 +36,21 @@ enum History {
     Failed,
 }
 
-impl Toolbox {
+/// Decides when the header is worth building, and remembers what is known of it.
+#[derive(Default)]
+pub(crate) struct Pch {
+    /// How many of the sources now being graded could use it.
+    users: AtomicUsize,
+    is_being_built: AtomicBool,
+    /// The language of a submission that was compiled without it, for want of one.
+    missed: OnceLock<Language>,
+    /// Its folder for each compiler, once it has been built or verified.
+    folders: Memo<Digest, Option<PathBuf>>,
+    /// Whether each opening of a source compiles without it.
+    openings: Memo<Digest, bool>,
+}
+
+impl Pch {
     /// Announces the sources that are about to be built. If the header will pay, says which of the
     /// first so many are likely to use it.
     pub(crate) fn expect<'a>(
@@ -45,21 +64,21 @@ impl Toolbox {
         };
         let uses: Vec<_> = sources.take(FORESEEN).map(|source| source.is_some_and(uses)).collect();
         let users = uses.iter().filter(|&&uses| uses).count();
-        self.header_users.store(users, Ordering::Relaxed);
+        self.users.store(users, Ordering::Relaxed);
         (users >= PAYS_FROM).then_some(uses)
     }
 
     /// Announces sources that come one by one, and so many that the header pays.
     pub(crate) fn expect_many(&self) {
-        self.header_users.store(usize::MAX, Ordering::Relaxed);
+        self.users.store(usize::MAX, Ordering::Relaxed);
     }
 
     /// The language to precompile the header for, after a grading that went without it. That pays if
     /// more are to come: if the caller `expects_more`, or if this was not the first.
-    pub(crate) fn header_due(&self, expects_more: bool) -> Option<Language> {
-        let language = self.missed_header.get()?;
-        let key = Compiler::new(self, language).ok()?.header_key();
-        let mut ledger = self.cache.ledger(key);
+    pub(crate) fn due(&self, toolbox: &Toolbox, expects_more: bool) -> Option<Language> {
+        let language = self.missed.get()?;
+        let key = Compiler::new(toolbox, language).ok()?.header_key();
+        let mut ledger = toolbox.cache.ledger(key);
         let is_due = match ledger.get(key) {
             Some(History::Missed) => true,
             Some(History::Failed) => false,
@@ -72,8 +91,8 @@ impl Toolbox {
     }
 
     /// Builds the header for later gradings. If that fails, they are merely slower.
-    pub(crate) fn precompile_header(&self, worker: &mut Worker, language: &Language) -> Result<()> {
-        Compiler::new(self, language)?.build_header(worker);
+    pub(crate) fn build(toolbox: &Toolbox, worker: &mut Worker, language: &Language) -> Result<()> {
+        Compiler::new(toolbox, language)?.build_header(worker);
         Ok(())
     }
 }
@@ -89,9 +108,12 @@ impl Compiler<'_> {
     ) -> Result<(), Failure> {
         if let Some(route) = self.route(&step, layout) {
             let compiles_with = |worker: &mut Worker, header: PathBuf| {
+                if route == Route::AheadIfSound && !self.opening_is_sound(worker, &step, layout) {
+                    return false;
+                }
                 let mut quick = step.clone();
                 quick.flags.extend(["-I".into(), header.clone().into()]);
-                if route == Route::Ahead {
+                if route != Route::InPlace {
                     quick.flags.extend(["-include", HEADER].map(Into::into));
                 }
                 quick.read.push(header);
@@ -116,11 +138,51 @@ impl Compiler<'_> {
             return None;
         }
         let files: Vec<_> = layout.files().collect();
-        let first = step.sources.first().filter(|_| self.language.name == "cpp")?;
-        let source = files.iter().find(|file| layout::argument(&file.name) == *first)?;
-        // `-include` would reach the other sources too.
-        preamble::route(&source.bytes, Some(&files))
-            .filter(|&route| route == Route::InPlace || step.sources.len() == 1)
+        let source = first_source(step, layout).filter(|_| self.language.name == "cpp")?;
+        let route = preamble::route(&source.bytes, Some(&files))?;
+        // The flags reach the other sources of the step too, so each mention must be one in its place.
+        let is_in_place = |file: &&File| {
+            memchr::memmem::find(&file.bytes, HEADER.as_bytes()).is_none()
+                || file.is_source
+                    && preamble::route(&file.bytes, Some(&files)) == Some(Route::InPlace)
+        };
+        (step.sources.len() == 1 || files.iter().all(is_in_place)).then_some(route)
+    }
+
+    /// Whether the source's opening compiles without the header ahead of it. That takes as long as a
+    /// plain compile, but a contest's sources share a few openings, and the answer is kept.
+    fn opening_is_sound(&self, worker: &mut Worker, step: &Step, layout: &Layout) -> bool {
+        let toolbox = self.toolbox;
+        let source = first_source(step, layout);
+        let Some(lines) = source.and_then(|source| preamble::opening(&source.bytes)) else {
+            return false;
+        };
+        let is_included = |file: &&File| lines.iter().any(|line| line.contains(&file.name));
+        let mut files: Vec<_> = layout.files().filter(is_included).cloned().collect();
+        let bytes = lines.join("\n").into_bytes();
+        files.push(File { name: "gavel-opening.cpp".into(), bytes, is_source: true });
+        let included = layout.included.digest();
+        let key = Digest::of_value(&("opening", self.identity(), &files, included));
+        *toolbox.pch.openings.entry(key).get_or_init(|| {
+            let mut ledger = toolbox.cache.ledger(key);
+            if ledger.get::<bool>(key).is_some() {
+                return true;
+            }
+            let compiled = toolbox.in_draft(|folder| {
+                layout::write(layout.included_files(self.language).iter().chain(&files), folder)?;
+                let step = Step {
+                    sources: layout::sources(files.last()),
+                    output: "opening.o",
+                    flags: vec!["-fsyntax-only".into()],
+                    ..Step::default()
+                };
+                self.run(worker, folder, step)
+            });
+            if compiled.is_ok() {
+                ledger.put(key, &true);
+            }
+            compiled.is_ok()
+        })
     }
 
     fn header_key(&self) -> Digest {
@@ -132,7 +194,7 @@ impl Compiler<'_> {
     fn while_verifying<T>(&self, work: impl FnOnce(PathBuf) -> T) -> Option<T> {
         let cache = &self.toolbox.cache;
         let key = self.header_key();
-        let known = self.toolbox.precompiled.entry(key);
+        let known = self.toolbox.pch.folders.entry(key);
         let folder = cache.unverified_folder(key).filter(|_| known.get().is_none())?;
         thread::scope(|scope| {
             let verify = || cache.folder(key).map(|whole| known.set(Some(whole))).is_some();
@@ -145,14 +207,14 @@ impl Compiler<'_> {
     /// The folder with the header, built now if enough compiles are to come.
     fn header(&self, worker: &mut Worker) -> Option<PathBuf> {
         let toolbox = self.toolbox;
-        if let Some(known) = toolbox.precompiled.entry(self.header_key()).get() {
+        if let Some(known) = toolbox.pch.folders.entry(self.header_key()).get() {
             return known.clone();
         }
-        match toolbox.header_users.load(Ordering::Relaxed) {
+        match toolbox.pch.users.load(Ordering::Relaxed) {
             // This is one of the problem's own programs, which are compiled only once.
             0 => None,
             1..PAYS_FROM => {
-                toolbox.missed_header.get_or_init(|| self.language.clone());
+                toolbox.pch.missed.get_or_init(|| self.language.clone());
                 None
             }
             _ => self.build_header(worker),
@@ -163,7 +225,7 @@ impl Compiler<'_> {
         let toolbox = self.toolbox;
         let key = self.header_key();
         // While one worker builds it, the others do better to go on without.
-        if toolbox.building_header.swap(true, Ordering::Relaxed) {
+        if toolbox.pch.is_being_built.swap(true, Ordering::Relaxed) {
             return None;
         }
         let built = toolbox.cached(key, |folder| {
@@ -194,8 +256,13 @@ impl Compiler<'_> {
         if matches!(built, Err(Failure::Source(_))) {
             toolbox.cache.ledger(key).put(key, &History::Failed);
         }
-        let folder = toolbox.precompiled.entry(key).get_or_init(|| built.ok()).clone();
-        toolbox.building_header.store(false, Ordering::Relaxed);
+        let folder = toolbox.pch.folders.entry(key).get_or_init(|| built.ok()).clone();
+        toolbox.pch.is_being_built.store(false, Ordering::Relaxed);
         folder
     }
+}
+
+fn first_source<'a>(step: &Step, layout: &'a Layout) -> Option<&'a File> {
+    let first = step.sources.first()?;
+    layout.files().find(|file| layout::argument(&file.name) == *first)
 }

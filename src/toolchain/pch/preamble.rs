@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use regex_lite::Regex;
 
+use crate::source::without_comments;
 use crate::toolchain::build::layout::File;
 
 pub(crate) const HEADER: &str = "bits/stdc++.h";
@@ -20,21 +21,21 @@ pub(crate) enum Route {
     /// Ahead of its first line. Standard headers may be included in any order and any number of
     /// times, and only `<cassert>`, which is read anew each time, heeds `NDEBUG` ([using.headers]).
     Ahead,
+    /// Likewise, but the source says something of its own before the `#include`. That might compile
+    /// only with the header ahead of it, so the compiler has to be asked first. See [`opening`].
+    AheadIfSound,
 }
 
 /// `neighbours` are the files that `source` could include, if they are known.
 pub(crate) fn route(source: &[u8], neighbours: Option<&[&File]>) -> Option<Route> {
-    static INCLUDE: LazyLock<Regex> =
-        LazyLock::new(|| pattern(r#"#\s*include\s*[<"]bits/stdc\+\+\.h[>"]"#));
     static FOR_GCC: LazyLock<Regex> = LazyLock::new(|| {
         pattern(
             r"#\s*(define|undef|ifn?def|if|elif|else|endif|pragma\s+(once|comment|warning))\b.*",
         )
     });
     static LOCAL: LazyLock<Regex> = LazyLock::new(|| pattern(r#"#\s*include\s*"(.+)""#));
-    let last = memchr::memmem::rfind(&source[..source.len().min(LONGEST)], HEADER.as_bytes())?;
-    let lines = lines(&source[..source.len().min(last + HEADER.len() + 1)]);
-    let before = &lines[..lines.iter().position(|line| INCLUDE.is_match(line))?];
+    let mut before = opening(source)?;
+    before.retain(|line| !includes_header(line));
     // With `-I.`, such a file could stand in for a standard header.
     let shadows = |file: &&File| {
         !file.name.contains('.') || file.name.starts_with("bits/") || is_c_header(&file.name)
@@ -50,11 +51,30 @@ pub(crate) fn route(source: &[u8], neighbours: Option<&[&File]>) -> Option<Route
     let may_follow = |line: &String| {
         is_standard(line) || LOCAL.captures(line).is_some_and(|name| is_declarations(&name[1]))
     };
-    if !before.is_empty() && before.iter().all(may_follow) {
+    if before.is_empty() {
+        Some(Route::InPlace)
+    } else if before.iter().all(|line| is_standard(line) && line.starts_with('#')) {
         Some(Route::Ahead)
+    } else if before.iter().all(may_follow) {
+        Some(Route::AheadIfSound)
     } else {
         before.iter().all(|line| FOR_GCC.is_match(line)).then_some(Route::InPlace)
     }
+}
+
+/// The lines of `source` up to its last `#include` of the header, and with that. An earlier one may
+/// stand in a conditional that is passed over.
+pub(super) fn opening(source: &[u8]) -> Option<Vec<String>> {
+    let last = memchr::memmem::rfind(source, HEADER.as_bytes()).filter(|&at| at < LONGEST)?;
+    let mut lines = lines(&source[..source.len().min(last + HEADER.len() + 1)]);
+    lines.truncate(lines.iter().rposition(|line| includes_header(line))? + 1);
+    Some(lines)
+}
+
+fn includes_header(line: &str) -> bool {
+    static INCLUDE: LazyLock<Regex> =
+        LazyLock::new(|| pattern(r#"#\s*include\s*[<"]bits/stdc\+\+\.h[>"]"#));
+    INCLUDE.is_match(line)
 }
 
 /// Whether `line` means the same before and after the standard headers.
@@ -100,13 +120,9 @@ fn only_declares(header: &[u8]) -> bool {
 fn lines(text: &[u8]) -> Vec<String> {
     static SPLICE: LazyLock<Regex> =
         LazyLock::new(|| Regex::new(r"\\[ \t\f\v]*\n").expect("the pattern is tested"));
-    static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r#"("(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*')|//.*|/\*(?s:.*?)(?:\*/|$)"#)
-            .expect("the pattern is tested")
-    });
     let text = String::from_utf8_lossy(text).replace("\r\n", "\n").replace('\r', "\n");
     let text = SPLICE.replace_all(text.trim_start_matches('\u{feff}'), "");
-    let text = TOKEN.replace_all(&text, "$1 ");
+    let text = without_comments(&text);
     text.lines().map(str::trim_ascii).filter(|line| !line.is_empty()).map(String::from).collect()
 }
 
@@ -129,7 +145,7 @@ mod tests {
 
     #[test]
     fn only_what_cannot_change_the_header_may_come_before_it() {
-        let cases: [(_, &[&str]); 3] = [
+        let cases: [(_, &[&str]); 4] = [
             (
                 Some(Route::InPlace),
                 &[
@@ -143,11 +159,9 @@ mod tests {
             ),
             (
                 Some(Route::Ahead),
-                &[
-                    "#define NDEBUG\n",
-                    "#include <vector> // a\n#include<math.h>\nusing namespace std;\n",
-                ],
+                &["#define NDEBUG\n", "#include <vector> // a\n#include<math.h>\n"],
             ),
+            (Some(Route::AheadIfSound), &["#include <vector>\nusing namespace std;\n"]),
             (
                 None,
                 &[
@@ -163,6 +177,7 @@ mod tests {
                     "#include \"missing.h\"\n",
                     "#define _GLIBCXX_DEBUG\n#include <vector>\n",
                     "#include <vector>\n#if 0\n",
+                    "#ifdef A\n#include <bits/stdc++.h>\n#endif\n#pragma GCC optimize(3)\n",
                 ],
             ),
         ];
@@ -180,11 +195,11 @@ mod tests {
         let with = |header| after("#include \"a.h\"\n", ("a.h", header));
         assert_eq!(
             with(include_str!("../../../testdata/overtaking/grader/overtaking.h")),
-            Some(Route::Ahead)
+            Some(Route::AheadIfSound)
         );
         assert_eq!(
             with("#ifndef A_H\n#define A_H\nint f(int a[]);\n#endif // A_H\n"),
-            Some(Route::Ahead)
+            Some(Route::AheadIfSound)
         );
         for header in [
             "#define int long\n",

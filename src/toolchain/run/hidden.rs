@@ -2,23 +2,37 @@
 
 use std::collections::BTreeSet;
 use std::fs;
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
+use crate::base::files::real_path;
 use crate::problem::{Blob, Problem, Recipe, TestData};
 use crate::sandbox::OWN_MAPS;
 
 /// Files and folders, by their real paths.
 #[derive(Default)]
-pub(crate) struct Hidden(BTreeSet<PathBuf>);
+pub(crate) struct Hidden {
+    paths: BTreeSet<PathBuf>,
+    /// What lies beside one of these and begins with its name is hidden too.
+    with_namesakes: Vec<PathBuf>,
+}
 
 impl Hidden {
-    /// Gives the real path, if it was not hidden before.
+    /// Gives the real path, if it was not hidden before. The file need not exist yet.
     pub(crate) fn add(&mut self, path: &Path) -> Option<PathBuf> {
-        path.canonicalize().ok().filter(|real| self.0.insert(real.clone()))
+        real_path(path).ok().filter(|real| self.paths.insert(real.clone()))
+    }
+
+    pub(crate) fn add_with_namesakes(&mut self, path: &Path) {
+        self.with_namesakes.extend(real_path(path));
     }
 
     pub(crate) fn contains(&self, real: &Path) -> bool {
-        self.0.contains(real)
+        let is_namesake = |hidden: &PathBuf| {
+            let rest = real.as_os_str().as_bytes().strip_prefix(hidden.as_os_str().as_bytes());
+            rest.is_some_and(|rest| rest.starts_with(b".") || rest.starts_with(b"-"))
+        };
+        self.paths.contains(real) || self.with_namesakes.iter().any(is_namesake)
     }
 
     /// Whether `path` is or leads to something hidden. What lies above `allowed` does not count.
@@ -44,9 +58,9 @@ impl Hidden {
 
     fn allow(&self, path: PathBuf, allowed: &mut Vec<PathBuf>) {
         // Paths sort by component, so whatever lies inside `path` comes right after it.
-        match self.0.range(path.clone()..).next().filter(|hidden| hidden.starts_with(&path)) {
+        match self.paths.range(path.clone()..).next().filter(|hidden| hidden.starts_with(&path)) {
+            _ if self.contains(&path) => {}
             None => allowed.push(path),
-            Some(hidden) if *hidden == path => {}
             Some(_) => {
                 // A rule on a link would allow its target, wherever that is.
                 let entries = fs::read_dir(&path).into_iter().flatten().flatten();

@@ -5,10 +5,10 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use super::advice::Advice;
 use crate::cache::Digest;
 use crate::problem::{MIB, Source};
 use crate::sandbox::{self, Budget, Confinement, OWN_MAPS, Process};
-use crate::toolchain::build::included;
 
 /// A built program, with all that it takes to start it and to read its failures.
 #[derive(Clone, Debug)]
@@ -28,8 +28,7 @@ pub(crate) struct Program {
     pub out_of_memory: Vec<String>,
     /// How a line of standard error starts when an exception goes uncaught.
     pub crashed: Vec<String>,
-    /// What its runtime says when a module is not found, as a regular expression.
-    pub(crate) missing_file: String,
+    pub advice: Advice,
     /// Its own folder, if the path cannot stand in a list such as Java's class path.
     pub(crate) folder_with_colon: Option<PathBuf>,
     /// The same program, for a second try after it ran out of heap within the memory limit.
@@ -58,7 +57,7 @@ impl Program {
             time_factor: 1.0,
             out_of_memory: Vec::new(),
             crashed: Vec::new(),
-            missing_file: String::new(),
+            advice: Advice::default(),
             folder_with_colon: None,
             with_larger_heap: None,
             makes_own_stack: false,
@@ -127,11 +126,6 @@ impl Program {
             reads_own_proc_files: self.reads_own_proc_files(),
             counts_traffic: false,
         }
-    }
-
-    /// The message of a runtime error, with the remedy if it is that a module was not found.
-    pub(crate) fn with_advice(&self, message: String) -> String {
-        included::with_advice(message, &self.missing_file)
     }
 }
 

@@ -45,9 +45,8 @@ fn the_code_page_of_a_zips_names_is_guessed_aloud_or_given() {
 #[test]
 fn archives_in_archives_are_opened_to_a_depth_and_share_their_limit() {
     let desk = Desk::with_sum("");
-    let wrapped = |times| {
-        (0..times).fold(zip(&[("sum.c", "")]), |inner, _| zip(&[("sum.zip", &inner)]))
-    };
+    let wrapped =
+        |times| (0..times).fold(zip(&[("sum.c", "")]), |inner, _| zip(&[("sum.zip", &inner)]));
     desk.write("in/ada.zip", wrapped(2)).write("in/bo.zip", wrapped(3));
     let large = " ".repeat(1 << 20);
     let part = zip(&[("a.c", &large), ("b.c", &large)]);

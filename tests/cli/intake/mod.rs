@@ -8,14 +8,11 @@ mod patterns;
 mod programs;
 mod sheets;
 
-use std::io::{Cursor, Write};
+use std::io::Write;
 
 use serde_json::Value;
-use zip::write::SimpleFileOptions;
 
 use crate::support::{Desk, Ran, zip};
-
-
 
 /// `sum`, and then `max`.
 fn two_problems() -> Desk {

@@ -21,7 +21,7 @@ mod sio2;
 mod themis;
 mod untrusted;
 
-use std::fs::{self, File};
+use std::fs::{self};
 use std::io::Write;
 
 use crate::support::{Desk, Ran};

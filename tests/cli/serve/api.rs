@@ -5,11 +5,10 @@ use std::io::{BufRead, BufReader, Write};
 
 use serde_json::{Value, json};
 
-use crate::support::zip;
 use super::client::API;
 use super::rig::{Server, contest, start_in};
+use crate::support::zip;
 use crate::support::{SUM_32_BIT, SUM_RIGHT};
-
 
 #[test]
 fn a_team_submits_a_zip_and_speaks_for_itself_alone() {

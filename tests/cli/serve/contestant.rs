@@ -1,7 +1,7 @@
 //! Reading problems, submitting, and what is told of a result.
 
-use crate::support::zip;
 use super::rig::{Server, contest, set_keys, start_in};
+use crate::support::zip;
 use crate::support::{SUM_32_BIT, SUM_RIGHT};
 
 const SUM: (&str, &str) = ("problem", "sum");

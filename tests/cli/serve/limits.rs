@@ -3,10 +3,10 @@
 use std::io::{Read, Write};
 use std::net::TcpStream;
 
-use crate::support::zip;
 use super::client::API;
 use super::rig::{Server, contest};
 use crate::support::SUM_RIGHT;
+use crate::support::zip;
 
 /// Sends the beginning of a request, and keeps the connection.
 fn begin(server: &Server, text: &str) -> TcpStream {

@@ -173,9 +173,10 @@ fn source(package: &Package, program: &Program, must_flush: bool) -> Result<Sour
         source.files.retain(|file| file.name != other.name());
         source.files.extend(sources::files(other)?);
     }
-    let is_c = ["c", "cc", "cpp", "cxx"].contains(&&*main.extension());
+    let is_c = crate::source::is_c_source(&main.name());
     match program.lang.as_deref() {
         Some("PY2" | "PYPY") => source.language = Some("python2".into()),
+        Some("PY3" | "PYPY3") => source.language = None,
         Some(lang) if lang.starts_with("CPP") && is_c => source.language = Some("cpp".into()),
         _ => {}
     }

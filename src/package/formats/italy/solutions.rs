@@ -7,8 +7,8 @@ use crate::base::error::Result;
 use crate::base::text::decode;
 use crate::package::Loader;
 use crate::package::common::place::Place;
+use crate::package::common::sources;
 use crate::package::common::verdicts::{self, CRASH, RIGHT, SLOW, WRONG};
-use crate::package::common::{python, sources};
 use crate::problem::{Claim, Expectation, Problem, Scope, Solution, Verdict};
 
 pub(super) fn read(folder: &Place, problem: &mut Problem, loader: &mut Loader) -> Result<()> {
@@ -24,7 +24,7 @@ pub(super) fn read(folder: &Place, problem: &mut Problem, loader: &mut Loader) -
             problem.grader.files.extend(sources::files(&file)?);
         } else if sources::is_code(&file) && !stem.starts_with("template") && !is_unit {
             let is_official = ["solution", "soluzione"].contains(&&*stem);
-            match sources::program(&file).and_then(|source| python::with_version(source, &file)) {
+            match sources::program(&file) {
                 Ok(source) => problem.solutions.push(Solution {
                     name: file.below(folder),
                     source,

@@ -1,11 +1,15 @@
 //! The programs that a manifest names: graders, checkers and their like.
 
+use std::collections::HashSet;
+
 use super::document::Document;
 use super::schema::{Paths, ProblemEntry, ToolEntry};
 use crate::base::error::Result;
+use crate::base::paths::{shared_start, split_path};
 use crate::package::common::place::Place;
 use crate::package::common::sources;
-use crate::problem::{Checking, Generator, Problem, Protocol, Source, Tool};
+use crate::problem::{Blob, Checking, Generator, Problem, Protocol, Source, SourceFile, Tool};
+use crate::source::{is_c_source, is_source};
 
 pub(super) fn read_tools(
     document: &Document,
@@ -89,8 +93,11 @@ pub(super) fn source(
         return Err(document.error(paths, "the list of sources is empty").remedy("name a file"));
     };
     let mut source = first(main)?;
-    for place in others {
-        for file in sources::files(place)? {
+    let mut structured = in_folders(&paths.get_ref().0[0], main, &source.files);
+    for (place, path) in others.iter().zip(&paths.get_ref().0[1..]) {
+        let files = sources::files(place)?;
+        structured.extend(in_folders(path, place, &files));
+        for file in files {
             match source.files.iter().position(|old| old.name == file.name || old.blob == file.blob)
             {
                 Some(0) if source.files[0].blob != file.blob => {}
@@ -99,8 +106,60 @@ pub(super) fn source(
             }
         }
     }
+    if let Some(structured) = structured.into_iter().collect::<Option<Vec<_>>>() {
+        keep_folders(&mut source, structured);
+    }
     source.language = language.clone().or(source.language);
     Ok(source)
+}
+
+/// A file of a program, and its path from the manifest's folder.
+struct Listed {
+    parts: Vec<String>,
+    blob: Blob,
+}
+
+/// The `files` that were read from `place`, which the manifest calls `path`. One that lies outside
+/// the manifest's folder has no such path.
+fn in_folders(path: &str, place: &Place, files: &[SourceFile]) -> Vec<Option<Listed>> {
+    let folder = if place.is_folder() { path.to_owned() } else { format!("{path}/..") };
+    let listed = |file: &SourceFile| {
+        let parts = split_path(&format!("{folder}/{}", file.name))?;
+        Some(Listed { parts, blob: file.blob.clone() })
+    };
+    files.iter().map(listed).collect()
+}
+
+/// Puts the files of `source` into their folders, so that `#include "../common/bounds.h"` works as it
+/// does by hand. Each also stays within reach by its bare name, which manifests may rely on.
+fn keep_folders(source: &mut Source, listed: Vec<Listed>) {
+    let top = shared_start(listed.iter().map(|file| &file.parts[..file.parts.len() - 1])).len();
+    let in_folder =
+        |file: Listed| SourceFile { name: file.parts[top..].join("/"), blob: file.blob };
+    let structured: Vec<_> = listed.into_iter().map(in_folder).collect();
+    let main = &structured[0];
+    let is_there = |file: &SourceFile| {
+        source.files.iter().any(|own| own.name == file.name && own.blob == file.blob)
+    };
+    // Scripts are known by their names at the top, and OCaml looks for modules there alone.
+    if structured.iter().all(is_there) || !is_source(&main.name) || main.name.ends_with(".ml") {
+        return;
+    }
+    let bare = source.files.split_off(1);
+    let mut files = vec![main.clone()];
+    // A C compiler looks for bare names at the top. Other languages look beside the main file.
+    if let Some((folder, _)) = main.name.rsplit_once('/').filter(|_| !is_c_source(&main.name)) {
+        for file in &bare {
+            let name = format!("{folder}/{}", file.name);
+            if structured.iter().all(|own| own.name != name) {
+                files.push(SourceFile { name, blob: file.blob.clone() });
+            }
+        }
+    }
+    files.extend(structured.into_iter().chain(bare));
+    let mut names = HashSet::new();
+    files.retain(|file| names.insert(file.name.clone()));
+    source.files = files;
 }
 
 pub(super) fn places(document: &Document, paths: &Paths) -> Result<Vec<Place>> {

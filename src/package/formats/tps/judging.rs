@@ -12,6 +12,7 @@ use crate::package::common::place::Place;
 use crate::package::common::{cms, sources};
 use crate::package::{Loader, manager, stream_file};
 use crate::problem::{Channel, Checking, NamedFiles, Problem, Protocol, SourceFile, Task, Tool};
+use crate::source::without_comments;
 
 /// The solutions are in `problem` already.
 pub(super) fn read(
@@ -138,17 +139,14 @@ fn communication(graders: &Place, config: &Config, problem: &Problem) -> Result<
 /// Whether the `main` in one of these C or C++ files looks at a second argument, which only FIFOs
 /// give it. Unknown if there is no such `main`, or it hands its arguments on.
 fn reads_second_argument(files: &[SourceFile]) -> Result<Option<bool>> {
-    static PATTERNS: LazyLock<[Regex; 2]> = LazyLock::new(|| {
-        let comment = r"//[^\n]*|(?s:/\*.*?\*/)";
+    static MAIN: LazyLock<Regex> = LazyLock::new(|| {
         let main =
             r"\b(?:int|signed|int32_t)\s+main\s*\((?:[^(),]*,[^()]*\*\s*(\w*)[\[\]\s]*|[^(),]*)\)";
-        [comment, main].map(|pattern| Regex::new(pattern).expect("the pattern is tested"))
+        Regex::new(main).expect("the pattern is tested")
     });
-    let [comment, main] = &*PATTERNS;
     for file in files {
-        let text = decode(&file.blob.read()?);
-        let code = comment.replace_all(&text, " ");
-        let Some(found) = main.captures(&code) else { continue };
+        let code = without_comments(&decode(&file.blob.read()?));
+        let Some(found) = MAIN.captures(&code) else { continue };
         let Some(name) = found.get(1).filter(|name| !name.is_empty()) else {
             return Ok(Some(false));
         };
