@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 use std::fs::{self};
-use std::io::Read;
 use std::path::Path;
 
 use toml::Spanned;

@@ -28,7 +28,9 @@ impl FifoWatch {
                 Some(inotify) => inotify,
                 None => inotify::init(flags)?,
             };
-            inotify::add_watch(self.inotify.insert(inotify), fifo, inotify::WatchFlags::CLOSE_WRITE)
+            // Only the first closing counts. Gavel opens and closes the FIFO itself after that.
+            let closing = inotify::WatchFlags::CLOSE_WRITE | inotify::WatchFlags::ONESHOT;
+            inotify::add_watch(self.inotify.insert(inotify), fifo, closing)
         };
         add().cannot("watch a FIFO").map_err(|error| {
             error.remedy("raise fs.inotify.max_user_instances and max_user_watches, or lower -j")

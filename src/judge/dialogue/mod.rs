@@ -315,7 +315,7 @@ impl<'a> Dialogue<'a> {
     /// else somebody may be waiting for room in a pipe.
     fn all_are_waiting(&mut self) -> io::Result<()> {
         for solution in &mut self.solutions {
-            if solution.says.withholds_end() {
+            if solution.says.withholds_end() && !solution.says.is_far_ahead()? {
                 solution.hears.listen()?;
                 solution.says.passes_end = true;
             }
