@@ -60,7 +60,6 @@ mod sandbox;
 mod builtin;
 mod checktestdata;
 
-#[cfg(feature = "contest")]
 mod archive;
 #[cfg(feature = "contest")]
 mod sheet;

@@ -1,104 +1,113 @@
 //! The members of a zip, a tar or a 7z, one after the other. Nothing is written to disk.
+//!
+//! Packages, downloads and a live contest's uploads are all opened here. So the same names are
+//! decoded and refused for each, and none can hold more than it declares.
 
+mod allowance;
 mod inflate;
+mod names;
 
 use std::fmt::Display;
-use std::io::{Read, Seek};
+use std::io::{self, Cursor, Read, Seek};
 
+pub(crate) use allowance::Allowance;
 use encoding_rs::Encoding;
+use inflate::Inflating;
+pub(crate) use names::{Format, decode_name, format_of, is_archive, is_litter, split_name};
 use zip::{CompressionMethod, ZipArchive};
 
-use crate::archive::inflate::Inflating;
+use crate::base::paths::split_path;
 use crate::base::text::code_page;
-use crate::problem::Size;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Format {
-    Zip,
-    Tar,
-    TarGz,
-    SevenZip,
-    /// An archive of a kind that gavel cannot open.
-    Foreign,
+/// The most bytes in a member's name, or in the target of a link. A file system has such a bound too.
+const LONGEST_PATH: usize = 1024;
+
+pub(crate) struct Member<'a> {
+    /// As the archive has it, for messages.
+    pub name: String,
+    /// The names of its folders and its own. It is absent if the path leads out, and never empty.
+    pub parts: Option<Vec<String>>,
+    /// As the archive declares it.
+    pub size: u64,
+    pub is_executable: bool,
+    pub body: Body<'a>,
 }
 
-const ENDINGS: [(&str, Format); 14] = [
-    (".zip", Format::Zip),
-    (".tar", Format::Tar),
-    (".tar.gz", Format::TarGz),
-    (".tgz", Format::TarGz),
-    (".7z", Format::SevenZip),
-    (".rar", Format::Foreign),
-    (".tar.bz2", Format::Foreign),
-    (".tar.xz", Format::Foreign),
-    (".tar.zst", Format::Foreign),
-    (".gz", Format::Foreign),
-    (".bz2", Format::Foreign),
-    (".xz", Format::Foreign),
-    (".zst", Format::Foreign),
-    (".zipx", Format::Foreign),
-];
-
-/// If `name` is an archive's: what stands before its ending, and its format.
-pub(crate) fn split_name(name: &str) -> Option<(&str, Format)> {
-    ENDINGS.into_iter().find_map(|(ending, format)| {
-        let (stem, own) = name.split_at_checked(name.len().checked_sub(ending.len())?)?;
-        own.eq_ignore_ascii_case(ending).then_some((stem, format))
-    })
+pub(crate) enum Body<'a> {
+    /// Reading fails if there is more or less than the declared size.
+    File(Box<dyn Read + 'a>),
+    Folder,
+    /// A symbolic link to this path.
+    Link(String),
+    /// The reason why it cannot be read.
+    Unreadable(String),
 }
 
-pub(crate) fn is_archive(name: &str) -> bool {
-    split_name(name).is_some()
-}
-
-/// What an archive may still unpack to, with those inside it.
-#[derive(Clone, Copy)]
-pub(crate) struct Allowance {
-    most_bytes: u64,
-    most_files: u64,
-    bytes: u64,
-    files: u64,
-}
-
-impl Allowance {
-    pub(crate) const fn new(most_bytes: u64, most_files: u64) -> Self {
-        Self { most_bytes, most_files, bytes: 0, files: 0 }
-    }
-
-    pub(crate) fn most_bytes(&self) -> u64 {
-        self.most_bytes
-    }
-
-    pub(crate) fn spend(&mut self, bytes: u64, files: u64) -> Result<(), String> {
-        self.bytes = self.bytes.saturating_add(bytes);
-        self.files += files;
-        if self.bytes > self.most_bytes {
-            Err(self.too_large())
-        } else if self.files > self.most_files {
-            Err(format!("the archive holds more than {} files; unpack it", self.most_files))
-        } else {
-            Ok(())
+impl<'a> Body<'a> {
+    /// The content, for a caller that follows no links.
+    pub(crate) fn into_file(self) -> Result<Box<dyn Read + 'a>, String> {
+        match self {
+            Self::File(content) => Ok(content),
+            Self::Folder => Err("it is a folder".into()),
+            Self::Link(_) => Err(LINK.into()),
+            Self::Unreadable(reason) => Err(reason),
         }
     }
 
-    /// Counts what an archive inside this one has used, be it in vain.
-    pub(crate) fn spend_on(&mut self, inner: &Self) -> Result<(), String> {
-        self.spend(inner.bytes.min(inner.most_bytes), inner.files.min(inner.most_files))
-    }
-
-    pub(crate) fn too_large(&self) -> String {
-        let limit = Size(self.most_bytes);
-        format!("the archive or the files in it pass the limit of {limit}; unpack it")
+    /// A zip or a 7z keeps the target of a link as its content.
+    fn link(content: impl Read) -> Self {
+        let mut target = Vec::new();
+        match content.take(LONGEST_PATH as u64).read_to_end(&mut target) {
+            Ok(_) => Self::Link(String::from_utf8_lossy(&target).into_owned()),
+            Err(error) => Self::Unreadable(format!("it cannot be read ({error})")),
+        }
     }
 }
 
-/// A file in an archive.
-pub(crate) struct Member<'a> {
-    pub name: String,
-    /// As the archive declares it.
-    pub size: u64,
-    /// Or why it cannot be read.
-    pub content: Result<&'a mut dyn Read, String>,
+/// A member's content, held to its declared size.
+struct Declared<R> {
+    content: R,
+    bytes_left: u64,
+}
+
+impl<R: Read> Read for Declared<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.content.read(buffer)?;
+        let has_ended_early = length == 0 && !buffer.is_empty() && self.bytes_left > 0;
+        let bytes_left = self.bytes_left.checked_sub(length as u64).filter(|_| !has_ended_early);
+        let wrong_size = || io::Error::other("its size is not the one that the archive states");
+        self.bytes_left = bytes_left.ok_or_else(wrong_size)?;
+        Ok(length)
+    }
+}
+
+/// Holds a member to the rules that are the same for every format, and hands it to `visitor`.
+fn offer(
+    name: String,
+    size: u64,
+    mode: u32,
+    body: Body,
+    allowance: &mut Allowance,
+    visitor: Visitor,
+) -> Result<(), String> {
+    if name.len() > LONGEST_PATH {
+        return Err(format!("a name in it is longer than {LONGEST_PATH} bytes"));
+    }
+    let parts = split_path(&name);
+    // Some archivers list the top folder itself.
+    if parts.as_ref().is_some_and(Vec::is_empty) || name == "/" {
+        return Ok(());
+    }
+    let body = match body {
+        Body::File(content) => Body::File(Box::new(Declared { content, bytes_left: size })),
+        other => other,
+    };
+    visitor(Member { name, parts, size, is_executable: mode & 0o100 != 0, body }, allowance)
+}
+
+/// How many bytes a zip declares that it unpacks to.
+pub(crate) fn declared_size(zip: &[u8]) -> Option<u128> {
+    ZipArchive::new(Cursor::new(zip)).ok()?.decompressed_size()
 }
 
 pub(crate) trait Seekable: Read + Seek {}
@@ -111,15 +120,23 @@ pub(crate) type Visitor<'a> = &'a mut dyn FnMut(Member, &mut Allowance) -> Resul
 const LINK: &str = "it is a link, and those in an archive are not followed";
 
 pub(crate) struct Archive<'a> {
-    pub source: &'a mut dyn Seekable,
-    pub allowance: &'a mut Allowance,
-    /// Of names that are not UTF-8.
-    pub encoding: Option<&'static Encoding>,
+    source: &'a mut dyn Seekable,
+    allowance: &'a mut Allowance,
+    /// The code page of names that are not UTF-8.
+    encoding: Option<&'static Encoding>,
     /// The code page that such names were read in, for want of an `encoding`.
     pub guess: Option<&'static str>,
 }
 
-impl Archive<'_> {
+impl<'a> Archive<'a> {
+    pub(crate) fn new(
+        source: &'a mut dyn Seekable,
+        allowance: &'a mut Allowance,
+        encoding: Option<&'static Encoding>,
+    ) -> Self {
+        Self { source, allowance, encoding, guess: None }
+    }
+
     pub(crate) fn visit(&mut self, format: Format, visitor: Visitor) -> Result<(), String> {
         match format {
             Format::Zip => self.zip(visitor),
@@ -153,9 +170,9 @@ impl Archive<'_> {
         }
         // The format says CP437, which the crate reads; archivers write the page of their system.
         if self.encoding.is_none() && !legacy_names.is_empty() {
-            let page = code_page::of_names(&legacy_names);
-            let likeness = code_page::likeness(&page.decode_without_bom_handling(&legacy_names).0);
-            self.encoding = (likeness > code_page::likeness(&as_cp437)).then_some(page);
+            let page = code_page::guess(&legacy_names, &[]);
+            let as_guessed = page.decode_without_bom_handling(&legacy_names).0;
+            self.encoding = (!code_page::reads_better(&as_cp437, &as_guessed)).then_some(page);
             self.guess = Some(self.encoding.map_or("CP437", Encoding::name));
         }
         for index in 0..zip.len() {
@@ -166,24 +183,26 @@ impl Archive<'_> {
             };
             let size = entry.size();
             let is_link = entry.is_symlink();
+            let mode = entry.unix_mode().unwrap_or_default();
             let is_deflated =
                 entry.compression() == CompressionMethod::Deflated && !entry.encrypted();
             let checksum = entry.crc32();
             if name.ends_with(['/', '\\']) {
+                offer(name, 0, mode, Body::Folder, self.allowance, visitor)?;
                 continue;
             }
-            let mut opened = if is_deflated {
+            let opened = if is_deflated {
                 zip.by_index_raw(index)
                     .map(|raw| Box::new(Inflating::new(raw, checksum)) as Box<dyn Read>)
             } else {
                 zip.by_index(index).map(|file| Box::new(file) as Box<dyn Read>)
             };
-            let content = match &mut opened {
-                _ if is_link => Err(LINK.into()),
-                Ok(file) => Ok(file as &mut dyn Read),
-                Err(error) => Err(format!("it cannot be read ({error})")),
+            let body = match opened {
+                Ok(content) if is_link => Body::link(content),
+                Ok(content) => Body::File(content),
+                Err(error) => Body::Unreadable(format!("it cannot be read ({error})")),
             };
-            visitor(Member { name, size, content }, self.allowance)?;
+            offer(name, size, mode, body, self.allowance, visitor)?;
         }
         Ok(())
     }
@@ -197,19 +216,19 @@ impl Archive<'_> {
         } else {
             Box::new(&mut *self.source)
         };
-        let most = self.allowance.most_bytes + 1;
+        let most = self.allowance.most_bytes() + 1;
         let mut tar = tar::Archive::new(stream.take(most));
         let mut visit_all = || {
             for entry in tar.entries().map_err(damaged)? {
                 let mut entry = entry.map_err(damaged)?;
                 self.allowance.spend(0, 1)?;
                 let kind = entry.header().entry_type();
-                if kind.is_dir() || kind.is_pax_global_extensions() {
+                if kind.is_pax_global_extensions() {
                     continue;
                 }
                 let raw_name = entry.path_bytes();
                 if self.encoding.is_none() && str::from_utf8(&raw_name).is_err() {
-                    self.encoding = Some(code_page::of_names(&raw_name));
+                    self.encoding = Some(code_page::guess(&raw_name, &[]));
                     self.guess = self.encoding.map(Encoding::name);
                 }
                 let name = decode_name(&raw_name, self.encoding.unwrap_or(encoding_rs::UTF_8));
@@ -217,12 +236,17 @@ impl Archive<'_> {
                 if size >= most {
                     return Err(self.allowance.too_large());
                 }
-                let content = match kind {
-                    _ if kind.is_file() => Ok(&mut entry as &mut dyn Read),
-                    _ if kind.is_symlink() || kind.is_hard_link() => Err(LINK.into()),
-                    _ => Err("it is no ordinary file".into()),
+                let mode = entry.header().mode().unwrap_or_default();
+                let target = entry.link_name_bytes().unwrap_or_default();
+                let target = String::from_utf8_lossy(&target).into_owned();
+                let body = match kind {
+                    _ if kind.is_file() => Body::File(Box::new(&mut entry)),
+                    _ if kind.is_dir() => Body::Folder,
+                    _ if kind.is_symlink() => Body::Link(target),
+                    _ if kind.is_hard_link() => Body::Unreadable(LINK.into()),
+                    _ => Body::Unreadable("it is no ordinary file".into()),
                 };
-                visitor(Member { name, size, content }, self.allowance)?;
+                offer(name, size, mode, body, self.allowance, visitor)?;
             }
             Ok(())
         };
@@ -257,26 +281,24 @@ impl Archive<'_> {
         fits?;
         let mut visited = Ok(());
         let unpacked = reader.for_each_entries(|entry, content| {
-            if visited.is_ok() && !entry.is_directory && !entry.is_anti_item {
+            if visited.is_ok() && !entry.is_anti_item {
                 // On Unix, the upper half of the attributes is the file's mode.
-                let is_link = (entry.windows_attributes >> 16) & libc::S_IFMT == libc::S_IFLNK;
-                let content = if is_link { Err(LINK.into()) } else { Ok(content) };
-                let member = Member { name: entry.name.clone(), size: entry.size, content };
-                visited = visitor(member, self.allowance);
+                let mode = entry.windows_attributes >> 16;
+                let body = if entry.is_directory {
+                    Body::Folder
+                } else if mode & libc::S_IFMT == libc::S_IFLNK {
+                    Body::link(content)
+                } else {
+                    Body::File(Box::new(content))
+                };
+                visited =
+                    offer(entry.name.clone(), entry.size, mode, body, self.allowance, visitor);
             }
             Ok(visited.is_ok())
         });
         self.allowance.bytes = self.allowance.bytes.max(whole.bytes);
         self.allowance.files += whole.files;
         visited.and(unpacked.map_err(damaged))
-    }
-}
-
-/// A name in UTF-8, or else in `page`.
-pub(crate) fn decode_name(name: &[u8], page: &'static Encoding) -> String {
-    match str::from_utf8(name) {
-        Ok(name) => name.to_owned(),
-        Err(_) => page.decode_without_bom_handling(name).0.into_owned(),
     }
 }
 

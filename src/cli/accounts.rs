@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use super::intake::CodePage;
 use super::options::Options;
 use super::{Status, output};
 use crate::base::error::Result;
@@ -16,11 +17,16 @@ pub(super) struct Args {
     /// The contest's folder, with contestants.csv in it
     #[arg(value_name = "DIR")]
     folder: PathBuf,
+
+    #[command(flatten)]
+    encoding: CodePage,
 }
 
 /// The passwords are not printed: a terminal's history is no place for them.
 pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
-    let accounts = fill_in_passwords(&Inbox { path: args.folder.clone(), ..Inbox::default() })?;
+    let inbox =
+        Inbox { path: args.folder.clone(), encoding: args.encoding.label, ..Inbox::default() };
+    let accounts = fill_in_passwords(&inbox)?;
     let new = accounts.iter().filter(|(_, is_new)| *is_new);
     let new: Vec<_> = new.map(|(account, _)| &account.contestant.id).collect();
     if accounts.iter().all(|(account, _)| !account.is_jury) {

@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use encoding_rs::Encoding;
-
+use super::intake::{IntakeArgs, LayoutArg};
 use super::nats::Remote;
 use super::options::Options;
 use super::progress::Progress;
@@ -16,7 +15,7 @@ use crate::base::files::real_path;
 use crate::base::sync::lock;
 use crate::base::text::{count, natural_order};
 use crate::cache::Cache;
-use crate::contest::{Contest, Overrides, Rules, Store, StoreLock, Times, rank, settle};
+use crate::contest::{Contest, Overrides, Rules, Store, StoreLock, rank, settle};
 use crate::grade::{Reuse, Settings};
 use crate::intake::{Concern, Inbox, Remark};
 use crate::package::ProblemSet;
@@ -40,10 +39,8 @@ pub(super) struct Args {
     #[arg(long, conflicts_with_all = ["watch", "regrade"])]
     dry_run: bool,
 
-    /// How the files are named: a system such as moodle, or a path such as
-    /// '{time}_{contestant}_{problem}.*' [default: told from the files]
-    #[arg(long, value_name = "NAME|PATTERN")]
-    layout: Option<String>,
+    #[command(flatten)]
+    layout: LayoutArg,
 
     /// Keep going: grade files as they arrive, and write the board again
     #[arg(long)]
@@ -57,21 +54,11 @@ pub(super) struct Args {
     #[arg(long)]
     all_tests: bool,
 
-    /// What a time such as 10:30:00 means in submissions.csv [default: told from the contest's start]
-    #[arg(long, value_name = "KIND")]
-    times: Option<Times>,
-
-    /// The code page of CSV files and names that are not Unicode, such as windows-1251 or shift_jis
-    #[arg(long, value_name = "LABEL", value_parser = encoding)]
-    encoding: Option<&'static Encoding>,
+    #[command(flatten)]
+    intake: IntakeArgs,
 
     #[command(flatten)]
     remote: Remote,
-}
-
-fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
-    Encoding::for_label_no_replacement(label.as_bytes())
-        .ok_or("use a label such as windows-1250, gbk or shift_jis")
 }
 
 /// What stays the same from round to round.
@@ -94,11 +81,9 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     let db = args.board.ranking.only_db()?;
     let board = args.board.output.as_deref().map(real_path).transpose()?;
     let mut inbox = Inbox {
-        path: args.submissions.clone(),
         own_files: [real_path(db)?].into_iter().chain(board).collect(),
-        times: args.times,
-        encoding: args.encoding,
-        layout: args.layout.clone(),
+        layout: args.layout.layout.clone(),
+        ..args.intake.inbox(&args.submissions)
     };
     if args.dry_run {
         return dry_run(&inbox, options);

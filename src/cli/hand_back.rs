@@ -7,11 +7,12 @@ use std::path::{Path, PathBuf};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
+use super::intake::CodePage;
 use super::options::Options;
 use super::ranking::Opened;
 use super::{Status, output, scoreboard};
 use crate::base::error::{Context, Error, Result};
-use crate::base::files::{real_path, replace};
+use crate::base::files::{real_path, replace, replace_with};
 use crate::base::text::count;
 use crate::contest::{Board, Store, rank};
 use crate::gradebook::{self, Scale};
@@ -39,6 +40,9 @@ pub(super) struct Args {
     /// Write the totals as they are, even if they exceed the column's maximum
     #[arg(long, requires = "fill", conflicts_with = "scale", help_heading = HEADING)]
     no_scale: bool,
+
+    #[command(flatten)]
+    encoding: CodePage,
 
     /// Write a page for each contestant into this folder, or into a zip if it ends in .zip
     #[arg(long, value_name = "DIR", help_heading = HEADING)]
@@ -100,11 +104,16 @@ impl Args {
 
 fn fill(args: &Args, sheet: &Path, board: &Board, options: &Options) -> Result<Status> {
     let original = fs::read(sheet).cannot_on("read", sheet)?;
-    let filled = gradebook::fill(board, &original, args.column.as_deref(), args.scale())
-        .map_err(|error| error.in_file(sheet))?;
+    let filled = gradebook::fill(
+        board,
+        &original,
+        args.encoding.label,
+        args.column.as_deref(),
+        args.scale(),
+    )
+    .map_err(|error| error.in_file(sheet))?;
     match &args.board.output {
-        Some(path) => replace(path, |mut file| file.write_all(&filled.bytes).cannot("write"))
-            .map_err(|error| error.in_file(path))?,
+        Some(path) => replace_with(path, &filled.bytes)?,
         None => output::print_verbatim(&filled.bytes)?,
     }
     for warning in &filled.warnings {

@@ -13,6 +13,8 @@ mod grade;
 #[cfg(feature = "contest")]
 mod hand_back;
 mod init;
+#[cfg(feature = "contest")]
+mod intake;
 mod interrupt;
 mod left_out;
 mod list;

@@ -4,6 +4,7 @@ use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
+use super::intake::IntakeArgs;
 use super::nats::Remote;
 use super::options::Options;
 use super::progress::Progress;
@@ -43,6 +44,9 @@ pub(super) struct Args {
     db: PathBuf,
 
     #[command(flatten)]
+    intake: IntakeArgs,
+
+    #[command(flatten)]
     remote: Remote,
 }
 
@@ -56,8 +60,7 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     let set = options.load_problems(&cache)?;
     let db = real_path(&args.db)?;
     let store_lock = StoreLock::take(&args.db, db.clone())?;
-    let inbox =
-        Inbox { path: args.folder.clone(), own_files: store_lock.files(), ..Inbox::default() };
+    let inbox = Inbox { own_files: store_lock.files(), ..args.intake.inbox(&args.folder) };
     // The roster may be a link that leads out of the folder.
     let secrets = [args.folder.clone(), inbox.sheet_path(SheetKind::Roster)];
     let hidden = store_lock.files().into_iter().chain(secrets).chain(args.tls_key.clone());

@@ -30,6 +30,11 @@ impl Contestant {
         Self { id: tidy(id), name, ..Self::default() }
     }
 
+    /// The id and the name, by either of which a sheet may mention them.
+    pub(crate) fn names(&self) -> [String; 2] {
+        [self.id.clone(), self.name.clone()]
+    }
+
     pub(crate) fn add_aliases<'a>(&mut self, aliases: impl IntoIterator<Item = &'a str>) {
         for alias in aliases.into_iter().map(tidy) {
             if !alias.is_empty() && alias != self.id && !self.aliases.contains(&alias) {

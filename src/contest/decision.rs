@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use super::{Attempt, Contest, Elapsed, Refusal, Score};
+use super::people::Directory;
+use super::{Attempt, Contest, Elapsed, JurySheet, Refusal, Score};
 use crate::base::error::{Error, Result};
 use crate::base::text::names::matching;
-use crate::intake::JurySheet;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Decision {
@@ -47,7 +47,10 @@ pub(crate) struct WrittenDecision<'a> {
 impl Decision {
     /// Fails unless all that it names is in `contest`, which is of one day.
     pub(crate) fn read(written: WrittenDecision, contest: &Contest) -> Result<Self> {
-        let contestant = contest.find_contestant(written.contestant.trim())?;
+        Self::about(contest.find_contestant(written.contestant)?, written, contest)
+    }
+
+    fn about(contestant: usize, written: WrittenDecision, contest: &Contest) -> Result<Self> {
         let problem = match written.problem.trim() {
             "" => None,
             name => Some(contest.find_problem(name)?),
@@ -70,13 +73,16 @@ impl Decision {
     }
 
     pub(crate) fn read_all(sheet: &JurySheet, contest: &Contest) -> Result<Vec<Self>> {
+        let directory = Directory::of(&contest.contestants);
         let mut decisions = Vec::new();
         for line in &sheet.lines {
             let locate = |error: Error| error.in_file(&sheet.path).at_line(line.number);
             let [contestant, action, problem, value, reason] =
                 line.cells().map_err(Error::new).map_err(locate)?;
             let written = WrittenDecision { contestant, problem, action, value, reason };
-            decisions.push(Self::read(written, contest).map_err(locate)?);
+            let decision =
+                directory.find(contestant).and_then(|who| Self::about(who, written, contest));
+            decisions.push(decision.map_err(locate)?);
         }
         Ok(decisions)
     }

@@ -2,9 +2,8 @@
 
 use jiff::Timestamp;
 
-use super::Elapsed;
+use super::{Elapsed, JurySheet};
 use crate::base::error::{Error, Result};
-use crate::intake::JurySheet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Milestone {

@@ -1,9 +1,13 @@
 //! A contest as the store holds it: all that ranking needs.
 
+use std::path::PathBuf;
+
+use super::people::Directory;
 use super::{ContestInfo, Contestant, Decision, Elapsed, Milestones, Origin, Score, Start};
 use crate::base::error::{Error, Result};
 use crate::base::text::names::matching;
 use crate::problem::{Problem, Verdict};
+use crate::sheet::Line;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Contest {
@@ -53,28 +57,7 @@ impl Contest {
 
     /// The index of the contestant who has this id; failing that, this other identifier or name.
     pub(crate) fn find_contestant(&self, wanted: &str) -> Result<usize> {
-        let everybody = self.contestants.iter();
-        if let Some(exact) = everybody.clone().position(|one| one.id == wanted) {
-            return Ok(exact);
-        }
-        let mut found = matching(everybody.clone().map(|one| &*one.id), wanted);
-        if found.is_empty() {
-            let goes_by = |one: &Contestant| {
-                let names = one.aliases.iter().chain([&one.name]);
-                !matching(names.map(String::as_str), wanted).is_empty()
-            };
-            found = (0..everybody.len()).filter(|&one| goes_by(&self.contestants[one])).collect();
-        }
-        match found[..] {
-            [one] => Ok(one),
-            [] => Err(Error::new(format!("there is no contestant `{wanted}`"))
-                .remedy("`gavel scoreboard` lists them")),
-            _ => {
-                let ids: Vec<_> = found.iter().map(|&one| &*self.contestants[one].id).collect();
-                Err(Error::new(format!("several contestants go by `{wanted}`"))
-                    .remedy(format!("give one of the ids: {}", ids.join(", "))))
-            }
-        }
+        Directory::of(&self.contestants).find(wanted)
     }
 
     pub(crate) fn find_problem(&self, wanted: &str) -> Result<usize> {
@@ -85,6 +68,12 @@ impl Contest {
                 .remedy(format!("use one of: {}", names.collect::<Vec<_>>().join(", ")))),
         }
     }
+}
+
+/// The rows of `decisions.csv` or of `state.csv`, and where they were read.
+pub(crate) struct JurySheet {
+    pub path: PathBuf,
+    pub lines: Vec<Line>,
 }
 
 /// What holds for all the problems of one store. Times count from its own start.

@@ -21,7 +21,9 @@ impl Origin {
     pub(crate) fn of(folder: &Path, layout: &str, decisions_file: Option<&Path>) -> Self {
         let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let folder = real(folder);
-        let decisions_file = decisions_file.map_or_else(|| folder.join("decisions.csv"), real);
+        // An archive has its sheets beside it.
+        let home = folder.parent().filter(|_| folder.is_file()).unwrap_or(&folder);
+        let decisions_file = decisions_file.map_or_else(|| home.join("decisions.csv"), real);
         let decisions_digest = digest(&decisions_file);
         Self { folder, layout: layout.to_owned(), decisions_file, decisions_digest }
     }

@@ -81,7 +81,7 @@ impl Submission {
 }
 
 fn is_bundle(path: &Path) -> bool {
-    path.is_dir() || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"))
+    path.is_dir() || crate::archive::is_archive(&path.to_string_lossy())
 }
 
 /// The outputs among `files`; and the rest in their order, each with the reason that it is none.

@@ -4,9 +4,9 @@ use std::sync::LazyLock;
 
 use regex_lite::Regex;
 
-use super::sheet::{Line, Sheet};
 use crate::base::error::{Error, Result};
 use crate::base::text::names::matching;
+use crate::sheet::{Row, Table};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum System {
@@ -43,7 +43,7 @@ pub(super) struct Form<'a> {
     pub system: System,
     /// The column with the system's own number for each person.
     pub own_id: Option<usize>,
-    pub students: Vec<&'a Line>,
+    pub students: Vec<&'a Row>,
     pub items: Vec<Item>,
 }
 
@@ -95,11 +95,11 @@ pub(super) fn participant_number(identifier: &str) -> Option<&str> {
 }
 
 impl<'a> Form<'a> {
-    pub(super) fn of(sheet: &'a Sheet) -> Result<Self> {
+    pub(super) fn of(sheet: &'a Table) -> Result<Self> {
         if let Some(form) = Self::canvas(sheet) {
             return Ok(form);
         }
-        let students = sheet.lines.iter().collect();
+        let students = sheet.rows.iter().collect();
         for (system, items) in [
             (System::Blackboard, blackboard_items(sheet)),
             (System::Brightspace, brightspace_items(sheet)),
@@ -113,7 +113,7 @@ impl<'a> Form<'a> {
         Ok(Self { system: System::Other, own_id: None, students, items: other_items(sheet) })
     }
 
-    fn canvas(sheet: &'a Sheet) -> Option<Self> {
+    fn canvas(sheet: &'a Table) -> Option<Self> {
         static ASSIGNMENT: LazyLock<Regex> = LazyLock::new(|| pattern(r"^(.*) \(\d+\)$"));
         // The name takes one column or two.
         let own_id = (1..=2).find(|&column| sheet.header.get(column).eq_ignore_ascii_case("ID"))?;
@@ -121,7 +121,7 @@ impl<'a> Form<'a> {
         headings.find(|heading| ["section", "sis login id"].contains(&&**heading))?;
         // The rows without an id hold the maxima, and say which grades are posted by hand.
         let (others, students): (Vec<_>, Vec<_>) =
-            sheet.lines.iter().partition(|line| line.get(own_id).is_empty());
+            sheet.rows.iter().partition(|line| line.get(own_id).is_empty());
         let maxima = others.into_iter().find(|line| line.get(0).contains("Points Possible"));
         let mut items = Vec::new();
         for (column, heading) in sheet.header.texts().enumerate() {
@@ -138,7 +138,7 @@ impl<'a> Form<'a> {
     /// The column that `wanted` names; without it, the only one, or the one that has one of `titles`.
     pub(super) fn choose(
         &self,
-        sheet: &Sheet,
+        sheet: &Table,
         wanted: Option<&str>,
         titles: &[&str],
     ) -> Result<Item> {
@@ -190,7 +190,7 @@ fn pattern(text: &str) -> Regex {
 }
 
 /// As in `Sum [Total Pts: 100 Score] |123`. A total has `up to` before its maximum.
-fn blackboard_items(sheet: &Sheet) -> Vec<Item> {
+fn blackboard_items(sheet: &Table) -> Vec<Item> {
     static HEADING: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"^(.*?)(?:\[[^\[:]*:([^\[\d]*)([\d.,]*)[^\[]*\])? *\|\d+$"));
     let mut items = Vec::new();
@@ -204,7 +204,7 @@ fn blackboard_items(sheet: &Sheet) -> Vec<Item> {
 }
 
 /// As in `Sum Points Grade <Numeric MaxPoints:100 Weight:10>`.
-fn brightspace_items(sheet: &Sheet) -> Vec<Item> {
+fn brightspace_items(sheet: &Table) -> Vec<Item> {
     static HEADING: LazyLock<Regex> = LazyLock::new(|| {
         pattern(r"(?i)^(.*) Points Grade(?: *<.*?MaxPoints: *([\d.,]+).*>| *<.*>)?$")
     });
@@ -217,19 +217,19 @@ fn brightspace_items(sheet: &Sheet) -> Vec<Item> {
 
 /// In every language, the first column has the participants' numbers, and the grade is followed by
 /// the maximum, which is the same in each row.
-fn worksheet_items(sheet: &Sheet) -> Result<Vec<Item>> {
-    if !sheet.lines.iter().all(|line| participant_number(line.get(0)).is_some()) {
+fn worksheet_items(sheet: &Table) -> Result<Vec<Item>> {
+    if !sheet.rows.iter().all(|line| participant_number(line.get(0)).is_some()) {
         return Ok(Vec::new());
     }
     let is_named = |column: &usize| GRADE.contains(&&*sheet.header.get(*column).to_lowercase());
-    let first = &sheet.lines[0];
+    let first = &sheet.rows[0];
     let is_before_maximum = |&column: &usize| {
         let maximum = first.get(column + 1);
-        let fits = |line: &Line| {
+        let fits = |line: &Row| {
             let grade = line.get(column);
             line.get(column + 1) == maximum && (grade.is_empty() || number(grade).is_some())
         };
-        number(maximum).is_some() && sheet.lines.iter().all(fits)
+        number(maximum).is_some() && sheet.rows.iter().all(fits)
     };
     let item = |column| {
         let maximum = Some(first.get(column + 1)).filter(|maximum| number(maximum).is_some());
@@ -249,7 +249,7 @@ fn worksheet_items(sheet: &Sheet) -> Result<Vec<Item>> {
 }
 
 /// Moodle's export has headings such as `Assignment: Lab 1 (Real)`.
-fn other_items(sheet: &Sheet) -> Vec<Item> {
+fn other_items(sheet: &Table) -> Vec<Item> {
     static ACTIVITY: LazyLock<Regex> = LazyLock::new(|| pattern(r"^[^:]+: (.*) \(Real\)$"));
     let item = |(column, heading): (usize, &str)| {
         let word = heading.to_lowercase();

@@ -2,17 +2,17 @@
 
 mod form;
 mod people;
-mod sheet;
 
 use std::collections::{BTreeMap, HashMap};
 
+use encoding_rs::Encoding;
 use form::{Form, Item, System, number};
 use people::{Evidence, Match, People};
-use sheet::{Change, Line, Sheet};
 
 use crate::base::error::{Error, Result};
 use crate::base::text::count;
 use crate::contest::{Action, Board, Participation, Row, Rule, Score};
+use crate::sheet::{self, Decoding, Header, Table};
 
 /// How totals become grades.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,6 +37,7 @@ pub(crate) struct Filled {
 pub(crate) fn fill(
     board: &Board,
     file: &[u8],
+    encoding: Option<&'static Encoding>,
     column: Option<&str>,
     scale: Scale,
 ) -> Result<Filled> {
@@ -45,15 +46,23 @@ pub(crate) fn fill(
         let error = Error::new("a gradebook takes points, and this board does not rank by points");
         return Err(error.remedy("add `--rule ioi`, or copy the numbers from `-o board.xlsx`"));
     }
-    let sheet = Sheet::read(file)?;
-    let form = Form::of(&sheet)?;
+    let known_names = &|| contest.contestants.iter().map(|who| who.name.clone()).collect();
+    let mut editor =
+        Table::read("", file, Header::Fullest, Decoding { encoding, known_names })?.edit()?;
+    let sheet = editor.table();
+    if sheet.rows.is_empty() {
+        let error = Error::new("this is no table with a header and a row for each student");
+        return Err(error.remedy("give the gradebook as the course system exports it"));
+    }
+    sheet.rows.iter().try_for_each(|row| sheet.require_fitting(row))?;
+    let form = Form::of(sheet)?;
     let mut titles = vec![&*contest.title];
     if let [only] = &contest.problems[..] {
         titles.extend([&*only.name, &*only.title]);
     }
-    let item = form.choose(&sheet, column, &titles)?;
+    let item = form.choose(sheet, column, &titles)?;
     let heading = sheet.header.get(item.column);
-    let people = People::new(&sheet, &form, contest);
+    let people = People::new(sheet, &form, contest);
     if people.is_identity(item.column) {
         let error = Error::new(format!("the column `{heading}` says who the students are"));
         return Err(error.remedy("give --column the heading of the grades"));
@@ -70,11 +79,12 @@ pub(crate) fn fill(
         }));
     }
 
-    let grades = Grades::new(board, &sheet, &form, &item, scale)?;
+    let grades = Grades::new(board, sheet, &form, &item, scale)?;
     let mut filler = Filler { board, people: &people, item: &item, grades, lists: Lists::new() };
     let changes = filler.changes(&form, &matches);
     let Filler { grades, lists, .. } = filler;
-    let mut warnings = grades.doubts(scale, lists.contains_key(&Remark::OverMaximum))?;
+    let mut warnings = sheet.doubts.clone();
+    warnings.extend(grades.doubts(scale, lists.contains_key(&Remark::OverMaximum))?);
     if grades.is_mark_assumed && changes.iter().any(|change| change.text.contains(grades.mark)) {
         let mark = grades.mark;
         warnings.push(format!("no number in it shows its decimal mark, so `{mark}` was taken"));
@@ -90,14 +100,18 @@ pub(crate) fn fill(
             .target
             .map(|to| format!(", scaled from {} to {to}", grades.full))
             .unwrap_or_default(),
-        evidence_in_words(&sheet, &matches),
+        evidence_in_words(sheet, &matches),
     );
     let is_unfinished =
         lists.contains_key(&Remark::Pending) || lists.contains_key(&Remark::NotGraded);
-    Ok(Filled { bytes: sheet.with(&changes), summary, warnings, is_unfinished })
+    for Change { number, text } in changes {
+        let row = editor.table().rows.partition_point(|row| row.number < number);
+        editor.set(row, item.column, &text);
+    }
+    Ok(Filled { bytes: editor.bytes(), summary, warnings, is_unfinished })
 }
 
-fn evidence_in_words(sheet: &Sheet, matches: &[Option<Match>]) -> String {
+fn evidence_in_words(sheet: &Table, matches: &[Option<Match>]) -> String {
     let mut kinds: Vec<_> = matches.iter().flatten().map(|found| found.by).collect();
     kinds.sort();
     kinds.dedup();
@@ -122,7 +136,7 @@ struct Grades {
 }
 
 impl Grades {
-    fn new(board: &Board, sheet: &Sheet, form: &Form, item: &Item, scale: Scale) -> Result<Self> {
+    fn new(board: &Board, sheet: &Table, form: &Form, item: &Item, scale: Scale) -> Result<Self> {
         let full = board.max_total();
         let maximum = number(&item.maximum).filter(|&maximum| maximum > 0.0);
         let target = match scale {
@@ -213,6 +227,12 @@ impl Remark {
 
 type Lists = BTreeMap<Remark, Vec<String>>;
 
+/// The new grade in the row of this number.
+struct Change {
+    number: usize,
+    text: String,
+}
+
 struct Filler<'a> {
     board: &'a Board<'a>,
     people: &'a People<'a>,
@@ -226,7 +246,7 @@ impl Filler<'_> {
         self.lists.entry(remark).or_default().push(who);
     }
 
-    fn changes<'a>(&mut self, form: &Form<'a>, matches: &[Option<Match>]) -> Vec<Change<'a>> {
+    fn changes(&mut self, form: &Form, matches: &[Option<Match>]) -> Vec<Change> {
         let rows: HashMap<_, _> = self.board.rows.iter().map(|row| (row.index, row)).collect();
         let mut is_matched = vec![false; self.board.contest.contestants.len()];
         let mut changes = Vec::new();
@@ -237,7 +257,7 @@ impl Filler<'_> {
             };
             is_matched[found.contestant] = true;
             let text = self.grade(line, rows[&found.contestant], found, form.system);
-            changes.extend(text.map(|text| Change { line, column: self.item.column, text }));
+            changes.extend(text.map(|text| Change { number: line.number, text }));
         }
         for row in self.board.rows.iter().filter(|row| !is_matched[row.index]) {
             self.note(Remark::OnlyOnBoard, format!("{}: {}", describe(row), row.total));
@@ -246,7 +266,13 @@ impl Filler<'_> {
     }
 
     /// The new text of the line's cell, if it gets one.
-    fn grade(&mut self, line: &Line, row: &Row, found: Match, system: System) -> Option<String> {
+    fn grade(
+        &mut self,
+        line: &sheet::Row,
+        row: &Row,
+        found: Match,
+        system: System,
+    ) -> Option<String> {
         let who = self.people.describe(line);
         let old = line.get(self.item.column);
         let is_excused = old.eq_ignore_ascii_case("EX").then_some(Remark::Excused);

@@ -3,12 +3,12 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::is_combining_mark;
 
 use super::form::{Form, System, number, participant_number};
-use super::sheet::{Line, Sheet};
 use crate::base::error::{Error, Result};
+use crate::contest::people::{Directory, id_key, name_keys, name_words, sole_pairs};
 use crate::contest::{Contest, Contestant};
+use crate::sheet::{Row, Table};
 
 // Headings, in small letters and with nothing but letters.
 const IDS: &str = "id identifier idnumber username login contestant email emailaddress studentid \
@@ -19,7 +19,7 @@ const NAMES: &str = "name fullname student firstname lastname surname givenname 
 const GROUPS: &str = "group gruppe groupe grup grupo gruppo";
 
 pub(super) struct People<'a> {
-    sheet: &'a Sheet,
+    sheet: &'a Table,
     form: &'a Form<'a>,
     contest: &'a Contest,
     name_columns: Vec<usize>,
@@ -45,7 +45,7 @@ pub(super) enum Evidence {
 }
 
 impl<'a> People<'a> {
-    pub(super) fn new(sheet: &'a Sheet, form: &'a Form, contest: &'a Contest) -> Self {
+    pub(super) fn new(sheet: &'a Table, form: &'a Form, contest: &'a Contest) -> Self {
         let mut by_id = HashMap::<_, BTreeSet<_>>::new();
         for (index, one) in contest.contestants.iter().enumerate() {
             for id in one.aliases.iter().chain([&one.id]) {
@@ -105,7 +105,7 @@ impl<'a> People<'a> {
         columns
     }
 
-    fn id<'b>(&self, line: &'b Line, column: usize) -> &'b str {
+    fn id<'b>(&self, line: &'b Row, column: usize) -> &'b str {
         let cell = line.get(column);
         let is_participant = self.form.system == System::MoodleWorksheet && column == 0;
         participant_number(cell).filter(|_| is_participant).unwrap_or(cell)
@@ -125,7 +125,7 @@ impl<'a> People<'a> {
                         let error =
                             Error::new(format!("this row fits two contestants, {a} and {b}"));
                         let remedy = "correct the identifiers in contestants.csv, or in this row";
-                        return Err(error.at_line(line.number).remedy(remedy));
+                        return Err(error.at_line(line.line).remedy(remedy));
                     }
                 }
             }
@@ -137,9 +137,14 @@ impl<'a> People<'a> {
     /// Moodle names a group's work by the group and its number, which may be a participant's too.
     fn add_groups(&self, matches: &mut [Option<Match>]) {
         let Some(&column) = headed(self.sheet, GROUPS).first() else { return };
-        let contestants = self.contest.contestants.iter();
-        let by_name = unique(contestants.map(|one| name_key(&one.name)).zip(0..));
-        let group_of = |line: &Line| by_name.get(&name_key(line.get(column))).copied().flatten();
+        let directory = Directory::of(&self.contest.contestants);
+        let group_of = |line: &Row| {
+            // A group that is called by a number is not the participant who has that id.
+            let named = |&group: &usize| {
+                name_words(&self.contestant(group).name) == name_words(line.get(column))
+            };
+            directory.find(line.get(column)).ok().filter(named)
+        };
         let groups: HashSet<_> =
             self.form.students.iter().filter_map(|line| group_of(line)).collect();
         for (line, found) in self.form.students.iter().zip(matches) {
@@ -152,14 +157,12 @@ impl<'a> People<'a> {
     /// Pairs those who are left, where nobody else on either side has the same name.
     fn add_namesakes(&self, matches: &mut [Option<Match>]) {
         let taken: HashSet<_> = matches.iter().flatten().map(|found| found.contestant).collect();
-        let contestants = self.contest.contestants.iter();
-        let contestants = unique(contestants.map(|one| name_key(&one.name)).zip(0..));
-        let rows =
-            unique(self.form.students.iter().map(|line| name_key(&self.name(line))).zip(0..));
-        for (name, row) in rows {
-            if let (Some(row), Some(&Some(contestant))) = (row, contestants.get(&name))
-                && !taken.contains(&contestant)
-            {
+        let contestants: Vec<_> =
+            self.contest.contestants.iter().map(|one| name_keys(&one.name)).collect();
+        let rows: Vec<_> =
+            self.form.students.iter().map(|line| name_keys(&self.name(line))).collect();
+        for (row, contestant) in sole_pairs(&rows, &contestants) {
+            if !taken.contains(&contestant) {
                 matches[row].get_or_insert(Match { contestant, by: Evidence::Name });
             }
         }
@@ -170,23 +173,23 @@ impl<'a> People<'a> {
     }
 
     /// Empty if the sheet has none.
-    fn name(&self, line: &Line) -> String {
+    fn name(&self, line: &Row) -> String {
         let parts: Vec<_> = self.name_columns.iter().map(|&column| line.get(column)).collect();
         parts.join(" ").trim().to_owned()
     }
 
     /// Whether both sides have a name, and the two have no word in common.
-    pub(super) fn has_other_name(&self, line: &Line, found: Match) -> bool {
+    pub(super) fn has_other_name(&self, line: &Row, found: Match) -> bool {
         let contestant = self.contestant(found.contestant);
         // Canvas's downloads run the words together.
-        let ours = words(&contestant.name).concat();
-        let theirs = words(&self.name(line));
+        let ours = name_words(&contestant.name).concat();
+        let theirs = name_words(&self.name(line));
         let has_names = contestant.name != contestant.id && !theirs.is_empty();
         has_names && found.by != Evidence::Group && !theirs.iter().any(|word| ours.contains(word))
     }
 
     /// What to call a row in a message.
-    pub(super) fn describe(&self, line: &Line) -> String {
+    pub(super) fn describe(&self, line: &Row) -> String {
         let name = self.name(line);
         let name =
             if name.is_empty() { line.texts().find(|it| !it.is_empty()) } else { Some(&*name) };
@@ -195,44 +198,11 @@ impl<'a> People<'a> {
 }
 
 /// The columns that have one of `headings`.
-fn headed(sheet: &Sheet, headings: &str) -> Vec<usize> {
+fn headed(sheet: &Table, headings: &str) -> Vec<usize> {
     let is_wanted = |&column: &usize| {
         let mut heading: String = sheet.header.get(column).to_lowercase().nfc().collect();
         heading.retain(char::is_alphabetic);
         headings.split_whitespace().any(|known| known == heading)
     };
     (0..sheet.width()).filter(is_wanted).collect()
-}
-
-/// Brightspace puts a `#` before its ids.
-fn id_key(id: &str) -> String {
-    id.trim_start_matches('#').to_lowercase().nfc().collect()
-}
-
-/// In small letters and without accents.
-fn words(name: &str) -> Vec<String> {
-    let plain: String = name.to_lowercase().nfd().filter(|&c| !is_combining_mark(c)).collect();
-    plain
-        .split(|c: char| !c.is_alphanumeric())
-        .filter(|it| !it.is_empty())
-        .map(String::from)
-        .collect()
-}
-
-/// The same for `Stone, Ada` and `Ada Stone`.
-fn name_key(name: &str) -> Vec<String> {
-    let mut words = words(name);
-    words.sort();
-    words
-}
-
-/// For each name, the index of its one bearer, or none if it has several.
-fn unique(
-    names: impl Iterator<Item = (Vec<String>, usize)>,
-) -> HashMap<Vec<String>, Option<usize>> {
-    let mut bearers = HashMap::new();
-    for (name, index) in names.filter(|(name, _)| !name.is_empty()) {
-        bearers.entry(name).and_modify(|bearer| *bearer = None).or_insert(Some(index));
-    }
-    bearers
 }

@@ -4,7 +4,13 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 
+use super::collect::found::Found;
+use super::organisers_sheets;
+use crate::base::files::real_path;
 use crate::contest::time::Times;
+
+/// Begins the path of a sheet that lies beside an archive, as seen from inside it.
+pub(super) const BESIDE: &str = "../";
 
 #[derive(Clone, Default)]
 pub(crate) struct Inbox {
@@ -13,7 +19,7 @@ pub(crate) struct Inbox {
     /// Gavel's own files, which may lie in the folder, by absolute path.
     pub own_files: Vec<PathBuf>,
     pub times: Option<Times>,
-    /// Of CSV files and names that are not Unicode.
+    /// The code page of sheets and names that are not Unicode.
     pub encoding: Option<&'static Encoding>,
     /// The name of a layout, or a pattern. Without it, the files tell.
     pub layout: Option<String>,
@@ -22,6 +28,36 @@ pub(crate) struct Inbox {
 impl Inbox {
     pub(super) fn owns(&self, path: &Path) -> bool {
         self.own_files.iter().any(|file| file == path)
+    }
+
+    /// The folder in which the organiser keeps sheets: the inbox itself, or the one that its archive is in.
+    pub(crate) fn sheets_folder(&self) -> &Path {
+        match self.path.parent().filter(|_| self.path.is_file()) {
+            Some(folder) => folder,
+            None => &self.path,
+        }
+    }
+
+    /// The organiser's sheets beside the inbox, if that is an archive.
+    pub(crate) fn sheets_beside_archive(&self) -> Vec<PathBuf> {
+        if !self.path.is_file() {
+            return Vec::new();
+        }
+        let entries = Path::new(".").join(self.sheets_folder()).read_dir().into_iter().flatten();
+        let names = entries.flatten().filter_map(|entry| entry.file_name().into_string().ok());
+        let sheets = names.filter(|name| organisers_sheets::is_one(name));
+        let mut paths: Vec<_> = sheets.map(|name| self.sheets_folder().join(name)).collect();
+        paths.retain(|path| path.is_file() && !real_path(path).is_ok_and(|real| self.owns(&real)));
+        paths.sort();
+        paths
+    }
+
+    /// Where a file of the download is, for messages.
+    pub(super) fn place_of(&self, file: &Found) -> PathBuf {
+        match file.path.strip_prefix(BESIDE) {
+            Some(name) => self.sheets_folder().join(name),
+            None => self.path.join(&file.path),
+        }
     }
 
     /// The folder's or archive's own name.

@@ -1,21 +1,18 @@
 //! Reading one part of a folder that a live contest is kept in, as a whole reading would.
 
-use std::fs::File;
 use std::io::Read;
 
-use super::collect::found::{Content, Found};
-use super::collect::{Collector, DESCRIPTION_LIMIT, Use};
+use super::collect::{Collector, Use};
 use super::entry::Entry;
 use super::inbox::Inbox;
 use super::layouts::FileIndex;
-use super::organisers_sheets::{self, ROSTER};
 use super::read::use_of;
 use super::remark::{Concern, Remarks};
-use super::roster::{self, Account, Roster};
+use super::roster::Roster;
 use super::select::Sorter;
 use super::select::problems::Problems;
 use super::upload::Upload;
-use crate::base::error::{Context, Result};
+use crate::base::error::Result;
 use crate::cache::Cache;
 use crate::contest::contestant::Contestant;
 use crate::contest::time::Elapsed;
@@ -36,24 +33,6 @@ pub(crate) struct ListedRow {
 }
 
 impl Inbox {
-    /// The rows of the roster at the top of the folder, the jury's too. Nothing else is read.
-    pub(crate) fn accounts(&self) -> Result<Vec<Account>> {
-        let names = self.path.read_dir().cannot_on("read", &self.path)?.flatten();
-        let names = names.filter_map(|entry| entry.file_name().into_string().ok());
-        let rosters =
-            names.filter_map(|name| Some((organisers_sheets::rank(&name, ROSTER)?, name)));
-        let Some((_, name)) = rosters.min() else { return Ok(Vec::new()) };
-        let path = self.path.join(&name);
-        let mut bytes = Vec::new();
-        let read =
-            File::open(&path).and_then(|file| file.take(DESCRIPTION_LIMIT).read_to_end(&mut bytes));
-        read.cannot_on("read", &path)?;
-        let content = Content::Description(bytes);
-        let file = Found { path: name.clone(), parts: vec![name], archives: Vec::new(), content };
-        let sheet = self.sheet(&file, &roster::COLUMNS, &[], &mut Remarks::default())?;
-        roster::accounts(&sheet).map_err(|error| error.in_file(path))
-    }
-
     /// The entry for `row`, or why it or any file of it is refused. `previous` is its contestant's
     /// last entry on its problem.
     pub(crate) fn read_row(

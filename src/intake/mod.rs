@@ -23,7 +23,7 @@ pub(crate) use collect::snapshot;
 pub(crate) use entry::Entry;
 pub(crate) use inbox::Inbox;
 pub(crate) use live::ListedRow;
-pub(crate) use read::{Intake, JurySheet};
+pub(crate) use read::Intake;
 pub(crate) use remark::{Concern, Remark};
 pub(crate) use roster::Account;
 pub(crate) use sheet_file::{SheetFile, SheetKind};

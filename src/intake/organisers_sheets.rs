@@ -87,6 +87,26 @@ impl OrganisersSheets {
         beside_list(CLARIFICATIONS);
         Ok(Self { state: beside_list(STATE), roster, list, decisions })
     }
+
+    /// These sheets, which lie beside an archive, and those `inside` it that they do not replace.
+    pub(super) fn or(self, inside: Self, remarks: &mut Remarks) -> Self {
+        let mut either = |beside: Option<Found>, inside: Option<Found>| {
+            if let (Some(beside), Some(inside)) = (&beside, &inside) {
+                let reason = format!(
+                    "{} beside the archive is read in its place; remove that to use this one",
+                    beside.name()
+                );
+                remarks.add(Concern::Noteworthy, &inside.path, reason);
+            }
+            beside.or(inside)
+        };
+        Self {
+            roster: either(self.roster, inside.roster),
+            list: either(self.list, inside.list),
+            decisions: either(self.decisions, inside.decisions),
+            state: either(self.state, inside.state),
+        }
+    }
 }
 
 /// A CSV file goes before a workbook, from which it was likely saved.

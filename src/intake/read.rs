@@ -1,7 +1,5 @@
 //! Reading a whole download.
 
-use std::path::PathBuf;
-
 use super::collect::found::{Content, Found};
 use super::collect::{Collector, HIDDEN, Use};
 use super::entry::Entry;
@@ -16,10 +14,11 @@ use crate::archive;
 use crate::base::error::{Error, Result};
 use crate::base::text::natural_order;
 use crate::cache::Cache;
+use crate::contest::JurySheet;
 use crate::contest::contestant::Contestant;
 use crate::contest::time::{Schedule, Start};
 use crate::package::ProblemSet;
-use crate::sheet::{Columns, Line, Sheet, SheetReader};
+use crate::sheet::{Columns, Decoding, Header, Sheet, Table};
 use crate::source;
 
 pub(crate) struct Intake {
@@ -34,12 +33,6 @@ pub(crate) struct Intake {
     pub decisions: Option<JurySheet>,
     /// Its lines have the cells `event` and `time`.
     pub state: Option<JurySheet>,
-}
-
-/// `decisions.csv` or `state.csv`, whose meaning is the contest's affair.
-pub(crate) struct JurySheet {
-    pub path: PathBuf,
-    pub lines: Vec<Line>,
 }
 
 /// What a file of this name is read as. One of no known kind is `unknown`.
@@ -63,6 +56,7 @@ pub(super) fn use_of(name: &str, problems: &Problems, unknown: Use) -> Use {
 struct Contents {
     files: Vec<Found>,
     sheets: OrganisersSheets,
+    roster: Roster,
     remarks: Remarks,
 }
 
@@ -75,25 +69,12 @@ impl Inbox {
         let problems = Problems::of(&set.problems)?;
         let follows_list = asked.as_ref().is_none_or(Layout::follows_list);
         let (contents, list) = self.contents_and_list(&problems, cache, follows_list)?;
-        let Contents { files, sheets, mut remarks } = contents;
+        let Contents { files, sheets, mut roster, mut remarks } = contents;
 
-        let mut roster = match &sheets.roster {
-            Some(file) => {
-                let sheet = self.sheet(file, &roster::COLUMNS, &files, &mut remarks)?;
-                sheet.name_unused_columns(file, &mut remarks);
-                roster::doubt_roles(&sheet, &file.path, &mut remarks);
-                let accounts = roster::accounts(&sheet);
-                Roster::of(
-                    file.name(),
-                    accounts.map_err(|it| it.in_file(self.path.join(&file.path)))?,
-                )
-            }
-            None => Roster::default(),
-        };
         let mut jurys = |file: &Option<Found>, columns| {
             let Some(file) = file else { return Ok(None) };
-            let lines = self.sheet(file, columns, &files, &mut remarks)?.lines;
-            Ok::<_, Error>(Some(JurySheet { path: self.path.join(&file.path), lines }))
+            let lines = self.sheet(file, columns, &files, &roster, &mut remarks)?.lines;
+            Ok::<_, Error>(Some(JurySheet { path: self.place_of(file), lines }))
         };
         let decisions = jurys(&sheets.decisions, &DECISION_COLUMNS)?;
         let state = jurys(&sheets.state, &STATE_COLUMNS)?;
@@ -101,12 +82,10 @@ impl Inbox {
         let name = self.name();
         let mut schedule = Schedule { start, ..Schedule::default() };
         let mut download = Download {
-            path: &self.path,
+            inbox: self,
             name: archive::split_name(&name).map_or(&*name, |(stem, _)| stem).to_owned(),
             files: &files,
             problems: &problems,
-            sheets: SheetReader { encoding: self.encoding, neighbours: &files },
-            times: self.times,
             roster: &mut roster,
             schedule: &mut schedule,
             remarks: &mut remarks,
@@ -137,6 +116,12 @@ impl Inbox {
         start: Option<Start>,
     ) -> Vec<String> {
         let mut notes = Vec::new();
+        for sheet in self.sheets_beside_archive() {
+            notes.push(format!(
+                "{} lies beside the archive, and counts as part of it",
+                sheet.display()
+            ));
+        }
         let recognised = layout.parse::<Layout>().ok().filter(|_| self.layout.is_none());
         if let Some(description) = recognised.and_then(|layout| layout.description()) {
             notes.push(format!(
@@ -161,10 +146,10 @@ impl Inbox {
     ) -> Result<(Contents, Option<Sheet>)> {
         let read = |unknown: Use| {
             let mut contents = self.contents(&|name| use_of(name, problems, unknown), cache)?;
-            let Contents { files, sheets, remarks } = &mut contents;
+            let Contents { files, sheets, roster, remarks } = &mut contents;
             let list = match &sheets.list {
                 Some(file) if follows_list => {
-                    Some(self.sheet(file, &listing::COLUMNS, files, remarks)?)
+                    Some(self.sheet(file, &listing::COLUMNS, files, roster, remarks)?)
                 }
                 Some(file) => {
                     remarks.add(Concern::Ignored, &file.path, "--layout is given");
@@ -185,26 +170,53 @@ impl Inbox {
 
     fn contents(&self, use_of: &dyn Fn(&str) -> Use, cache: &Cache) -> Result<Contents> {
         let mut remarks = Remarks::default();
-        let mut files = Collector { inbox: self, use_of, cache, remarks: &mut remarks }.all()?;
-        let sheets = OrganisersSheets::take(&mut files, &self.path, &mut remarks)?;
+        let mut collector = Collector { inbox: self, use_of, cache, remarks: &mut remarks };
+        let mut files = collector.all()?;
+        let mut beside = collector.beside_archive();
+        let inside = OrganisersSheets::take(&mut files, &self.path, &mut remarks)?;
+        let sheets = OrganisersSheets::take(&mut beside, self.sheets_folder(), &mut remarks)?
+            .or(inside, &mut remarks);
         // `gavel serve` keeps hidden files beside its list, and none of them is somebody's work.
         if sheets.list.is_some() || files.is_empty() {
             let is_at_top =
                 |remark: &Remark| remark.file.starts_with('.') && !remark.file.contains('/');
             remarks.0.retain(|remark| remark.reason != HIDDEN || !is_at_top(remark));
         }
-        Ok(Contents { files, sheets, remarks })
+        let roster = sheets.roster.as_ref().map(|file| self.roster(file, &files, &mut remarks));
+        Ok(Contents { roster: roster.transpose()?.unwrap_or_default(), files, sheets, remarks })
     }
 
+    /// Reads one of the download's sheets. The names of its `neighbours`, and of those who are in the
+    /// `roster`, tell which code page it is in.
     pub(super) fn sheet(
         &self,
         file: &Found,
         columns: &Columns,
         neighbours: &[Found],
+        roster: &Roster,
         remarks: &mut Remarks,
     ) -> Result<Sheet> {
-        let sheet =
-            SheetReader { encoding: self.encoding, neighbours }.read(file, columns, remarks);
-        sheet.map_err(|error| error.in_file(self.path.join(&file.path)))
+        let known_names =
+            &|| neighbours.iter().map(|file| file.path.clone()).chain(roster.names()).collect();
+        let decoding = Decoding { encoding: self.encoding, known_names };
+        let mut read = || {
+            let bytes = file.bytes().map_err(Error::new)?;
+            let table = Table::read(file.name(), bytes, Header::Of(columns), decoding)?;
+            for doubt in &table.doubts {
+                remarks.add(Concern::Noteworthy, &file.path, doubt);
+            }
+            columns.sheet(&table)
+        };
+        read().map_err(|error| error.in_file(self.place_of(file)))
+    }
+
+    fn roster(&self, file: &Found, neighbours: &[Found], remarks: &mut Remarks) -> Result<Roster> {
+        let sheet = self.sheet(file, &roster::COLUMNS, neighbours, &Roster::default(), remarks)?;
+        if let Some(unused) = sheet.unused_in_words() {
+            remarks.add(Concern::Ignored, &file.path, unused);
+        }
+        roster::doubt_roles(&sheet, &file.path, remarks);
+        let accounts = roster::accounts(&sheet).map_err(|it| it.in_file(self.place_of(file)))?;
+        Ok(Roster::of(file.name(), accounts))
     }
 }

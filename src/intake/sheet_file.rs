@@ -1,17 +1,19 @@
-//! A sheet at the top of a contest's folder, opened to be changed. The rows and columns that are
-//! not touched stay, and so do the separator and the line ends.
+//! A sheet at the top of a contest's folder, opened to be changed.
 
+use std::fs::File;
+use std::io::Read;
+use std::ops::Range;
 use std::path::PathBuf;
 
-use csv::{StringRecord, Terminator, WriterBuilder};
-use encoding_rs::{Encoding, WINDOWS_1252};
-
+use super::collect::DESCRIPTION_LIMIT;
 use super::inbox::Inbox;
 use super::layouts::listing;
 use super::organisers_sheets::{self, DECISION_COLUMNS, DECISIONS, LIST, ROSTER, STATE_COLUMNS};
 use super::roster;
+use super::roster::Account;
 use crate::base::error::{Context, Error, Result};
-use crate::sheet::{self, Columns, Table};
+use crate::problem::Size;
+use crate::sheet::{Columns, Decoding, Editor, Header, Table};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum SheetKind {
@@ -49,13 +51,7 @@ pub(crate) struct SheetFile {
     columns: &'static Columns,
     /// For each of the columns.
     places: Vec<Option<usize>>,
-    records: Vec<StringRecord>,
-    header: usize,
-    separator: u8,
-    has_mark: bool,
-    has_crlf: bool,
-    /// Any code page passes through Windows-1252 unchanged, as long as only ASCII is added.
-    is_unicode: bool,
+    editor: Editor,
 }
 
 impl Inbox {
@@ -72,44 +68,57 @@ impl Inbox {
         fitting.min().map_or(usual, |(_, name)| self.path.join(name))
     }
 
-    /// One that is not there yet has its header alone.
+    /// Opens a sheet for changes. One that is not there yet has its header alone.
     pub(crate) fn open_sheet(&self, kind: SheetKind) -> Result<SheetFile> {
+        let (_, columns) = kind.stem_and_columns();
         let path = self.sheet_path(kind);
-        let (stem, columns) = kind.stem_and_columns();
-        let bytes = match path.exists() {
-            true => std::fs::read(&path).cannot_on("read", &path)?,
-            false => columns.example.into(),
-        };
-        let unicode = sheet::unicode(&bytes);
-        if sheet::is_workbook(&bytes) || unicode.is_none() && kind != SheetKind::Roster {
-            let error = Error::new("gavel cannot add to a file of this kind").in_file(&path);
-            return Err(error.remedy(format!("save it as {stem}.csv, in UTF-8")));
+        let editor = self.table(kind)?.edit().map_err(|error| error.in_file(&path))?;
+        Ok(SheetFile { places: columns.places(&editor.table().header), path, columns, editor })
+    }
+
+    /// The rows of the roster at the top of the folder, the jury's too. Nothing else is read.
+    pub(crate) fn accounts(&self) -> Result<Vec<Account>> {
+        self.path.read_dir().cannot_on("read", &self.path)?;
+        let sheet = roster::COLUMNS.sheet(&self.table(SheetKind::Roster)?);
+        let accounts = sheet.and_then(|sheet| roster::accounts(&sheet));
+        accounts.map_err(|error| error.in_file(self.sheet_path(SheetKind::Roster)))
+    }
+
+    fn table(&self, kind: SheetKind) -> Result<Table> {
+        let (_, columns) = kind.stem_and_columns();
+        let path = self.sheet_path(kind);
+        let mut bytes = Vec::new();
+        if path.exists() {
+            let read = |file: File| file.take(DESCRIPTION_LIMIT + 1).read_to_end(&mut bytes);
+            File::open(&path).and_then(read).cannot_on("read", &path)?;
+        } else {
+            bytes = format!("{}\n", columns.example).into_bytes();
         }
-        let is_unicode = unicode.is_some();
-        let text = unicode.unwrap_or_else(|| WINDOWS_1252.decode(&bytes).0.into_owned());
-        let table = columns.table(&text).map_err(|error| error.in_file(&path))?;
-        let Table { separator, header, rows } = table;
-        let records: Vec<_> = rows.into_iter().map(|(_, record)| record).collect();
-        Ok(SheetFile {
-            places: columns.places(&records[header]),
-            has_mark: Encoding::for_bom(&bytes).is_some(),
-            has_crlf: bytes.contains(&b'\r'),
-            path,
-            columns,
-            records,
-            header,
-            separator,
-            is_unicode,
-        })
+        if bytes.len() as u64 > DESCRIPTION_LIMIT {
+            let cause = format!("it is larger than the limit of {}", Size(DESCRIPTION_LIMIT));
+            return Err(Error::new(cause).in_file(path));
+        }
+        // These are the names that a reading of the whole folder has to go by.
+        let known_names = &|| {
+            let files = walkdir::WalkDir::new(&self.path).min_depth(1).into_iter().flatten();
+            let mut names: Vec<_> =
+                files.map(|file| file.file_name().to_string_lossy().into_owned()).collect();
+            if kind != SheetKind::Roster {
+                let accounts = self.accounts().unwrap_or_default();
+                names.extend(accounts.iter().flat_map(|account| account.contestant.names()));
+            }
+            names
+        };
+        let decoding = Decoding { encoding: self.encoding, known_names };
+        Table::read(&path.to_string_lossy(), &bytes, Header::Of(columns), decoding)
+            .map_err(|error| error.in_file(&path))
     }
 }
 
 impl SheetFile {
-    /// Those below the header that are not blank.
-    pub(crate) fn rows(&self) -> impl Iterator<Item = usize> {
-        let header = &self.records[self.header];
-        (self.header + 1..self.records.len())
-            .filter(|&row| sheet::is_data(&self.records[row], header))
+    /// The indices of the rows below the header that are not blank.
+    pub(crate) fn rows(&self) -> Range<usize> {
+        0..self.editor.row_count()
     }
 
     fn column(&self, heading: &str) -> usize {
@@ -117,59 +126,30 @@ impl SheetFile {
         column.expect("the sheet knows its columns")
     }
 
-    /// Trimmed; empty if there is no such cell.
+    /// The text of a cell, which is empty if there is no such column.
     pub(crate) fn get(&self, row: usize, heading: &str) -> &str {
-        let place = self.places[self.column(heading)];
-        place.and_then(|place| self.records[row].get(place)).unwrap_or_default().trim()
+        self.places[self.column(heading)].map_or("", |place| self.editor.get(row, place))
     }
 
-    /// Adds the column if need be.
+    /// Changes a cell, and adds its column if need be.
     pub(crate) fn set(&mut self, row: usize, heading: &str, text: &str) {
         let column = self.column(heading);
-        let place = match self.places[column] {
-            Some(place) => place,
-            None if text.is_empty() => return,
-            None => {
-                // Beyond any cell that has slipped out of its row, too.
-                let place = self.records[self.header..].iter().map(StringRecord::len).max();
-                let place = *self.places[column].insert(place.unwrap_or_default());
-                for record in &mut self.records[self.header..] {
-                    put(record, place, "");
-                }
-                put(&mut self.records[self.header], place, &heading.replace(' ', "_"));
-                place
-            }
-        };
-        put(&mut self.records[row], place, text);
+        let place = &mut self.places[column];
+        if place.is_some() || !text.is_empty() {
+            let add = || self.editor.add_column(&heading.replace(' ', "_"));
+            let place = *place.get_or_insert_with(add);
+            self.editor.set(row, place, text);
+        }
     }
 
     pub(crate) fn push(&mut self, cells: &[(&str, &str)]) {
-        self.records.push(vec![""; self.records[self.header].len()].into());
+        let row = self.editor.add_row();
         for (heading, text) in cells {
-            self.set(self.records.len() - 1, heading, text);
+            self.set(row, heading, text);
         }
     }
 
-    pub(crate) fn bytes(&self) -> Result<Vec<u8>> {
-        let mark = if self.has_mark { "\u{feff}" } else { "" };
-        let mut writer = WriterBuilder::new()
-            .delimiter(self.separator)
-            .terminator(if self.has_crlf { Terminator::CRLF } else { Terminator::Any(b'\n') })
-            .flexible(true)
-            .from_writer(Vec::from(mark));
-        for record in &self.records {
-            writer.write_record(record).cannot_on("write", &self.path)?;
-        }
-        let bytes =
-            writer.into_inner().map_err(|it| it.into_error()).cannot_on("write", &self.path)?;
-        Ok(match self.is_unicode {
-            true => bytes,
-            false => WINDOWS_1252.encode(&String::from_utf8_lossy(&bytes)).0.into_owned(),
-        })
+    pub(crate) fn bytes(&self) -> Vec<u8> {
+        self.editor.bytes()
     }
-}
-
-fn put(record: &mut StringRecord, place: usize, text: &str) {
-    let cell = |at| if at == place { text } else { record.get(at).unwrap_or_default() };
-    *record = (0..record.len().max(place + 1)).map(cell).collect();
 }

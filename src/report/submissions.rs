@@ -4,7 +4,8 @@ use serde::Serialize;
 
 use super::style::{CAUTION, DIM, paint};
 use super::table::{Align, Table};
-use crate::base::text::{count, escape, natural_order};
+use crate::base::text::names::sort_by_name;
+use crate::base::text::{count, escape};
 use crate::intake::{Concern, Entry, Intake, Remark};
 use crate::problem::Problem;
 
@@ -46,18 +47,15 @@ struct Sent<'a> {
 
 impl<'a> Submissions<'a> {
     pub(crate) fn of(intake: &'a Intake, problems: &'a [Problem]) -> Self {
-        let mut order: Vec<_> = (0..intake.contestants.len()).collect();
-        order.sort_by(|&a, &b| {
-            natural_order(&intake.contestants[a].name, &intake.contestants[b].name)
-        });
+        let mut order: Vec<_> = intake.contestants.iter().enumerate().collect();
+        sort_by_name(&mut order, |(_, who)| &who.name);
         let mut entries = vec![Vec::new(); order.len()];
         for entry in &intake.entries {
             entries[entry.contestant].push(entry);
         }
         let mut contestants = Vec::new();
         let mut submissions = Vec::new();
-        for index in order {
-            let who = &intake.contestants[index];
+        for (index, who) in order {
             let person = Person { contestant: &who.id, name: &who.name, group: &who.group };
             entries[index].sort_by_key(|entry| entry.problem);
             submissions

@@ -1,48 +1,48 @@
-//! Guessing the legacy code page of a sheet, or of the names in an archive.
+//! Guessing the legacy code page of a sheet, of a package's description, or of the names in an archive.
 
 use std::cmp::Reverse;
 use std::collections::HashSet;
 
-use encoding_rs::{
-    BIG5, EUC_KR, Encoding, GBK, IBM866, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252,
-};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::Encoding;
 
 use super::names::fold;
 
-/// Those that are tried on a sheet, by their labels.
-const OF_SHEETS: &str = "windows-1252 windows-1250 windows-1251 windows-1253 windows-1254 \
+/// The pages that are tried against known names, by their labels.
+const PAGES: &str = "windows-1252 windows-1250 windows-1251 windows-1253 windows-1254 \
     windows-1255 windows-1256 windows-1257 windows-1258 windows-874 shift_jis gbk big5 euc-kr \
     macintosh ibm866 koi8-r";
 
-/// Those that are tried on the names in an archive. Of equally good ones, the first is taken.
-const OF_NAMES: [&Encoding; 8] =
-    [WINDOWS_1252, WINDOWS_1250, WINDOWS_1251, IBM866, GBK, SHIFT_JIS, BIG5, EUC_KR];
+/// The code page of `text`, which is not Unicode.
+///
+/// `known` are names that the text is likely to repeat, such as those of the files beside it. A page
+/// under which it does is surer than any statistics, which have little to go on in a short text.
+pub(crate) fn guess(text: &[u8], known: &[String]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(text, true);
+    let detected = detector.guess(None, Utf8Detection::Deny);
 
-/// The code page under which `text` has most words in common with the `names` of the files.
-pub(crate) fn of_sheet<'a>(text: &[u8], names: impl Iterator<Item = &'a str>) -> &'static Encoding {
-    let known: HashSet<_> = names.flat_map(words).map(fold).collect();
+    let known: HashSet<_> = known.iter().flat_map(|name| words(name)).map(fold).collect();
+    if known.is_empty() {
+        return detected;
+    }
     let shared = |page: &'static Encoding| {
         let own: HashSet<_> = words(&page.decode(text).0).map(fold).collect();
         own.intersection(&known).count()
     };
-    let pages = OF_SHEETS.split_whitespace().filter_map(|it| Encoding::for_label(it.as_bytes()));
-    pages.min_by_key(|&page| Reverse(shared(page))).unwrap_or(WINDOWS_1252)
+    let others = PAGES.split_whitespace().filter_map(|label| Encoding::for_label(label.as_bytes()));
+    [detected]
+        .into_iter()
+        .chain(others)
+        .min_by_key(|&page| Reverse(shared(page)))
+        .unwrap_or(detected)
 }
 
-/// The code page under which `names` look most like words.
-pub(crate) fn of_names(names: &[u8]) -> &'static Encoding {
-    let likeness = |page: &'static Encoding| {
-        let text = page.decode_without_bom_handling(names).0;
-        // GBK has a character for nearly any two bytes, and the common ones for high bytes only.
-        let is_rare = page == GBK && names.iter().any(|byte| (0x80..0xa1).contains(byte));
-        if is_rare { likeness(&text) / 2 } else { likeness(&text) }
-    };
-    OF_NAMES.into_iter().min_by_key(|&page| Reverse(likeness(page))).unwrap_or(WINDOWS_1252)
-}
-
-/// How many in a thousand of the words that are not ASCII could be somebody's name.
-pub(crate) fn likeness(text: &str) -> usize {
-    1000 * words(text).filter(|word| is_like_a_name(word)).count() / words(text).count().max(1)
+/// Whether `as_cp437` is a better reading of some names than `as_guessed`. The detector does not know
+/// that page of MS-DOS, in which Windows still writes the names in a zip for western languages.
+pub(crate) fn reads_better(as_cp437: &str, as_guessed: &str) -> bool {
+    let latin_names = |text| words(text).filter(|word| is_like_a_latin_name(word)).count();
+    latin_names(as_cp437) > 0 && latin_names(as_cp437) >= latin_names(as_guessed)
 }
 
 /// The words that are not ASCII.
@@ -50,13 +50,42 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| c.is_ascii() && !c.is_ascii_alphabetic()).filter(|word| !word.is_ascii())
 }
 
-fn is_like_a_name(word: &str) -> bool {
-    let all = |belongs: fn(char) -> bool| word.chars().all(belongs);
-    let ascii = word.bytes().filter(u8::is_ascii).count();
-    let is_latin = all(|c| c.is_ascii() || c.is_alphabetic() && ('À'..='ž').contains(&c))
-        && 2 * ascii >= word.chars().count();
-    let is_cyrillic = all(|c| ('А'..='я').contains(&c) || "ЁёІіЇїЄє".contains(c));
-    let is_east_asian = all(|c| matches!(c, 'ぁ'..='ー' | '一'..='鿿' | '가'..='힣'));
-    let has_usual_case = word.chars().skip(1).all(char::is_lowercase) || all(char::is_uppercase);
-    is_east_asian || (is_latin || is_cyrillic) && has_usual_case
+fn is_like_a_latin_name(word: &str) -> bool {
+    let is_latin = |c: char| c.is_ascii() || c.is_alphabetic() && ('À'..='ž').contains(&c);
+    let is_mostly_ascii = 2 * word.bytes().filter(u8::is_ascii).count() >= word.chars().count();
+    let has_usual_case =
+        word.chars().skip(1).all(char::is_lowercase) || word.chars().all(char::is_uppercase);
+    word.chars().all(is_latin) && is_mostly_ascii && has_usual_case
+}
+
+#[cfg(test)]
+mod tests {
+    use encoding_rs::*;
+
+    use super::*;
+
+    #[test]
+    fn a_short_roster_is_read_right_in_the_usual_pages() {
+        let rosters = [
+            (WINDOWS_1252, "a,Zoë Müller\nb,José Søren"),
+            (WINDOWS_1250, "a,Łukasz Wiśniewski\nb,Paweł Dąbrowski"),
+            (WINDOWS_1251, "a,Команда"),
+            (WINDOWS_1253, "a,Γιώργος Παπαδόπουλος"),
+            (GBK, "a,测试学生甲,第一中学"),
+            (SHIFT_JIS, "a,佐藤 さくら"),
+            (EUC_KR, "a,김민수\nb,이서연"),
+            (BIG5, "a,陳志明,臺北市立建國中學"),
+        ];
+        for (page, text) in rosters {
+            let bytes = page.encode(text).0;
+            assert_eq!(guess(&bytes, &[]).decode(&bytes).0, text);
+        }
+    }
+
+    #[test]
+    fn a_known_name_outweighs_the_detector() {
+        let bytes = WINDOWS_1257.encode("a,Jānis").0;
+        assert_eq!(guess(&bytes, &["Jānis/sum.c".into()]), WINDOWS_1257);
+        assert_eq!(guess(&bytes, &["Jânis/sum.c".into()]).decode(&bytes).0, "a,Jânis");
+    }
 }

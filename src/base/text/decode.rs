@@ -6,6 +6,8 @@ use std::io::{self, Read, Write};
 use encoding_rs::{Encoding, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use super::code_page;
+
 /// A whole file as text with LF line ends. Without a byte-order mark, what is not UTF-8 is read as
 /// Windows-1252, which loses no byte.
 pub(crate) fn decode(bytes: &[u8]) -> String {
@@ -14,6 +16,12 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
         _ => WINDOWS_1252.decode(bytes).0,
     };
     text.replace("\r\n", "\n")
+}
+
+/// The legacy code page that `bytes` seem to be in, unless they are Unicode.
+pub(crate) fn legacy_page(bytes: &[u8]) -> Option<&'static Encoding> {
+    let is_unicode = has_byte_order_mark(bytes) || str::from_utf8(bytes).is_ok();
+    (!is_unicode).then(|| code_page::guess(bytes, &[]))
 }
 
 pub(crate) fn has_byte_order_mark(bytes: &[u8]) -> bool {

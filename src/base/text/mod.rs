@@ -7,7 +7,7 @@ pub(crate) mod names;
 mod natural;
 
 pub(crate) use decode::{
-    clean, copy_clean, decode, decoding, has_byte_order_mark, with_unix_line_ends,
+    clean, copy_clean, decode, decoding, has_byte_order_mark, legacy_page, with_unix_line_ends,
 };
 pub(crate) use escape::{escape, escape_lines, shorten};
 pub(crate) use natural::natural_order;

@@ -1,6 +1,9 @@
 //! What a name says, and when two are the same.
 
 use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use super::natural_order;
 
 /// A name as it is shown: accents composed, as macOS does not, and single spaces inside only.
 pub(crate) fn tidy(name: &str) -> String {
@@ -20,6 +23,21 @@ pub(crate) fn words(name: &str) -> Vec<String> {
         .filter(|word| !word.is_empty())
         .map(Into::into)
         .collect()
+}
+
+/// `name` as it is sorted and searched: folded, and without accents.
+pub(crate) fn plain(name: &str) -> String {
+    let name = fold(name);
+    if name.is_ascii() { name } else { name.nfd().filter(|&c| !is_combining_mark(c)).collect() }
+}
+
+/// Sorts by name as a reader expects: case and accents make no difference, and 2 comes before 10.
+pub(crate) fn sort_by_name<T>(items: &mut Vec<T>, name: impl Fn(&T) -> &str) {
+    let mut keyed: Vec<_> = items.drain(..).map(|item| (plain(name(&item)), item)).collect();
+    keyed.sort_by(|(a_key, a), (b_key, b)| {
+        natural_order(a_key, b_key).then_with(|| natural_order(name(a), name(b)))
+    });
+    items.extend(keyed.into_iter().map(|(_, item)| item));
 }
 
 /// The indices of those `names` that are `wanted` exactly; failing that, in any case.

@@ -12,6 +12,7 @@ use row::Dossier;
 pub(crate) use row::{Applied, Participation, Row};
 
 use super::{Attempt, Contest, Elapsed, Rule, Rules, Score};
+use crate::base::text::names::sort_by_name;
 use crate::base::text::natural_order;
 
 pub(crate) struct Board<'a> {
@@ -58,10 +59,8 @@ pub(crate) fn rank(contest: &Contest, rules: Rules) -> Board<'_> {
     if contest.is_timed() {
         mark_first_solves(&mut rows, contest.problems.len());
     }
-    rows.sort_by(|a, b| {
-        natural_order(&a.contestant.name, &b.contestant.name)
-            .then_with(|| natural_order(&a.contestant.id, &b.contestant.id))
-    });
+    rows.sort_by(|a, b| natural_order(&a.contestant.id, &b.contestant.id));
+    sort_by_name(&mut rows, |row| &row.contestant.name);
     rows.sort_by_cached_key(|row| {
         (row.participation == Participation::Disqualified, row.standing(rules.rule))
     });

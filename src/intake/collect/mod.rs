@@ -13,9 +13,9 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
-use super::inbox::Inbox;
+use super::inbox::{BESIDE, Inbox};
 use super::remark::{Concern, Remarks};
-use crate::archive::{self, Allowance, Archive, Format, Member, Seekable};
+use crate::archive::{self, Allowance, Archive, Body, Format, Member, Seekable, is_litter};
 use crate::base::error::{Context, Error, Result};
 use crate::base::paths::split_path;
 use crate::base::text::names::fold;
@@ -26,25 +26,11 @@ use found::{Content, Enclosing, Found};
 
 const SOURCE_LIMIT: u64 = MIB;
 pub(super) const DESCRIPTION_LIMIT: u64 = 64 * MIB;
-/// These two bound both an archive and what is unpacked of it.
-const DOWNLOAD: Allowance = Allowance::new(1024 * MIB, 1_000_000);
-const INNER_ARCHIVE: Allowance = Allowance::new(64 * MIB, 100_000);
 /// How many archives may lie one inside the other, within the download.
 const DEEPEST_ARCHIVE: usize = 3;
-/// Of a name in an archive. A file system would bound it likewise.
-const LONGEST_PATH: usize = 1024;
 
 pub(super) const LEADS_OUT: &str = "it leads out of the folder";
 pub(super) const HIDDEN: &str = "hidden, or made by the system";
-const MADE_BY_TOOLS: [&str; 7] = [
-    "__macosx",
-    "thumbs.db",
-    "desktop.ini",
-    "__pycache__",
-    "node_modules",
-    "site-packages",
-    "cmakefiles",
-];
 
 /// What a file is taken for, by its name.
 #[derive(Clone, Copy)]
@@ -81,11 +67,11 @@ pub(crate) fn snapshot(inbox: &Inbox) -> Stamp {
     let root = inbox.path.canonicalize().unwrap_or_default();
     let entries = WalkDir::new(&root).sort_by_file_name().into_iter();
     let entries = entries.filter_entry(|entry| {
-        entry.depth() == 0 || !is_hidden(&entry.file_name().to_string_lossy())
+        entry.depth() == 0 || !is_litter(&entry.file_name().to_string_lossy())
     });
     let entries = entries.flatten().filter(|entry| !inbox.owns(entry.path()));
     let files = entries.map(DirEntry::into_path).filter(|path| !path.is_dir());
-    Stamp::of(files)
+    Stamp::of(files.chain(inbox.sheets_beside_archive()))
 }
 
 impl Collector<'_> {
@@ -97,12 +83,27 @@ impl Collector<'_> {
             return Ok(self.walk(&root, WalkDir::new(&root).min_depth(1)));
         }
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let format = archive::split_name(&name).map_or(Format::Zip, |(_, format)| format);
+        let format = archive::format_of(&name);
         self.archive_file(&root, format, Place { path: "", nesting: 0 }).map_err(|reason| {
             Error::new(reason)
                 .in_file(path)
                 .remedy("give a folder of submissions, or an archive of one")
         })
+    }
+
+    /// The organiser's sheets that lie beside the inbox, if that is an archive.
+    pub(super) fn beside_archive(&self) -> Vec<Found> {
+        let found = |path: PathBuf| {
+            let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            let content = self.on_disk(&path, Use::Description).unwrap_or_else(Content::Refused);
+            Found {
+                path: format!("{BESIDE}{name}"),
+                parts: vec![name],
+                archives: Vec::new(),
+                content,
+            }
+        };
+        self.inbox.sheets_beside_archive().into_iter().map(found).collect()
     }
 
     /// The file, folder or archive at `path`, from the inbox's folder.
@@ -134,7 +135,7 @@ impl Collector<'_> {
             };
             let path = shown(entry.path());
             let is_folder = entry.file_type().is_dir();
-            if is_hidden(&text(entry.file_name())) {
+            if is_litter(&text(entry.file_name())) {
                 self.remarks.add(Concern::Ignored, path, HIDDEN);
                 if is_folder {
                     walk.skip_current_dir();
@@ -188,7 +189,8 @@ impl Collector<'_> {
         format: Format,
         place: Place,
     ) -> Result<Vec<Found>, String> {
-        let mut allowance = if place.nesting == 0 { DOWNLOAD } else { INNER_ARCHIVE };
+        let mut allowance =
+            if place.nesting == 0 { Allowance::DOWNLOAD } else { Allowance::UPLOAD };
         let about = path.metadata().map_err(unreadable)?;
         if !about.is_file() {
             return Err("it is no ordinary file".into());
@@ -210,16 +212,15 @@ impl Collector<'_> {
         let prefix = if place.path.is_empty() { String::new() } else { format!("{}/", place.path) };
         let mut found = Vec::new();
         let mut hidden = BTreeSet::new();
-        let mut archive = Archive { source, allowance, encoding: self.inbox.encoding, guess: None };
-        archive.visit(format, &mut |member, allowance| {
-            if member.name.len() > LONGEST_PATH {
-                return Err(format!("a name in it is longer than {LONGEST_PATH} bytes"));
+        let mut archive = Archive::new(source, allowance, self.inbox.encoding);
+        archive.visit(format, &mut |mut member, allowance| {
+            if matches!(member.body, Body::Folder) {
+                return Ok(());
             }
             let path = format!("{prefix}{}", member.name.trim_start_matches("./"));
-            match split_path(&member.name) {
+            match member.parts.take() {
                 None => self.remarks.add(Concern::Refused, path, LEADS_OUT),
-                Some(parts) if parts.is_empty() => {}
-                Some(parts) => match parts.iter().position(|part| is_hidden(part)) {
+                Some(parts) => match parts.iter().position(|part| is_litter(part)) {
                     Some(at) => drop(hidden.insert(format!("{prefix}{}", parts[..=at].join("/")))),
                     None => {
                         let place = Place { path: &path, nesting: place.nesting + 1 };
@@ -253,15 +254,17 @@ impl Collector<'_> {
     ) -> Result<Vec<Found>, String> {
         let name = &parts[parts.len() - 1];
         let size = member.size;
-        let content = match (member.content, archive::split_name(name)) {
+        let content = match (member.body.into_file(), archive::split_name(name)) {
             (Err(reason), _) => Err(reason),
             (Ok(_), Some(_)) if place.nesting > DEEPEST_ARCHIVE => {
                 Err("it lies in too many other archives; unpack the outer one".into())
             }
-            (Ok(_), Some(_)) if size > INNER_ARCHIVE.most_bytes() => Err(INNER_ARCHIVE.too_large()),
+            (Ok(_), Some(_)) if size > Allowance::UPLOAD.most_bytes() => {
+                Err(Allowance::UPLOAD.too_large())
+            }
             (Ok(reader), Some((_, format))) => {
                 allowance.spend(size, 0)?;
-                let mut own = INNER_ARCHIVE;
+                let mut own = Allowance::UPLOAD;
                 let inner = read_within(reader, size).and_then(|bytes| {
                     self.archive(&mut Cursor::new(bytes), format, place, &mut own)
                 });
@@ -271,13 +274,13 @@ impl Collector<'_> {
                     Err(reason) => Err(reason),
                 }
             }
-            (Ok(reader), None) => {
+            (Ok(mut reader), None) => {
                 let used_as = (self.use_of)(name);
                 match without_reading(used_as, size) {
                     Some(content) => Ok(content),
                     None => {
                         allowance.spend(size, 0)?;
-                        self.read(reader, used_as, size)
+                        self.read(&mut reader, used_as, size)
                     }
                 }
             }
@@ -371,11 +374,4 @@ fn read_within(file: impl Read, size: u64) -> Result<Vec<u8>, String> {
 
 fn unreadable(error: impl std::fmt::Display) -> String {
     format!("it cannot be read ({error})")
-}
-
-/// `~$contestants.xlsx` is Excel's lock.
-fn is_hidden(name: &str) -> bool {
-    name.starts_with('.')
-        || name.starts_with("~$")
-        || MADE_BY_TOOLS.iter().any(|made| name.eq_ignore_ascii_case(made))
 }

@@ -1,27 +1,23 @@
 //! What a layout has to work with, and what it makes of it.
 
-use std::path::Path;
-
 use crate::base::error::{Error, Result};
 use crate::base::text::decode;
-use crate::contest::time::{Schedule, Times, Timetable};
+use crate::contest::time::{Schedule, Timetable};
 use crate::intake::collect::found::{Content, Found};
+use crate::intake::inbox::Inbox;
 use crate::intake::remark::{Concern, Remarks};
 use crate::intake::roster::Roster;
 use crate::intake::select::NO_SOURCE;
 use crate::intake::select::problems::Problems;
-use crate::sheet::{Columns, Sheet, SheetReader};
+use crate::sheet::{Columns, Sheet};
 
 pub(in crate::intake) struct Download<'a, 'b> {
-    /// The folder or archive, for errors.
-    pub path: &'a Path,
+    pub inbox: &'a Inbox,
     /// Its own name, without an archive's ending.
     pub name: String,
     /// All but the organiser's sheets.
     pub files: &'a [Found],
     pub problems: &'a Problems<'a>,
-    pub sheets: SheetReader<'a>,
-    pub times: Option<Times>,
     pub roster: &'b mut Roster,
     pub schedule: &'b mut Schedule,
     pub remarks: &'b mut Remarks,
@@ -29,8 +25,7 @@ pub(in crate::intake) struct Download<'a, 'b> {
 
 impl Download<'_, '_> {
     pub(in crate::intake) fn sheet(&mut self, file: &Found, columns: &Columns) -> Result<Sheet> {
-        let sheet = self.sheets.read(file, columns, self.remarks);
-        sheet.map_err(|error| error.in_file(self.path.join(&file.path)))
+        self.inbox.sheet(file, columns, self.files, self.roster, self.remarks)
     }
 
     /// A file of JSON or YAML.
@@ -51,7 +46,7 @@ impl Download<'_, '_> {
         };
         parse().map_err(|cause: String| {
             Error::new(format!("cannot read it: {cause}"))
-                .in_file(self.path.join(&file.path))
+                .in_file(self.inbox.place_of(file))
                 .remedy("download it anew; or describe the files with --layout PATTERN")
         })
     }
@@ -62,7 +57,7 @@ impl Download<'_, '_> {
         file: &str,
         column: impl Iterator<Item = &'t str>,
     ) -> Timetable {
-        let timetable = Timetable::new(self.schedule.start, self.times, column);
+        let timetable = Timetable::new(self.schedule.start, self.inbox.times, column);
         self.schedule.start_is_inferred = self.schedule.start != timetable.start;
         self.schedule.start = timetable.start;
         if let Some(reason) = timetable.doubt() {

@@ -83,7 +83,11 @@ fn remark_on_columns(download: &mut Download, list: &Found, sheet: &Sheet) {
             );
             download.remarks.add(Concern::Noteworthy, &list.path, reason);
         }
-        None => sheet.name_unused_columns(list, download.remarks),
+        None => {
+            if let Some(unused) = sheet.unused_in_words() {
+                download.remarks.add(Concern::Ignored, &list.path, unused);
+            }
+        }
     }
 }
 

@@ -108,7 +108,7 @@ impl Layout {
         download: &mut Download<'a, '_>,
         list: Option<(&Found, &Sheet)>,
     ) -> Result<Vec<Upload<'a>>> {
-        let path = download.path;
+        let path = &download.inbox.path;
         let lacks = |file: &str| {
             Error::new(format!("there is no {file} here"))
                 .in_file(path)

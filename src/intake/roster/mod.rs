@@ -4,8 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use super::remark::{Concern, Remarks};
 use crate::base::error::{Error, Result};
-use crate::base::text::names::{fold, tidy, words};
+use crate::base::text::names::{fold, tidy};
 use crate::contest::contestant::Contestant;
+use crate::contest::people::{id_key, name_keys, sole_pairs};
 use crate::sheet::{Columns, Line, Sheet};
 
 /// A list with names alone has those as its ids.
@@ -145,6 +146,10 @@ impl Roster {
         index
     }
 
+    pub(super) fn names(&self) -> impl Iterator<Item = String> {
+        self.contestants.iter().flat_map(Contestant::names)
+    }
+
     pub(super) fn is_empty(&self) -> bool {
         self.contestants.is_empty()
     }
@@ -166,31 +171,16 @@ impl Roster {
             return;
         }
         let senders: HashMap<_, _> = senders.map(|sender| (fold(&sender.id), sender)).collect();
-        let mut strangers: Vec<_> = senders.values().filter(|it| !self.lists(&it.id)).collect();
-        let mut free: HashSet<_> = (0..self.listed).collect();
-        free.retain(|&row| !senders.contains_key(&fold(&self.contestants[row].id)));
-        for keys_of in [identifiers, name_keys] {
-            let mut rows_by_key: HashMap<_, Vec<_>> = HashMap::new();
-            for &row in &free {
-                for key in keys_of(&self.contestants[row]) {
-                    rows_by_key.entry(key).or_default().push(row);
-                }
+        for keys_of in [identifiers, |who: &Contestant| name_keys(&who.name)] {
+            let strangers: Vec<_> = senders.values().filter(|it| !self.lists(&it.id)).collect();
+            let is_free = |&row: &usize| !senders.contains_key(&fold(&self.contestants[row].id));
+            let free: Vec<_> = (0..self.listed).filter(is_free).collect();
+            let senders_keys: Vec<_> = strangers.iter().map(|sender| keys_of(sender)).collect();
+            let rows_keys: Vec<_> =
+                free.iter().map(|&row| keys_of(&self.contestants[row])).collect();
+            for (stranger, row) in sole_pairs(&senders_keys, &rows_keys) {
+                self.rename(free[row], &tidy(&strangers[stranger].id));
             }
-            let mut claims: HashMap<usize, Vec<&Contestant>> = HashMap::new();
-            for &&sender in &strangers {
-                let keys = keys_of(sender);
-                let mut rows = keys.iter().filter_map(|key| rows_by_key.get(key)).flatten();
-                if let Some(&row) = rows.next().filter(|&row| rows.all(|other| other == row)) {
-                    claims.entry(row).or_default().push(sender);
-                }
-            }
-            for (row, claimants) in claims {
-                if let [sender] = claimants[..] {
-                    self.rename(row, &tidy(&sender.id));
-                    free.remove(&row);
-                }
-            }
-            strangers.retain(|sender| !self.lists(&sender.id));
         }
     }
 
@@ -265,11 +255,10 @@ impl Roster {
 
 /// VPL writes `_` for the dots of a login.
 fn identifiers(contestant: &Contestant) -> Vec<String> {
-    contestant.aliases.iter().chain([&contestant.id]).map(|id| fold(id).replace('.', "_")).collect()
-}
-
-/// `adastone` and `stoneada`, of `Ada Stone`: systems put either name first, and Canvas drops the spaces.
-fn name_keys(contestant: &Contestant) -> Vec<String> {
-    let words = words(&contestant.name);
-    (0..words.len()).map(|first| [&words[first..], &words[..first]].concat().concat()).collect()
+    contestant
+        .aliases
+        .iter()
+        .chain([&contestant.id])
+        .map(|id| id_key(id).replace('.', "_"))
+        .collect()
 }

@@ -55,7 +55,30 @@ pub(crate) fn toml<T: DeserializeOwned>(file: &Place) -> Result<T> {
     toml::from_str(&text).map_err(|error| {
         let before = error.span().and_then(|span| text.get(..span.start));
         let line = before.map(|before| 1 + before.matches('\n').count());
-        malformed(file, "TOML", error.message(), line)
+        let pasted = line.and_then(|line| Some(pasted_character(file, &text, line)?.at_line(line)));
+        pasted.unwrap_or_else(|| malformed(file, "TOML", error.message(), line))
+    })
+}
+
+/// The error for a `line` that a parser has refused, if it has a character outside its strings that
+/// looks like another or like nothing. Those come with text that is pasted from a web page.
+pub(crate) fn pasted_character(file: &Place, text: &str, line: usize) -> Option<Error> {
+    let line = text.lines().nth(line.checked_sub(1)?)?;
+    let outside_strings = line.split(['"', '\'']).step_by(2);
+    let mut code = outside_strings.flat_map(str::chars).take_while(|&c| c != '#');
+    code.find_map(|c| {
+        let (name, remedy) = match c {
+            '\u{a0}' | '\u{202f}' => ("a no-break space", "type an ordinary space in its place"),
+            '\u{2000}'..='\u{200a}' | '\u{3000}' => {
+                ("a space of a special width", "type an ordinary space in its place")
+            }
+            '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => {
+                ("an invisible character", "type the line anew")
+            }
+            '\u{2018}'..='\u{201f}' => ("a curly quote", "type a straight quote in its place"),
+            _ => return None,
+        };
+        Some(file.error(format!("this line has {name} (U+{:04X})", u32::from(c))).remedy(remedy))
     })
 }
 

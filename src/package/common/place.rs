@@ -14,7 +14,7 @@ use walkdir::WalkDir;
 
 use super::embedded;
 use crate::base::error::{Context, Error, Result};
-use crate::base::text::{decode, natural_order};
+use crate::base::text::{decode, legacy_page, natural_order};
 use crate::problem::{Blob, MIB, Size};
 
 /// The most files and folders in one package.
@@ -249,7 +249,12 @@ impl Place {
     pub(crate) fn text(&self) -> Result<String> {
         // Another code page than the one assumed gives control characters, which YAML forbids.
         let is_misread = |c| ('\u{80}'..='\u{9f}').contains(&c);
-        Ok(decode(&self.bytes()?).replace('\r', "\n").replace(is_misread, "\u{fffd}"))
+        let bytes = self.bytes()?;
+        let text = match legacy_page(&bytes) {
+            Some(page) => page.decode(&bytes).0.replace("\r\n", "\n"),
+            None => decode(&bytes),
+        };
+        Ok(text.replace('\r', "\n").replace(is_misread, "\u{fffd}"))
     }
 
     /// What lies directly in this folder, in natural order. A missing folder is empty.

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::place::Place;
 use crate::base::error::{Error, Result};
-use crate::base::text::has_byte_order_mark;
+use crate::base::text::legacy_page;
 use crate::cache::Cache;
 use crate::problem::{
     Call, Channel, Communication, Limits, MIB, OwnLimits, Problem, Protocol, Scoring, Size, Source,
@@ -83,12 +83,11 @@ impl Loader<'_> {
 
     /// Says so if `file`, which may hold titles, is in a legacy code page.
     pub(crate) fn note_code_page(&mut self, file: &Place) {
-        let is_legacy =
-            |bytes: Vec<u8>| !has_byte_order_mark(&bytes) && str::from_utf8(&bytes).is_err();
-        if file.bytes().is_ok_and(is_legacy) {
+        if let Some(page) = file.bytes().ok().and_then(|bytes| legacy_page(&bytes)) {
             self.note(format!(
-                "{}: it is not Unicode, and was read as windows-1252; if titles look wrong, save it as UTF-8",
-                file.shown().display()
+                "{}: it is not Unicode, and was read as {}; if titles look wrong, save it as UTF-8",
+                file.shown().display(),
+                page.name()
             ));
         }
     }

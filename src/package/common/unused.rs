@@ -10,7 +10,6 @@ use crate::problem::{Blob, Problem, SourceFile};
 
 const CONFIGURATIONS: [&str; 10] =
     ["yaml", "yml", "json", "toml", "xml", "ini", "cfg", "conf", "config", "properties"];
-const ARCHIVES: [&str; 8] = ["zip", "tgz", "tar", "gz", "bz2", "xz", "7z", "rar"];
 /// Checkers and validators that are no source in a general language.
 const TOOLS: [&str; 6] = ["exe", "dll", "jar", "bat", "ctd", "viva"];
 const PROSE: [&str; 9] = ["pdf", "tex", "html", "doc", "docx", "png", "jpg", "svg", "ps"];
@@ -30,7 +29,7 @@ const RULE_WORDS: [&str; 14] = [
 const MOST_NAMED: usize = 8;
 
 pub(crate) fn is_archive(file: &Place) -> bool {
-    ARCHIVES.contains(&&*file.extension())
+    crate::archive::is_archive(&file.name())
 }
 
 /// Whether its name is that of a checker, a grader or the like, and so of no solution.
@@ -46,7 +45,8 @@ fn may_bear_on_judging(file: &Place) -> bool {
     let is_test = ["in", "inp", "out", "ans"].contains(&&*extension);
     sources::is_code(file)
         || sources::is_header(file) && stem != "testlib"
-        || [&CONFIGURATIONS[..], &ARCHIVES, &TOOLS].iter().any(|kind| kind.contains(&&*extension))
+        || is_archive(file)
+        || [&CONFIGURATIONS[..], &TOOLS].iter().any(|kind| kind.contains(&&*extension))
         || is_telling && !is_test && !PROSE.contains(&&*extension)
 }
 

@@ -6,21 +6,22 @@ use super::grid::{Closing, totals, totals_headings};
 use crate::base::error::Result;
 use crate::base::text::escape;
 use crate::contest::{Board, Contestant, Row, Rule};
+use crate::sheet::inert;
 
 /// One cell, as it is written.
-enum Entry {
+enum Cell {
     /// It stays text, whatever it looks like.
     Text(String),
     /// Empty if there is none.
     Number(String),
 }
 
-fn number(value: Option<impl ToString>) -> Entry {
-    Entry::Number(value.map(|value| value.to_string()).unwrap_or_default())
+fn number(value: Option<impl ToString>) -> Cell {
+    Cell::Number(value.map(|value| value.to_string()).unwrap_or_default())
 }
 
 /// The headings, and then the rows.
-fn records<'a>(board: &'a Board) -> impl Iterator<Item = Vec<Entry>> + 'a {
+fn records<'a>(board: &'a Board) -> impl Iterator<Item = Vec<Cell>> + 'a {
     let rule = board.rules.rule;
     let closing = Closing::of(board);
     let mut header: Vec<_> = ["rank", "contestant", "name", "group"].map(String::from).into();
@@ -32,17 +33,17 @@ fn records<'a>(board: &'a Board) -> impl Iterator<Item = Vec<Entry>> + 'a {
     }
     header.extend(totals_headings(rule).iter().chain(&["pending"]).map(ToString::to_string));
     header.extend(closing.iter().map(|column| column.heading().to_owned()));
-    let header = header.into_iter().map(Entry::Text).collect();
+    let header = header.into_iter().map(Cell::Text).collect();
     [header].into_iter().chain(board.rows.iter().map(move |row| record(row, rule, &closing)))
 }
 
-fn record(row: &Row, rule: Rule, closing: &[Closing]) -> Vec<Entry> {
+fn record(row: &Row, rule: Rule, closing: &[Closing]) -> Vec<Cell> {
     let Contestant { id, name, group, .. } = row.contestant;
     let mut record = vec![number(row.rank)];
-    record.extend([id, name, group].map(|text| Entry::Text(text.clone())));
+    record.extend([id, name, group].map(|text| Cell::Text(text.clone())));
     for cell in &row.cells {
         match (rule, cell.known_score()) {
-            (Rule::Ioi, None) => record.push(Entry::Text("pending".into())),
+            (Rule::Ioi, None) => record.push(Cell::Text("pending".into())),
             (Rule::Ioi, score) => record.push(number(score)),
             (Rule::Icpc, _) => {
                 let minute = cell.solve.map(|solve| solve.time.minute());
@@ -50,12 +51,12 @@ fn record(row: &Row, rule: Rule, closing: &[Closing]) -> Vec<Entry> {
             }
         }
     }
-    record.extend(totals(row, rule).into_iter().map(Entry::Number));
+    record.extend(totals(row, rule).into_iter().map(Cell::Number));
     record.push(number(Some(row.pending())));
     for column in closing {
         record.push(match column {
             Closing::GroupRank => number(row.group_rank),
-            _ => Entry::Text(column.text(row)),
+            _ => Cell::Text(column.text(row)),
         });
     }
     record
@@ -65,22 +66,11 @@ pub(super) fn csv(board: &Board, out: &mut dyn Write) -> io::Result<()> {
     let mut sheet = csv::Writer::from_writer(out);
     for record in records(board) {
         sheet.write_record(record.into_iter().map(|entry| match entry {
-            Entry::Text(text) => inert(&text),
-            Entry::Number(number) => number,
+            Cell::Text(text) => inert(&escape(text), b','),
+            Cell::Number(number) => number,
         }))?;
     }
     sheet.flush()
-}
-
-/// `text` as a cell that no spreadsheet takes for a formula. Where the locale's separator is the
-/// semicolon, a spreadsheet starts a cell after each of those too.
-fn inert(text: &str) -> String {
-    let guard = |cell: &str| {
-        let start = cell.trim_start_matches([' ', '"']);
-        let is_formula = start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
-        format!("{}{cell}", if is_formula { "'" } else { "" })
-    };
-    escape(text).split_inclusive(';').map(guard).collect()
 }
 
 #[cfg(feature = "spreadsheets")]
@@ -116,7 +106,7 @@ fn workbook(board: &Board) -> Result<Vec<u8>, rust_xlsxwriter::XlsxError> {
     for (row, record) in (0..).zip(records(board)) {
         for (column, entry) in (0..).zip(record) {
             match entry {
-                Entry::Text(text) => {
+                Cell::Text(text) => {
                     let format = if row == 0 { &bold } else { &as_text };
                     sheet.write_string_with_format(
                         row,
@@ -125,7 +115,7 @@ fn workbook(board: &Board) -> Result<Vec<u8>, rust_xlsxwriter::XlsxError> {
                         format,
                     )?;
                 }
-                Entry::Number(number) => {
+                Cell::Number(number) => {
                     if let Ok(number) = number.parse::<f64>() {
                         sheet.write_number(row, column, number)?;
                     }
@@ -145,17 +135,4 @@ fn workbook(board: &Board) -> Result<Vec<u8>, rust_xlsxwriter::XlsxError> {
     lines.retain(|line| !line.is_empty());
     workbook.add_worksheet().set_name("Rules")?.write_column(0, 0, lines)?.autofit();
     workbook.save_to_buffer()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn no_name_is_a_formula() {
-        assert_eq!(
-            ["=1", " @a", "a;-1", "\t=1", "a-b"].map(inert),
-            ["'=1", "' @a", "a;'-1", r"\t=1", "a-b"]
-        );
-    }
 }

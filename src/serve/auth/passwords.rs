@@ -28,7 +28,7 @@ pub(crate) fn fill_in_passwords(inbox: &Inbox) -> Result<Vec<(Account, bool)>> {
     if !lacking.is_empty() {
         let private = Permissions::from_mode(0o600);
         fs::set_permissions(&sheet.path, private).cannot_on("make private", &sheet.path)?;
-        replace(&sheet.path, &sheet.bytes()?)?;
+        replace(&sheet.path, &sheet.bytes())?;
     }
     let is_new = before.iter().map(|account| account.password.is_empty());
     Ok(inbox.accounts()?.into_iter().zip(is_new).collect())

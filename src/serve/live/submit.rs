@@ -237,8 +237,8 @@ fn as_one_file(
     } else {
         limits::PROGRAM_BYTES
     };
-    if let Some(zip) = files.lone_zip() {
-        files = Bundle::unzip(zip, limit).map_err(Refusal::bad)?;
+    if let Some(archive) = files.lone_archive() {
+        files = Bundle::unpack(&archive.name, &archive.bytes, limit).map_err(Refusal::bad)?;
     }
     files.check_names().map_err(Refusal::bad)?;
     let output_names = OutputNames::of(problem);

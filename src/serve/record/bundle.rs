@@ -5,12 +5,12 @@ use std::io::{Cursor, Read, Write};
 use std::path::Path;
 
 use axum::body::Bytes;
+use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
-use zip::{ZipArchive, ZipWriter};
 
+use crate::archive::{self, Allowance, Archive, Body, Member};
 use crate::base::error::{Context, Error, Result};
 use crate::base::text::escape;
-use crate::problem::Size;
 use crate::serve::http::Upload;
 use crate::serve::limits;
 
@@ -29,28 +29,35 @@ impl Bundle {
         Self(uploads.iter().map(file).collect())
     }
 
-    /// Fails, in words for the sender, if the files come to more than `limit` bytes.
-    pub(in crate::serve) fn unzip(zip: &[u8], limit: usize) -> Result<Self, String> {
-        let damaged = |cause: &dyn std::fmt::Display| format!("the zip cannot be read: {cause}");
-        let mut archive = ZipArchive::new(Cursor::new(zip)).map_err(|cause| damaged(&cause))?;
-        if archive.len() > 2 * limits::FILES {
-            return Err(too_many_files());
-        }
+    /// The files in the archive `name`. Fails, in words for the sender, if they come to more than
+    /// `limit` bytes.
+    pub(in crate::serve) fn unpack(
+        name: &str,
+        packed: &[u8],
+        limit: usize,
+    ) -> Result<Self, String> {
+        // Folders and litter count too, so there is room for more than the files of a submission.
+        let mut allowance = Allowance::new(limit as u64, 20 * limits::FILES as u64);
         let mut files = Vec::new();
-        let mut room = limit;
-        for index in 0..archive.len() {
-            let entry = archive.by_index(index).map_err(|cause| damaged(&cause))?;
-            let name = String::from_utf8_lossy(entry.name_raw()).replace('\\', "/");
-            // A Mac adds files of its own to what it packs.
-            if name.ends_with('/') || name.starts_with("__MACOSX/") || name.ends_with(".DS_Store") {
-                continue;
+        let mut take = |member: Member, allowance: &mut Allowance| {
+            let is_litter = member.parts.iter().flatten().any(|part| archive::is_litter(part));
+            if is_litter || matches!(member.body, Body::Folder) {
+                return Ok(());
             }
+            allowance.spend(member.size, 0)?;
+            let name = match member.parts {
+                Some(parts) => parts.join("/"),
+                None => return Err(misnamed(&member.name)),
+            };
+            let failed = |cause: String| format!("{}: {cause}", escape(&name));
             let mut bytes = Vec::new();
-            entry.take(room as u64 + 1).read_to_end(&mut bytes).map_err(|cause| damaged(&cause))?;
-            let too_large = || format!("unzipped, it has more than {}", Size(limit as u64));
-            room = room.checked_sub(bytes.len()).ok_or_else(too_large)?;
+            let read = member.body.into_file().map_err(failed)?.read_to_end(&mut bytes);
+            read.map_err(|error| failed(error.to_string()))?;
             files.push(NamedBytes { name, bytes: bytes.into() });
-        }
+            Ok(())
+        };
+        Archive::new(&mut Cursor::new(packed), &mut allowance, None)
+            .visit(archive::format_of(name), &mut take)?;
         Ok(Self(files))
     }
 
@@ -67,10 +74,10 @@ impl Bundle {
             }
             let is_odd = |part: &str| part.is_empty() || part.starts_with(['.', '-', '@']);
             if name.split('/').any(is_odd) || name.contains(|c: char| c.is_control() || c == '\\') {
-                return Err(format!("a file cannot be called `{}`; rename it", escape(name)));
+                return Err(misnamed(name));
             }
             // What it unpacks to would count against no limit.
-            if crate::archive::is_archive(name) {
+            if archive::is_archive(name) {
                 return Err(format!("unpack `{}`; send one zip, or loose files", escape(name)));
             }
             if !seen.insert(name) {
@@ -103,8 +110,12 @@ impl Bundle {
             }
             let bytes = std::fs::read(entry.path()).cannot_on("read", entry.path())?;
             let name = match entry.depth() {
-                0 if is_zip(&path.to_string_lossy()) => {
-                    let files = Self::unzip(&bytes, limits::UNZIPPED_OUTPUTS_BYTES);
+                0 if archive::is_archive(&path.to_string_lossy()) => {
+                    let files = Self::unpack(
+                        &path.to_string_lossy(),
+                        &bytes,
+                        limits::UNZIPPED_OUTPUTS_BYTES,
+                    );
                     return files.map_err(|cause| Error::new(cause).in_file(path));
                 }
                 0 => Path::new(entry.file_name()),
@@ -118,17 +129,17 @@ impl Bundle {
         Ok(Self(files))
     }
 
-    /// Its one file, if that is a zip.
-    pub(in crate::serve) fn lone_zip(&self) -> Option<&Bytes> {
+    /// Its one file, if that is an archive.
+    pub(in crate::serve) fn lone_archive(&self) -> Option<&NamedBytes> {
         match &self.0[..] {
-            [file] if is_zip(&file.name) => Some(&file.bytes),
+            [file] if archive::is_archive(&file.name) => Some(file),
             _ => None,
         }
     }
 }
 
-fn is_zip(name: &str) -> bool {
-    name.rsplit_once('.').is_some_and(|(_, extension)| extension.eq_ignore_ascii_case("zip"))
+fn misnamed(name: &str) -> String {
+    format!("a file cannot be called `{}`; rename it", escape(name))
 }
 
 fn too_many_files() -> String {

@@ -1,6 +1,6 @@
 //! Questions, answers and announcements: the rows of `clarifications.csv`.
 
-use super::{Folder, as_text};
+use super::Folder;
 use crate::base::error::{Error, Result};
 use crate::intake::SheetKind;
 
@@ -70,7 +70,7 @@ impl Folder {
             ("to", new.recipient().unwrap_or_default()),
             ("reply to", new.reply_to.as_deref().unwrap_or_default()),
             ("problem", new.problem.as_deref().unwrap_or_default()),
-            ("text", &as_text(&new.text)),
+            ("text", &new.text),
         ]);
         self.save_known(SheetKind::Clarifications, &sheet)
     }

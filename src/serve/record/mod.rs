@@ -84,7 +84,7 @@ impl Folder {
     /// Saves an edit that the caller takes in by itself.
     fn save_known(&mut self, kind: SheetKind, sheet: &SheetFile) -> Result<()> {
         let was_read = self.is_read(kind);
-        replace(&sheet.path, &sheet.bytes()?)?;
+        replace(&sheet.path, &sheet.bytes())?;
         if was_read {
             self.seen.insert(kind, self.stamp(kind));
         }
@@ -94,7 +94,7 @@ impl Folder {
     fn append(&self, sheet: SheetKind, cells: &[(&str, &str)]) -> Result<()> {
         let mut sheet = self.inbox.open_sheet(sheet)?;
         sheet.push(cells);
-        replace(&sheet.path, &sheet.bytes()?)
+        replace(&sheet.path, &sheet.bytes())
     }
 
     pub(super) fn add_decision(&self, decision: WrittenDecision) -> Result<()> {
@@ -104,7 +104,7 @@ impl Folder {
             ("problem", problem),
             ("action", action),
             ("value", value),
-            ("reason", &as_text(reason)),
+            ("reason", reason),
         ];
         self.append(SheetKind::Decisions, &cells)
     }
@@ -114,10 +114,4 @@ impl Folder {
         self.is_finalised |= milestone == Milestone::Finalised;
         Ok(())
     }
-}
-
-/// A cell that no spreadsheet takes for a formula. Reading trims the space again.
-fn as_text(text: &str) -> String {
-    let text = text.trim();
-    if text.starts_with(['=', '+', '-', '@']) { format!(" {text}") } else { text.to_owned() }
 }

@@ -96,7 +96,7 @@ impl Folder {
             self.next_number.max(numbers.max().map_or(1, |last| u64::from(last) + 1));
         let mut taken = HashSet::new();
         let mut is_changed = !sheet.path.exists();
-        for row in sheet.rows().collect::<Vec<_>>() {
+        for row in sheet.rows() {
             let id = sheet.get(row, "id").to_owned();
             if id.is_empty() || !taken.insert(id) {
                 sheet.set(row, "id", &self.next_number.to_string());
@@ -105,7 +105,7 @@ impl Folder {
             }
         }
         if is_changed {
-            replace(&sheet.path, &sheet.bytes()?)?;
+            replace(&sheet.path, &sheet.bytes())?;
         }
         Ok(is_changed)
     }

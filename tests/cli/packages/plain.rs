@@ -175,5 +175,8 @@ fn a_manifest_in_a_legacy_code_page_is_said_to_be() {
     let desk = Desk::with_sum("title = 'Сумма'");
     let manifest = desk.read("subtasks.toml");
     desk.write("subtasks.toml", encoding_rs::WINDOWS_1251.encode(&manifest).0);
-    desk.gavel("list").exits(0).complains("subtasks.toml: it is not Unicode");
+    desk.gavel("list")
+        .exits(0)
+        .complains("it is not Unicode, and was read as windows-1251")
+        .prints("Сумма");
 }

@@ -69,21 +69,19 @@ fn zipped(fill: impl FnOnce(&mut zip::ZipWriter<File>, &Desk)) -> Desk {
 fn a_zip_writes_nothing_outside_the_cache() {
     let options = SimpleFileOptions::default();
     zipped(|zip, _| zip.start_file("a/../../x.in", options).unwrap())
-        .refuses(&["leads out of the zip"]);
+        .refuses(&["leads out of the archive"]);
     let desk = zipped(|zip, desk| {
         zip.add_symlink("door", desk.path("").to_str().unwrap(), options).unwrap();
         zip.start_file("door/x.in", options).unwrap();
     });
     desk.refuses(&["cannot unpack door"]);
     assert!(!desk.path("x.in").exists());
-    Desk::new().write("p", "PK but no more").refuses(&["not a zip"]);
+    Desk::new().write("p", "PK but no more").refuses(&["cannot be read as a zip"]);
 }
 
 #[test]
 fn a_zip_is_held_to_the_sizes_that_it_states() {
-    for (stated, message) in
-        [(u32::MAX - 1, "more than its limit of 512 MiB"), (1, "cannot unpack 1.in")]
-    {
+    for (stated, message) in [(u32::MAX - 1, "the limit of 512 MiB"), (1, "cannot unpack 1.in")] {
         let desk = zipped(|zip, _| {
             zip.start_file("1.in", SimpleFileOptions::default()).unwrap();
             zip.write_all(&[0; 1000]).unwrap();

@@ -37,10 +37,12 @@ fn what_is_too_large_or_oddly_named_is_refused_and_leaves_nothing() {
     );
 
     let send = |files: &[(&str, &[u8])]| ada.upload("/submissions", &[("problem", "sum")], files);
-    send(&[("bomb.zip", &zip(&[("sum.c", &vec![b' '; 8 << 20])]))]).is(400).has("more than 2 MiB");
+    send(&[("bomb.zip", &zip(&[("sum.c", &vec![b' '; 8 << 20])]))])
+        .is(400)
+        .has("the limit of 2 MiB");
     send(&[("sum.c", &vec![b' '; 3 << 19])]).is(400).has("1 MiB");
     send(&[(&format!("{}.c", "x".repeat(300)), b"x")]).is(400).has("at most 200 bytes");
-    for name in ["../sum.c", "/etc/sum.c", "-o.c", "a//b.c"] {
+    for name in ["../sum.c", "/etc/sum.c", "-o.c", "a/../../b.c"] {
         send(&[("all.zip", &zip(&[(name, b"x"), ("b.c", b"x")]))]).is(400).has("cannot be called");
     }
     let inner = zip(&[("lib.c", b"x")]);

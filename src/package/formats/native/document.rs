@@ -4,6 +4,7 @@ use serde::de::DeserializeOwned;
 use toml::Spanned;
 
 use crate::base::error::{Error, Result};
+use crate::package::common::description;
 use crate::package::common::place::Place;
 
 /// The parser takes about a hundred bytes of memory for each.
@@ -39,10 +40,11 @@ impl Document {
                 },
             };
             let fault = self.place.error(cause).remedy(remedy);
-            match error.span() {
-                Some(span) => fault.at_line(self.line(span.start)),
-                None => fault,
-            }
+            let Some(span) = error.span() else { return fault };
+            let line = self.line(span.start);
+            description::pasted_character(&self.place, &self.text, line)
+                .unwrap_or(fault)
+                .at_line(line)
         })
     }
 

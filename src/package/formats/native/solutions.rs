@@ -31,7 +31,7 @@ pub(super) fn read(
     let mut source = programs::source(document, &paths, &language, sources::program)?;
     if let [zip] = &source.files[..]
         && let Some(path) = zip.blob.path()
-        && zip.name.to_ascii_lowercase().ends_with(".zip")
+        && crate::archive::is_archive(&zip.name)
         && problem.takes_outputs()
     {
         source = sources::program(&archive::open(path, path, loader.cache)?)?;
