@@ -92,7 +92,7 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     }
     let cache = Cache::open_default()?;
     let answers = if args.bless { Answers::Optional } else { Answers::Required };
-    let set = options.load_problems_with(&cache, answers)?;
+    let set = options.load_problems_with(&cache, answers, args.problem.as_deref())?;
     if args.bless && set.root.as_ref().is_none_or(|root| root.starts_with(cache.root())) {
         return Err(Error::new("these problems are not in a folder that --bless could write to")
             .remedy("write them out with `gavel export DIR`, and bless the copy"));

@@ -15,13 +15,13 @@ use crate::base::files::real_path;
 use crate::base::sync::lock;
 use crate::base::text::{count, natural_order};
 use crate::cache::Cache;
-use crate::contest::{Contest, Overrides, Rules, Store, StoreLock, rank, settle};
+use crate::contest::{Contest, Rules, Store, rank, settle};
 use crate::grade::{Reuse, Settings};
 use crate::intake::{Concern, Inbox, Remark};
 use crate::package::ProblemSet;
 use crate::report::scoreboard::{Extras, Format, Grading};
 use crate::report::submissions::Submissions;
-use crate::session::{Round, Summary, Watcher};
+use crate::session::{Round, Session, Summary, Watcher};
 
 /// How often a watched contest's file is rewritten while grading goes on.
 const REFRESH: Duration = Duration::from_secs(5);
@@ -61,16 +61,13 @@ pub(super) struct Args {
     remote: Remote,
 }
 
-/// What stays the same from round to round.
-struct Session<'a> {
+/// One run of the command, which has many rounds if it watches.
+struct Run<'a> {
     args: &'a Args,
     options: &'a Options,
     format: Format,
     db: &'a Path,
-    lock: StoreLock,
-    overrides: Overrides,
-    inbox: Inbox,
-    cache: Cache,
+    session: Session,
     /// The notes and the remarks of the last round, which are not made again.
     notes: Vec<String>,
     made: HashSet<Remark>,
@@ -78,37 +75,27 @@ struct Session<'a> {
 
 pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     let format = args.board.format(options)?;
-    let db = args.board.ranking.only_db()?;
-    let board = args.board.output.as_deref().map(real_path).transpose()?;
-    let mut inbox = Inbox {
-        own_files: [real_path(db)?].into_iter().chain(board).collect(),
+    let ranking = &args.board.ranking;
+    let db = ranking.only_db()?;
+    let inbox = Inbox {
+        store: Some(real_path(db)?),
+        board: args.board.output.as_deref().map(real_path).transpose()?,
         layout: args.layout.layout.clone(),
-        ..args.intake.inbox(&args.submissions)
+        ..args.intake.inbox(&args.submissions, &ranking.zone)
     };
     if args.dry_run {
         return dry_run(&inbox, options);
     }
-    let lock = StoreLock::take(db, real_path(db)?)?;
-    inbox.own_files.extend(lock.files());
-    let mut session = Session {
-        args,
-        options,
-        format,
-        db,
-        lock,
-        overrides: args.board.ranking.overrides(),
-        inbox,
-        cache: Cache::open_default()?,
-        notes: Vec::new(),
-        made: HashSet::new(),
-    };
+    let session = Session::open(inbox, db, ranking.overrides(), Cache::open_default()?)?;
     let watcher = args.watch.then(|| Watcher::new(&session.inbox));
-    let status = session.round()?;
+    let mut run =
+        Run { args, options, format, db, session, notes: Vec::new(), made: HashSet::new() };
+    let status = run.round()?;
     if let Some(watcher) = watcher {
         let announce = || {
             output::note(&format!("watching {}; Ctrl-C ends it", args.submissions.display()));
         };
-        watcher.run(&interrupt::happened, &announce, || session.round().map(drop), &|error| {
+        watcher.run(&interrupt::happened, &announce, || run.round().map(drop), &|error| {
             output::error(error)
         });
     }
@@ -119,7 +106,7 @@ fn dry_run(inbox: &Inbox, options: &Options) -> Result<Status> {
     let cache = Cache::open_default()?;
     let set = options.load_problems(&cache)?;
     let intake = inbox.read(&set, &cache)?;
-    tell_notes(&inbox.notes(&set, intake.layout, intake.schedule.start), options);
+    tell_notes(&inbox.notes(&set, &intake), options);
     for remark in &intake.remarks {
         tell_remark(remark, options);
     }
@@ -161,36 +148,22 @@ pub(super) fn tell_remark(remark: &Remark, options: &Options) {
     }
 }
 
-impl Session<'_> {
+impl Run<'_> {
     fn round(&mut self) -> Result<Status> {
-        let set = self.options.load_problems(&self.cache)?;
-        let round = Round::read(&self.inbox, &set, &self.overrides.keys, &self.cache)?;
-        self.tell(&round, &set);
-        if round.contest.attempts.is_empty() && !self.args.watch {
-            return Err(no_submissions(&self.inbox, &set));
+        let set = self.options.load_problems(&self.session.cache)?;
+        let round = self.session.read(&set)?;
+        self.tell(&round);
+        let is_empty = round.contest.attempts.is_empty();
+        if is_empty && !self.args.watch {
+            return Err(no_submissions(&self.session.inbox, &set));
         }
-        // What the store will keep must be in order too, even where a flag overrides it today.
-        let rules = Rules::of(&round.contest, &self.overrides)?;
-        Rules::of(&round.contest, &Overrides::default())?;
-        for doubt in rules.doubts(&round.contest) {
-            output::warn(&doubt);
+        round.doubts.iter().for_each(output::warn);
+        let mut store = self.session.store()?;
+        if is_empty && store.has_scores()? {
+            return Err(no_submissions(&self.session.inbox, &set));
         }
-        let mut store = Store::create(&self.lock)?;
-        if round.contest.attempts.is_empty() && store.has_scores()? {
-            return Err(no_submissions(&self.inbox, &set));
-        }
-        if let Some(backup) = round.back_up(&store, &self.lock)? {
-            output::warn(&backup);
-            self.inbox.own_files.extend(self.lock.files());
-        }
-        let lapsed = round.lapsed_keys(&store)?;
-        if !lapsed.is_empty() {
-            output::warn(&format!(
-                "no longer set: {}; what is under [contest] in subtasks.toml holds for every run",
-                lapsed.join(", ")
-            ));
-        }
-        let summary = self.grade(&round, &set, &rules, &mut store)?;
+        self.session.safeguard(&store, &round)?.iter().for_each(output::warn);
+        let summary = self.grade(&round, &set, &mut store)?;
         if interrupt::happened() {
             output::note(&"finished results are stored, and `gavel contest` goes on from them");
             return Ok(Status::Interrupted);
@@ -211,7 +184,7 @@ impl Session<'_> {
             time_factor: self.options.time_factor,
         });
         let extras = Extras { grading, ..self.extras(&store) };
-        let board = rank(&contest, rules);
+        let board = rank(&contest, round.rules.clone());
         self.args.board.publish(&board, self.format, extras)?;
         if self.args.board.output.is_some() && (self.options.json || !self.options.quiet) {
             scoreboard::print(
@@ -223,34 +196,25 @@ impl Session<'_> {
         self.sum_up(&store, &contest, &board.rules, &summary)
     }
 
-    fn tell(&mut self, round: &Round, set: &ProblemSet) {
-        let day = &round.contest.days[0];
-        let layout = day.origin.as_ref().map_or("", |origin| &origin.layout);
-        let notes = self.inbox.notes(set, layout, day.start);
-        if notes != self.notes {
-            tell_notes(&notes, self.options);
+    fn tell(&mut self, round: &Round) {
+        if round.notes != self.notes {
+            tell_notes(&round.notes, self.options);
         }
         for remark in round.remarks.iter().filter(|remark| !self.made.contains(remark)) {
             tell_remark(remark, self.options);
         }
-        self.notes = notes;
+        self.notes.clone_from(&round.notes);
         self.made = round.remarks.iter().cloned().collect();
     }
 
-    fn grade(
-        &self,
-        round: &Round,
-        set: &ProblemSet,
-        rules: &Rules,
-        store: &mut Store,
-    ) -> Result<Summary> {
+    fn grade(&self, round: &Round, set: &ProblemSet, store: &mut Store) -> Result<Summary> {
         let settings = Settings {
             all_tests: self.args.all_tests,
             reuse: if self.args.regrade { Reuse::Fresh } else { Reuse::On },
-            hidden: self.inbox.own_files.iter().chain([&self.inbox.path]).cloned().collect(),
             ..self.options.settings()
         };
-        let harness = self.options.harness(settings, self.cache.clone(), set)?;
+        let harness = self.options.harness(settings, self.session.cache.clone(), set)?;
+        self.session.hide_from(&harness);
         let progress = Progress::new(self.options);
         let written = Mutex::new(Instant::now());
         let refresh = |store: &Store| {
@@ -258,13 +222,17 @@ impl Session<'_> {
             if self.args.watch && board.output.is_some() && written.elapsed() > REFRESH {
                 // The round ends by writing it too, and a lasting failure is reported then.
                 let _ = store.contest().and_then(|contest| {
-                    board.publish(&rank(&contest, rules.clone()), self.format, self.extras(store))
+                    board.publish(
+                        &rank(&contest, round.rules.clone()),
+                        self.format,
+                        self.extras(store),
+                    )
                 });
                 *written = Instant::now();
             }
         };
-        let db = real_path(self.db)?;
-        let workforce = self.args.remote.workforce(&harness, &db, self.options, &progress);
+        let db = self.session.store_path();
+        let workforce = self.args.remote.workforce(&harness, db, self.options, &progress);
         round.grade(store, &harness, &*workforce, &|event| progress.hear(event), &refresh)
     }
 

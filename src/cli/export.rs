@@ -9,6 +9,7 @@ use crate::base::error::Result;
 use crate::base::text::{count, escape};
 use crate::cache::Cache;
 use crate::export::export;
+use crate::package::Answers;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -23,7 +24,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     let cache = Cache::open_default()?;
-    let set = options.load_problems(&cache)?;
+    let set = options.load_problems_with(&cache, Answers::Required, args.problem.as_deref())?;
     let problems = match &args.problem {
         Some(name) => vec![set.find(name)?.clone()],
         None => set.problems.clone(),

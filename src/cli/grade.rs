@@ -9,16 +9,17 @@ use std::thread::{Builder, Scope};
 use super::options::{Options, flag};
 use super::progress::Progress;
 use super::{Status, interrupt, output};
+use crate::archive;
 use crate::base::error::{Error, Result};
 use crate::cache::Cache;
-use crate::grade::{Event, Harness, Job, SaveWatcher, Selection, Settings, Submission};
-use crate::package::ProblemSet;
+use crate::grade::{Event, Harness, Job, Kind, SaveWatcher, Selection, Settings, Submission};
+use crate::package::{Answers, ProblemSet};
 use crate::problem::{Problem, SubmissionResult, TestResult, Verdict};
 use crate::report;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// Sources or executables; or outputs, in a folder or a zip [default: the built-in solvers]
+    /// Sources or executables; or a folder or an archive with one program, or with outputs [default: the built-in solvers]
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
 
@@ -33,6 +34,10 @@ pub(super) struct Args {
     /// The files' language, whatever their extension
     #[arg(long, value_name = "NAME", requires = "files")]
     language: Option<String>,
+
+    /// The file, module or class that the program starts in, where several could
+    #[arg(long, value_name = "NAME", requires = "files")]
+    entry_point: Option<String>,
 
     /// Run only this subtask (may be repeated)
     #[arg(long, value_name = "NAME")]
@@ -55,7 +60,7 @@ pub(super) struct Args {
 type Failures = HashMap<String, String>;
 
 /// A submission, with its problem and the arguments that named it.
-struct Entry<'a> {
+struct Request<'a> {
     problem: &'a Problem,
     submission: Submission,
     words: Vec<String>,
@@ -129,7 +134,7 @@ fn round(
     failures: &mut Failures,
 ) -> Result<Round> {
     let cache = Cache::open_default()?;
-    let set = options.load_problems(&cache)?;
+    let set = options.load_problems_with(&cache, Answers::Required, args.problem.as_deref())?;
     let entries = args.entries(&set, &cache)?;
     let mut settings = Settings {
         all_tests: args.all_tests,
@@ -152,7 +157,7 @@ fn round(
     };
     let mut problems = HashMap::new();
     let mut jobs = Vec::new();
-    for Entry { problem, submission, .. } in &entries {
+    for Request { problem, submission, .. } in &entries {
         if !problems.contains_key(&problem.name) {
             problems
                 .insert(&problem.name, harness.prepare_part(problem, args.selection(), listener)?);
@@ -238,7 +243,16 @@ impl Args {
     fn watched_files(&self) -> Result<Vec<PathBuf>> {
         let words = self.cmd.iter().flat_map(|line| shlex::split(line).unwrap_or_default());
         let named = words.map(PathBuf::from).filter(|path| path.is_file());
-        let files: Vec<_> = self.files.iter().cloned().chain(named).collect();
+        let mut files: Vec<_> = named.collect();
+        for path in &self.files {
+            if path.is_dir() {
+                let below =
+                    walkdir::WalkDir::new(path).into_iter().flatten().map(|it| it.into_path());
+                files.extend(below.filter(|path| path.is_file()));
+            } else {
+                files.push(path.clone());
+            }
+        }
         if files.is_empty() {
             return Err(Error::new("there is no file to watch")
                 .remedy("name the one that you edit, as in `gavel grade --watch sol.cpp`"));
@@ -247,7 +261,7 @@ impl Args {
     }
 
     /// What to grade.
-    fn entries<'a>(&self, set: &'a ProblemSet, cache: &Cache) -> Result<Vec<Entry<'a>>> {
+    fn entries<'a>(&self, set: &'a ProblemSet, cache: &Cache) -> Result<Vec<Request<'a>>> {
         let choose = |hint: &Path| match &self.problem {
             Some(name) => set.find(name),
             None => set.problem_for(hint),
@@ -258,8 +272,13 @@ impl Args {
             let problem = choose(file);
             let Some(problem) = problem.clone().ok().filter(|it| Submission::is_outputs(file, it))
             else {
-                // That the file is missing matters more than that its name tells no problem.
-                let submission = Submission::file(file)?;
+                let submission = match file.is_dir()
+                    || file.is_file() && archive::is_archive(&file.to_string_lossy())
+                {
+                    true => self.program_in(file, problem.clone()?, cache)?,
+                    // That the file is missing matters more than that its name tells no problem.
+                    false => Submission::file(file)?,
+                };
                 entries.push(self.program(submission, problem?)?);
                 continue;
             };
@@ -275,7 +294,7 @@ impl Args {
         }
         if let Some(line) = &self.cmd {
             let problem = choose(Path::new(line))?;
-            entries.push(Entry {
+            entries.push(Request {
                 problem,
                 submission: Submission::command(line),
                 words: flag("--cmd", line),
@@ -289,7 +308,7 @@ impl Args {
                 solved.retain(has_selection);
             }
             for problem in solved {
-                entries.push(Entry {
+                entries.push(Request {
                     problem,
                     submission: Submission::builtin(),
                     words: Vec::new(),
@@ -299,9 +318,36 @@ impl Args {
         Ok(entries)
     }
 
-    fn program<'a>(&self, submission: Submission, problem: &'a Problem) -> Result<Entry<'a>> {
+    /// The one program in a folder or an archive, read as a contest reads what a list names.
+    #[cfg(feature = "contest")]
+    fn program_in(&self, path: &Path, problem: &Problem, cache: &Cache) -> Result<Submission> {
+        use crate::intake::{Concern, Inbox, ListedRow};
+
+        let real = crate::base::files::real_path(path)?;
+        let inbox = Inbox { path: real.parent().unwrap_or(&real).into(), ..Inbox::default() };
+        let row = ListedRow {
+            path: real.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            language: self.language.clone(),
+            entry_point: self.entry_point.clone(),
+            ..ListedRow::default()
+        };
+        let read = inbox.read_row(std::slice::from_ref(problem), cache, &row, None);
+        let (entry, remarks) = read.map_err(|cause| Error::new(cause).in_file(path))?;
+        remarks.iter().filter(|it| it.concern != Concern::Ignored).for_each(output::warn);
+        Ok(Submission {
+            name: path.display().to_string(),
+            ..Arc::unwrap_or_clone(entry.submission)
+        })
+    }
+
+    #[cfg(not(feature = "contest"))]
+    fn program_in(&self, path: &Path, _: &Problem, _: &Cache) -> Result<Submission> {
+        Err(Error::left_out("programs of several files", "contest").in_file(path))
+    }
+
+    fn program<'a>(&self, submission: Submission, problem: &'a Problem) -> Result<Request<'a>> {
         let words = vec![as_argument(&submission.name)];
-        let entry = self.in_language(Entry { problem, submission, words });
+        let entry = self.with_flags(Request { problem, submission, words });
         entry.submission.require_runnable(problem)?;
         if problem.task.is_output_only() {
             output::note(&format!(
@@ -317,19 +363,25 @@ impl Args {
         paths: &[&Path],
         problem: &'a Problem,
         cache: &Cache,
-    ) -> Result<Entry<'a>> {
+    ) -> Result<Request<'a>> {
         let (submission, unused) = Submission::from_outputs(paths, problem, cache)?;
         for (file, reason) in unused {
             output::warn(&format!("{}: {file} is not used: {reason}", submission.name));
         }
         let words = paths.iter().map(|path| as_argument(&path.display().to_string())).collect();
-        Ok(self.in_language(Entry { problem, submission, words }))
+        Ok(self.with_flags(Request { problem, submission, words }))
     }
 
-    fn in_language<'a>(&self, mut entry: Entry<'a>) -> Entry<'a> {
+    fn with_flags<'a>(&self, mut entry: Request<'a>) -> Request<'a> {
         if let Some(language) = &self.language {
             entry.submission = entry.submission.in_language(language);
             entry.words.extend(flag("--language", language));
+        }
+        if let (Some(name), Some(Kind::Source(source))) =
+            (&self.entry_point, &mut entry.submission.kind)
+        {
+            source.entry_point = Some(name.clone());
+            entry.words.extend(flag("--entry-point", name));
         }
         entry
     }

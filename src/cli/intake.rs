@@ -5,6 +5,7 @@ use std::path::Path;
 use encoding_rs::Encoding;
 
 use crate::contest::Times;
+use crate::contest::time::named_zone;
 use crate::intake::Inbox;
 
 #[derive(clap::Args)]
@@ -17,6 +18,17 @@ pub(super) struct CodePage {
 fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
     Encoding::for_label_no_replacement(label.as_bytes())
         .ok_or("use a label such as windows-1250, gbk or shift_jis")
+}
+
+#[derive(clap::Args)]
+pub(super) struct ZoneArg {
+    /// The time zone of times that have no offset, such as Europe/Berlin [default: the contest's own]
+    #[arg(long = "timezone", id = "timezone", value_name = "ZONE", value_parser = zone)]
+    pub name: Option<String>,
+}
+
+fn zone(name: &str) -> Result<String, String> {
+    named_zone(name).map(|_| name.to_owned())
 }
 
 #[derive(clap::Args)]
@@ -39,10 +51,11 @@ pub(super) struct LayoutArg {
 }
 
 impl IntakeArgs {
-    pub(super) fn inbox(&self, path: &Path) -> Inbox {
+    pub(super) fn inbox(&self, path: &Path, zone: &ZoneArg) -> Inbox {
         Inbox {
             path: path.to_owned(),
             times: self.times,
+            timezone: zone.name.clone(),
             encoding: self.encoding.label,
             ..Inbox::default()
         }

@@ -102,7 +102,7 @@ enum Command {
     #[cfg(not(feature = "cluster"))]
     Worker(left_out::Args),
     /// Show the problems: subtasks, points, limits and test counts
-    List,
+    List(list::Args),
     /// Write the problems out as a manifest and plain files, generated tests too
     Export(export::Args),
     /// Write a commented subtasks.toml for the tests in this folder
@@ -186,7 +186,7 @@ fn run(command: Command, options: &Options) -> Result<Status> {
         Command::Serve(_) | Command::Accounts(_) => {
             Err(crate::Error::left_out("the live server", "serve"))
         }
-        Command::List => list::run(options),
+        Command::List(args) => list::run(&args, options),
         Command::Doctor => doctor::run(options),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -74,18 +74,24 @@ fn time_factor(text: &str) -> Result<f64, &'static str> {
 impl Options {
     /// The problems, under the limits given here. What their readers have to say is printed.
     pub(super) fn load_problems(&self, cache: &Cache) -> Result<ProblemSet> {
-        self.load_problems_with(cache, Answers::Required)
+        self.load_problems_with(cache, Answers::Required, None)
     }
 
-    pub(super) fn load_problems_with(&self, cache: &Cache, answers: Answers) -> Result<ProblemSet> {
+    /// If the user asks for `only` one problem, nothing is said of the others.
+    pub(super) fn load_problems_with(
+        &self,
+        cache: &Cache,
+        answers: Answers,
+        only: Option<&str>,
+    ) -> Result<ProblemSet> {
         let run_generator =
             |problem: &_, call: &_| Harness::new(self.settings())?.files_written(problem, call);
-        self.load(cache, answers, Some(&run_generator))
+        self.load(cache, answers, Some(&run_generator), only)
     }
 
     /// The same for showing them, which runs nothing.
-    pub(super) fn list_problems(&self, cache: &Cache) -> Result<ProblemSet> {
-        self.load(cache, Answers::Required, None)
+    pub(super) fn list_problems(&self, cache: &Cache, only: Option<&str>) -> Result<ProblemSet> {
+        self.load(cache, Answers::Required, None, only)
     }
 
     fn load(
@@ -93,6 +99,7 @@ impl Options {
         cache: &Cache,
         answers: Answers,
         run_generator: Option<RunGenerator>,
+        only: Option<&str>,
     ) -> Result<ProblemSet> {
         let mut set = package::load_with(self.dir.as_deref(), cache, answers, run_generator)?;
         set.override_limits(self.time_limit, self.memory_limit);
@@ -100,9 +107,9 @@ impl Options {
             for problem in set.problems.iter_mut().chain(&mut set.fallback) {
                 problem.time_factor = factor;
             }
-            set.notes.push(format!("every time limit is multiplied by {factor} (--time-factor)"));
+            set.notes.add(format!("every time limit is multiplied by {factor} (--time-factor)"));
         }
-        set.notes.iter().for_each(output::note);
+        set.notes.texts(only).iter().for_each(output::note);
         Ok(set)
     }
 

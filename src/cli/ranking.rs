@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::intake::ZoneArg;
 use super::output;
 use crate::base::error::{Error, Result};
 use crate::contest::{
@@ -53,6 +54,9 @@ pub(super) struct Ranking {
     /// Rank as things stood at this time: minutes, H:MM:SS or a date
     #[arg(long, value_name = "TIME")]
     at: Option<String>,
+
+    #[command(flatten)]
+    pub zone: ZoneArg,
 }
 
 fn with_factor(text: &str) -> Result<(String, Factor), String> {
@@ -77,6 +81,7 @@ impl Ranking {
             factor: *factor,
         };
         let keys = ContestInfo {
+            timezone: self.zone.name.clone(),
             rule: self.rule,
             score: self.score,
             penalty: self.penalty,

@@ -4,18 +4,17 @@ use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use super::intake::IntakeArgs;
+use super::intake::{IntakeArgs, ZoneArg};
 use super::nats::Remote;
 use super::options::Options;
 use super::progress::Progress;
 use super::{Status, output};
 use crate::base::error::Result;
-use crate::base::files::real_path;
 use crate::cache::Cache;
-use crate::contest::StoreLock;
+use crate::contest::{ContestInfo, Overrides};
 use crate::grade::{Reuse, Settings};
-use crate::intake::{Inbox, SheetKind};
 use crate::serve::{Server, Tls, Workers};
+use crate::session::Session;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -47,6 +46,9 @@ pub(super) struct Args {
     intake: IntakeArgs,
 
     #[command(flatten)]
+    zone: ZoneArg,
+
+    #[command(flatten)]
     remote: Remote,
 }
 
@@ -58,17 +60,17 @@ fn address(text: &str) -> Result<SocketAddr, &'static str> {
 pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     let cache = Cache::open_default()?;
     let set = options.load_problems(&cache)?;
-    let db = real_path(&args.db)?;
-    let store_lock = StoreLock::take(&args.db, db.clone())?;
-    let inbox = Inbox { own_files: store_lock.files(), ..args.intake.inbox(&args.folder) };
-    // The roster may be a link that leads out of the folder.
-    let secrets = [args.folder.clone(), inbox.sheet_path(SheetKind::Roster)];
-    let hidden = store_lock.files().into_iter().chain(secrets).chain(args.tls_key.clone());
-    let settings = Settings { reuse: Reuse::On, hidden: hidden.collect(), ..options.settings() };
+    let inbox = args.intake.inbox(&args.folder, &args.zone);
+    let keys = ContestInfo { timezone: args.zone.name.clone(), ..ContestInfo::default() };
+    let session =
+        Session::open(inbox, &args.db, Overrides { keys, ..Overrides::default() }, cache.clone())?;
+    let hidden = Vec::from_iter(args.tls_key.clone());
+    let settings = Settings { reuse: Reuse::On, hidden, ..options.settings() };
     let workers = Arc::new(Mutex::new(Workers::local(settings.jobs.get())));
     let harness = options.harness(settings, cache.clone(), &set)?;
+    session.hide_from(&harness);
     let progress = Progress::new(options);
-    let workforce = args.remote.live_workforce(&harness, &db, options, &workers);
+    let workforce = args.remote.live_workforce(&harness, session.store_path(), options, &workers);
     if options.no_sandbox {
         output::warn(&"with --no-sandbox, any contestant can read the passwords and the tests");
     }
@@ -85,9 +87,7 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
             .zip(args.tls_key.clone())
             .map(|(certificate, key)| Tls { certificate, key }),
         is_behind_proxy: args.behind_proxy,
-        inbox,
-        store_lock: &store_lock,
-        cache: cache.clone(),
+        session: &session,
         set,
         load: &|| options.load_problems(&cache),
         harness: &harness,

@@ -8,6 +8,8 @@ use indicatif::ProgressStyle;
 
 #[cfg(feature = "contest")]
 use super::contest::tell_remark;
+#[cfg(feature = "contest")]
+use super::intake::{IntakeArgs, LayoutArg, ZoneArg};
 use super::options::Options;
 use super::progress::Progress;
 use super::{Status, output};
@@ -36,9 +38,9 @@ pub(super) struct Args {
     #[arg(long, value_name = "DIR", conflicts_with_all = ["file", "cmd", "language", "save"])]
     accepted: Option<PathBuf>,
 
-    /// How the files in that folder are named, as for `gavel contest`
-    #[arg(long, value_name = "NAME|PATTERN", requires = "accepted")]
-    layout: Option<String>,
+    #[cfg(feature = "contest")]
+    #[command(flatten)]
+    download: DownloadArgs,
 
     /// The problem [default: the only one, or the one that the file's name contains]
     #[arg(short, long)]
@@ -77,6 +79,24 @@ pub(super) struct Args {
     generator: Option<String>,
 }
 
+/// How the folder of `--accepted` is read.
+#[cfg(feature = "contest")]
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("download")
+    .args(["layout", "times", "encoding", "timezone"])
+    .multiple(true)
+    .requires("accepted"))]
+struct DownloadArgs {
+    #[command(flatten)]
+    layout: LayoutArg,
+
+    #[command(flatten)]
+    intake: IntakeArgs,
+
+    #[command(flatten)]
+    zone: ZoneArg,
+}
+
 pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     let cache = Cache::open_default()?;
     // Short enough to type again.
@@ -89,26 +109,30 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     }
     #[cfg(feature = "contest")]
     if let Some(folder) = &args.accepted {
-        let set = options.load_problems(&cache)?;
+        let set = options.load_problems_with(
+            &cache,
+            package::Answers::Required,
+            args.problem.as_deref(),
+        )?;
         return run_on_accepted(args, options, &set, folder, search, &cache);
     }
-    let set = options.load_problems_with(&cache, package::Answers::Optional)?;
+    let set =
+        options.load_problems_with(&cache, package::Answers::Optional, args.problem.as_deref())?;
     let submission = args.submission()?;
     let problem = match &args.problem {
         Some(name) => set.find(name)?,
         None => set.problem_for(Path::new(&submission.name))?,
     };
     submission.require_runnable(problem)?;
-    let harness = options.harness(options.settings(), cache, &set)?;
+    let harness =
+        options.harness(Settings { records_dialogues: true, ..options.settings() }, cache, &set)?;
 
     let progress = Progress::new(options);
     progress.0.set_style(ProgressStyle::default_spinner());
     progress.0.set_message("building");
     let stress = stress(&harness, problem, &submission, &search, &|step| {
         progress.0.set_message(match step {
-            Step::Searching { tried, size } => {
-                format!("searching: {tried} inputs, size {size}")
-            }
+            Step::Searching { tried } => format!("searching: {tried} inputs"),
             Step::Shrinking { bytes } => format!("shrinking a failure: {bytes} bytes"),
         });
     })?;
@@ -133,7 +157,8 @@ fn run_on_accepted(
     cache: &Cache,
 ) -> Result<Status> {
     let only = args.problem.as_deref().map(|name| set.find(name)).transpose()?;
-    let inbox = Inbox { path: folder.into(), layout: args.layout.clone(), ..Inbox::default() };
+    let DownloadArgs { layout, intake, zone } = &args.download;
+    let inbox = Inbox { layout: layout.layout.clone(), ..intake.inbox(folder, zone) };
     let intake = inbox.read(set, cache)?;
     for remark in &intake.remarks {
         tell_remark(remark, options);
@@ -152,7 +177,7 @@ fn run_on_accepted(
         ));
     }
 
-    let settings = Settings { reuse: Reuse::On, hidden: vec![folder.into()], ..options.settings() };
+    let settings = Settings { reuse: Reuse::On, hidden: inbox.secrets(), ..options.settings() };
     let harness = &options.harness(settings, cache.clone(), set)?;
     let progress = Progress::new(options);
     let on_grading = &|event| progress.hear(event);

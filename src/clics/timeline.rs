@@ -3,7 +3,7 @@
 use jiff::{SignedDuration, Timestamp};
 use serde_json::{Value, json};
 
-use crate::contest::{Board, Contest, Elapsed, Rules};
+use crate::contest::{Board, Contest, Elapsed, Rules, Start};
 
 /// The format demands a duration, even of a contest that stays open.
 const A_YEAR: Elapsed = Elapsed(365 * 24 * 3600);
@@ -146,6 +146,5 @@ fn latest(contest: &Contest) -> Option<Elapsed> {
 }
 
 fn start(contest: &Contest) -> Timestamp {
-    let stated = contest.start().and_then(|start| start.moment(Elapsed(0)));
-    stated.or_else(|| contest.days.first()?.milestones.opened).unwrap_or(Timestamp::UNIX_EPOCH)
+    contest.start().and_then(Start::instant).unwrap_or(Timestamp::UNIX_EPOCH)
 }

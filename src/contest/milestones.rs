@@ -2,6 +2,7 @@
 
 use jiff::Timestamp;
 
+use super::time::Schedule;
 use super::{Elapsed, JurySheet};
 use crate::base::error::{Error, Result};
 
@@ -29,7 +30,9 @@ impl Milestone {
     }
 }
 
-/// The latest of each.
+type ReadTime<'a> = &'a dyn Fn(&str) -> Result<Elapsed, String>;
+
+/// When the jury last did each thing.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Milestones {
     /// The start of a contest whose manifest has none.
@@ -40,22 +43,46 @@ pub(crate) struct Milestones {
 }
 
 impl Milestones {
-    pub(crate) fn read(sheet: &JurySheet) -> Result<Self> {
+    /// Finds when the contest was opened, which the sheet's other times may count from.
+    pub(crate) fn opening(sheet: &JurySheet) -> Result<Option<Timestamp>> {
+        Ok(Self::read_with(sheet, &|_| Ok(Elapsed::default()))?.opened)
+    }
+
+    /// The server writes instants. Its earlier releases wrote the time since the start.
+    pub(crate) fn read(sheet: &JurySheet, schedule: &Schedule) -> Result<Self> {
+        Self::read_with(sheet, &|text| {
+            let seconds = match (text.parse::<Timestamp>(), &schedule.start) {
+                (Ok(instant), Some(start)) if start.instant().is_some() => {
+                    start.seconds_until(instant)
+                }
+                (Ok(_), _) => {
+                    return Err(format!("`{text}` needs a `start` with a date under [contest]"));
+                }
+                (Err(_), _) => {
+                    schedule.origin_of_bare_times() + i64::from(text.parse::<Elapsed>()?.0)
+                }
+            };
+            // What the jury did before a start that was moved later holds from that start on.
+            Ok(Elapsed(seconds.clamp(0, u32::MAX.into()) as u32))
+        })
+    }
+
+    fn read_with(sheet: &JurySheet, elapsed: ReadTime) -> Result<Self> {
         let mut milestones = Self::default();
         for line in &sheet.lines {
             let cells = line.cells().map_err(Error::new);
-            let noted = cells.and_then(|[event, time]| milestones.note(event, time));
+            let noted = cells.and_then(|[event, time]| milestones.note(event, time, elapsed));
             noted.map_err(|error| error.in_file(&sheet.path).at_line(line.number))?;
         }
         Ok(milestones)
     }
 
-    pub(crate) fn note(&mut self, event: &str, time: &str) -> Result<()> {
+    pub(crate) fn note(&mut self, event: &str, time: &str, elapsed: ReadTime) -> Result<()> {
         let milestone = Milestone::named(event).ok_or_else(|| {
             Error::new(format!("there is no event `{event}`"))
                 .remedy("use opened, frozen, thawed or finalised")
         })?;
-        let elapsed = || time.parse().map(Some).map_err(Error::new);
+        let elapsed = || elapsed(time).map(Some).map_err(Error::new);
         let undated =
             |_| Error::new(format!("`{time}` is not a time such as 2025-03-01T09:00:00Z"));
         match milestone {
@@ -67,7 +94,7 @@ impl Milestones {
         Ok(())
     }
 
-    /// In the form that [`Self::note`] takes.
+    /// The events and their times, as the store keeps them.
     pub(crate) fn rows(&self) -> impl Iterator<Item = (&'static str, String)> {
         let written = |time: Option<Elapsed>| time.map(|time| time.to_string());
         let rows = [

@@ -1,37 +1,54 @@
-//! A contest: the store of its results, the jury's rules and decisions, and the ranking.
+//! A contest: its settings and times, the jury's rules and decisions, the store of its results, and
+//! the ranking.
 //!
-//! An [`Inbox`] is read into a [`Round`], which grades into the [`Store`] whatever it lacks. The
-//! store gives a [`Contest`], that and the flags give the [`Rules`], and [`rank`] makes a [`Board`]
-//! of both.
+//! The [`Store`] gives a [`Contest`], that and the flags give the [`Rules`], and [`rank`] makes a
+//! [`Board`] of both.
 
-mod changes;
-pub(crate) mod contestant;
-mod decision;
-mod join;
-pub(crate) mod labels;
-mod milestones;
-mod model;
-mod origin;
-pub(crate) mod people;
-mod rank;
-pub(crate) mod rules;
-mod score;
+// Every build reads `[contest]` in a manifest, even one that can do nothing with it.
 pub(crate) mod settings;
+
+#[cfg(feature = "contest")]
+mod changes;
+#[cfg(feature = "contest")]
+pub(crate) mod contestant;
+#[cfg(feature = "contest")]
+mod decision;
+#[cfg(feature = "contest")]
+mod join;
+#[cfg(feature = "contest")]
+pub(crate) mod labels;
+#[cfg(feature = "contest")]
+mod milestones;
+#[cfg(feature = "contest")]
+mod model;
+#[cfg(feature = "contest")]
+mod origin;
+#[cfg(feature = "contest")]
+pub(crate) mod people;
+#[cfg(feature = "contest")]
+mod rank;
+#[cfg(feature = "contest")]
+mod rules;
+#[cfg(feature = "contest")]
+mod score;
+#[cfg(feature = "contest")]
 pub(crate) mod store;
+#[cfg(feature = "contest")]
 pub(crate) mod time;
 
-pub(crate) use changes::{changes_between, settle};
-pub(crate) use contestant::Contestant;
-pub(crate) use decision::{Action, Decision, WrittenDecision};
-pub(crate) use join::join;
-pub(crate) use milestones::{Milestone, Milestones};
-pub(crate) use model::{Attempt, Contest, Day, Judged, JurySheet, Outline, Refusal};
-pub(crate) use origin::Origin;
-pub(crate) use rank::{Admission, Applied, Board, Cell, Medal, Participation, Row, rank};
-pub(crate) use rules::{Overrides, Rules};
-pub(crate) use score::Score;
-pub(crate) use settings::{
-    ContestInfo, Counting, Factor, Feedback, Late, MedalCounts, Medals, Rule,
+#[cfg(feature = "contest")]
+pub(crate) use self::{
+    changes::{changes_between, settle},
+    contestant::Contestant,
+    decision::{Action, Decision, WrittenDecision},
+    join::join,
+    milestones::{Milestone, Milestones},
+    model::{Attempt, Contest, Day, Judged, JurySheet, Outline, Refusal},
+    origin::Origin,
+    rank::{Admission, Applied, Board, Cell, Medal, Participation, Row, rank},
+    rules::{Overrides, Rules},
+    score::Score,
+    settings::{ContestInfo, Counting, Factor, Feedback, Late, MedalCounts, Medals, Rule},
+    store::{Record, Store, StoreLock, SubtaskLine, TestLine, Transcript},
+    time::{Elapsed, Start, Times},
 };
-pub(crate) use store::{Record, Store, StoreLock, SubtaskLine, TestLine, Transcript};
-pub(crate) use time::{Elapsed, Start, Times};

@@ -25,9 +25,9 @@ pub(crate) struct Contest {
 }
 
 impl Contest {
-    /// That of the first day.
-    pub(crate) fn start(&self) -> Option<Start> {
-        self.days.first()?.start
+    /// The start of the first day.
+    pub(crate) fn start(&self) -> Option<&Start> {
+        self.days.first()?.start.as_ref()
     }
 
     /// Whether every submission has a time.
@@ -143,6 +143,8 @@ pub(crate) struct Attempt {
     pub language: String,
     /// The main class or file, if its sender named one.
     pub entry_point: Option<String>,
+    /// The name that its sender gave a lone file, if that is stored under another.
+    pub sent_as: Option<String>,
     pub time: Option<Elapsed>,
     /// The system that it was sent to calls it late.
     pub marked_late: bool,

@@ -1,5 +1,9 @@
 //! The rules of one ranking: the keys of `[contest]` and the flags, resolved and checked.
 
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
+
+use super::time::{ZoneChoice, is_relative, named_zone};
 use super::{
     Action, Attempt, Contest, ContestInfo, Counting, Day, Decision, Elapsed, Late, Medals, Rule,
     Start,
@@ -219,9 +223,14 @@ impl Terms {
         is_timed: bool,
     ) -> Result<Self> {
         // Without times, dates only put the late periods in order, and any start will do for that.
-        let any_start = || "1970-01-01T00:00:00".parse().ok().filter(|_| !is_timed);
-        let start = day.start.or_else(any_start);
-        let read = |key: &str, text: &Option<String>, how: fn(&str, Option<Start>) -> Time| {
+        let any_start = || Start::at(Timestamp::UNIX_EPOCH, &ZoneChoice::Named(TimeZone::UTC));
+        let mut start = day.start.clone().or_else(|| (!is_timed).then(any_start));
+        if let Some(name) = &overrides.keys.timezone {
+            let zone = named_zone(name).map_err(|cause| day.fault("--timezone", &cause))?;
+            start = start.map(|start| start.in_zone(zone));
+        }
+        let start = start.as_ref();
+        let read = |key: &str, text: &Option<String>, how: fn(&str, Option<&Start>) -> Time| {
             let time = text.as_deref().map(|text| how(text, start)).transpose();
             time.map_err(|cause| day.fault(key, &cause))
         };
@@ -262,7 +271,7 @@ impl Day {
 }
 
 impl LatePeriod {
-    fn of(late: &Late, start: Option<Start>, end: Option<Elapsed>) -> Result<Self, String> {
+    fn of(late: &Late, start: Option<&Start>, end: Option<Elapsed>) -> Result<Self, String> {
         let factor = late.factor.0;
         if factor > 1.0 {
             return Err(format!("the factor {factor} is above 1; write 0.8 for 80%"));
@@ -282,17 +291,11 @@ impl LatePeriod {
 
 type Time = Result<Elapsed, String>;
 
-/// Whether a time counts from the start: it has no date, and nothing else that only a clock has.
-pub(crate) fn is_relative(time: &str) -> bool {
-    let is_bare = time.trim().chars().all(|c| c.is_ascii_digit() || ":.,".contains(c));
-    is_bare && time.matches('.').count() < 2
-}
-
-fn time(text: &str, start: Option<Start>) -> Time {
+fn time(text: &str, start: Option<&Start>) -> Time {
     if is_relative(text) { text.parse() } else { clock_time(text, start) }
 }
 
-fn clock_time(text: &str, start: Option<Start>) -> Time {
+fn clock_time(text: &str, start: Option<&Start>) -> Time {
     let without_start =
         || format!("`{text}` is not minutes or H:MM:SS, and a date needs `start` under [contest]");
     start.ok_or_else(without_start)?.elapsed_at(text)

@@ -17,6 +17,8 @@ pub(crate) struct ContestInfo {
     /// As written, such as `2025-07-30T10:00:00+02:00`.
     #[serde(deserialize_with = "time")]
     pub start: Option<String>,
+    /// The name of the zone in which times without an offset are read, such as `Europe/Berlin`.
+    pub timezone: Option<String>,
     pub rule: Option<Rule>,
     pub score: Option<Counting>,
     /// Minutes for each rejection.
@@ -51,6 +53,7 @@ impl ContestInfo {
         Self {
             title: self.title.or(fallback.title),
             start: self.start.or(fallback.start),
+            timezone: self.timezone.or(fallback.timezone),
             rule: self.rule.or(fallback.rule),
             score: self.score.or(fallback.score),
             penalty: self.penalty.or(fallback.penalty),
@@ -64,6 +67,15 @@ impl ContestInfo {
             max_submissions: self.max_submissions.or(fallback.max_submissions),
             feedback: self.feedback.or(fallback.feedback),
         }
+    }
+
+    /// The times that are written under `end`, `duration`, `freeze` and `late`.
+    pub(crate) fn deadlines(&self) -> impl Iterator<Item = &str> {
+        let late = self.late.iter().flatten().map(|period| &period.until);
+        [&self.end, &self.duration, &self.freeze]
+            .into_iter()
+            .chain(late)
+            .filter_map(Option::as_deref)
     }
 
     /// The keys that are set.

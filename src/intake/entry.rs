@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::rule::Rule;
 use crate::cache::Digest;
 use crate::contest::time::Elapsed;
 use crate::grade::Submission;
@@ -21,11 +22,15 @@ pub(crate) struct Entry {
     pub language: String,
     /// As the list or the package gives it.
     pub entry_point: Option<String>,
+    /// The name that its sender gave a lone file, if that is stored under another.
+    pub sent_as: Option<String>,
     /// Its path from the folder: that of its main file, or of the folder or archive that a list names.
     pub file: String,
     pub submission: Arc<Submission>,
     /// Of the source, or of the files of a program or a set.
     pub content_digest: Digest,
+    /// The rules that made it a submission, in the order in which they applied.
+    pub rules: Vec<&'static Rule>,
 }
 
 impl Entry {

@@ -6,7 +6,9 @@ use encoding_rs::Encoding;
 
 use super::collect::found::Found;
 use super::organisers_sheets;
+use super::sheet_file::SheetKind;
 use crate::base::files::real_path;
+use crate::contest::store::belongs_to_store;
 use crate::contest::time::Times;
 
 /// Begins the path of a sheet that lies beside an archive, as seen from inside it.
@@ -16,8 +18,12 @@ pub(super) const BESIDE: &str = "../";
 pub(crate) struct Inbox {
     /// A folder or an archive.
     pub path: PathBuf,
-    /// Gavel's own files, which may lie in the folder, by absolute path.
-    pub own_files: Vec<PathBuf>,
+    /// The real path of the store. It may lie in the folder, and is nobody's submission.
+    pub store: Option<PathBuf>,
+    /// The real path of the file that the board is written to, of which the same is true.
+    pub board: Option<PathBuf>,
+    /// The name of the contest's time zone, if a flag overrides the manifest's.
+    pub timezone: Option<String>,
     pub times: Option<Times>,
     /// The code page of sheets and names that are not Unicode.
     pub encoding: Option<&'static Encoding>,
@@ -27,7 +33,8 @@ pub(crate) struct Inbox {
 
 impl Inbox {
     pub(super) fn owns(&self, path: &Path) -> bool {
-        self.own_files.iter().any(|file| file == path)
+        self.board.as_deref() == Some(path)
+            || self.store.as_ref().is_some_and(|store| belongs_to_store(store, path))
     }
 
     /// The folder in which the organiser keeps sheets: the inbox itself, or the one that its archive is in.
@@ -50,6 +57,15 @@ impl Inbox {
         paths.retain(|path| path.is_file() && !real_path(path).is_ok_and(|real| self.owns(&real)));
         paths.sort();
         paths
+    }
+
+    /// The paths that no submission may read.
+    pub(crate) fn secrets(&self) -> Vec<PathBuf> {
+        // The roster may be a link that leads out of the folder.
+        let mut secrets = vec![self.path.clone(), self.sheet_path(SheetKind::Roster)];
+        secrets.extend(self.sheets_beside_archive());
+        secrets.extend(self.board.clone());
+        secrets
     }
 
     /// Where a file of the download is, for messages.

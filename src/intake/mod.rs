@@ -6,15 +6,16 @@
 //!
 //! Every file ends up in an [`Entry`] or in a [`Remark`] that says why not.
 
-pub(crate) mod collect;
+mod collect;
 mod entry;
 mod inbox;
 mod layouts;
-mod live;
+mod one_row;
 mod organisers_sheets;
 mod read;
-pub(crate) mod remark;
+mod remark;
 mod roster;
+mod rule;
 mod select;
 mod sheet_file;
 mod upload;
@@ -22,8 +23,9 @@ mod upload;
 pub(crate) use collect::snapshot;
 pub(crate) use entry::Entry;
 pub(crate) use inbox::Inbox;
-pub(crate) use live::ListedRow;
+pub(crate) use one_row::ListedRow;
 pub(crate) use read::Intake;
 pub(crate) use remark::{Concern, Remark};
 pub(crate) use roster::Account;
+pub(crate) use rule::Rule;
 pub(crate) use sheet_file::{SheetFile, SheetKind};

@@ -14,9 +14,9 @@ use crate::archive;
 use crate::base::error::{Error, Result};
 use crate::base::text::natural_order;
 use crate::cache::Cache;
-use crate::contest::JurySheet;
 use crate::contest::contestant::Contestant;
-use crate::contest::time::{Schedule, Start};
+use crate::contest::time::{Schedule, Start, ZoneChoice};
+use crate::contest::{JurySheet, Milestones};
 use crate::package::ProblemSet;
 use crate::sheet::{Columns, Decoding, Header, Sheet, Table};
 use crate::source;
@@ -31,8 +31,8 @@ pub(crate) struct Intake {
     pub schedule: Schedule,
     /// Its lines have the cells `contestant`, `action`, `problem`, `value` and `reason`.
     pub decisions: Option<JurySheet>,
-    /// Its lines have the cells `event` and `time`.
-    pub state: Option<JurySheet>,
+    /// What `state.csv` says.
+    pub milestones: Milestones,
 }
 
 /// What a file of this name is read as. One of no known kind is `unknown`.
@@ -63,9 +63,13 @@ struct Contents {
 impl Inbox {
     pub(crate) fn read(&self, set: &ProblemSet, cache: &Cache) -> Result<Intake> {
         let asked = self.layout.as_deref().map(str::parse::<Layout>).transpose()?;
-        let start = set.contest.start.as_deref().map(str::parse).transpose().map_err(|cause| {
-            Error::new(cause).remedy("correct `start` under [contest] in subtasks.toml")
-        })?;
+        let wrong_key = |key: &str, cause: String| {
+            Error::new(cause).remedy(format!("correct `{key}` under [contest] in subtasks.toml"))
+        };
+        let zones = ZoneChoice::of(self.timezone.as_deref().or(set.contest.timezone.as_deref()));
+        let zones = zones.map_err(|cause| wrong_key("timezone", cause))?;
+        let start = set.contest.start.as_deref().map(|text| Start::read(text, &zones)).transpose();
+        let start = start.map_err(|cause| wrong_key("start", cause))?;
         let problems = Problems::of(&set.problems)?;
         let follows_list = asked.as_ref().is_none_or(Layout::follows_list);
         let (contents, list) = self.contents_and_list(&problems, cache, follows_list)?;
@@ -80,7 +84,8 @@ impl Inbox {
         let state = jurys(&sheets.state, &STATE_COLUMNS)?;
 
         let name = self.name();
-        let mut schedule = Schedule { start, ..Schedule::default() };
+        let opened = state.as_ref().map(Milestones::opening).transpose()?.flatten();
+        let mut schedule = Schedule::new(zones, start, opened);
         let mut download = Download {
             inbox: self,
             name: archive::split_name(&name).map_or(&*name, |(stem, _)| stem).to_owned(),
@@ -94,6 +99,8 @@ impl Inbox {
         let uploads = layout.uploads(&mut download, sheets.list.as_ref().zip(list.as_ref()))?;
         let entries = Sorter::new(&problems, &mut roster, &mut remarks).sort(&uploads);
 
+        let milestones = state.map(|sheet| Milestones::read(&sheet, &schedule)).transpose()?;
+
         let Remarks(mut remarks) = remarks;
         remarks.sort_by(|a, b| natural_order(&a.file, &b.file));
         let contestants = roster.into_contestants();
@@ -104,17 +111,13 @@ impl Inbox {
             layout: layout.name(),
             schedule,
             decisions,
-            state,
+            milestones: milestones.unwrap_or_default(),
         })
     }
 
-    /// What the user is to be told of a reading that took `layout`, and whose times count from `start`.
-    pub(crate) fn notes(
-        &self,
-        set: &ProblemSet,
-        layout: &str,
-        start: Option<Start>,
-    ) -> Vec<String> {
+    /// What the user is to be told of how the `intake` was read.
+    pub(crate) fn notes(&self, set: &ProblemSet, intake: &Intake) -> Vec<String> {
+        let Intake { layout, schedule, .. } = intake;
         let mut notes = Vec::new();
         for sheet in self.sheets_beside_archive() {
             notes.push(format!(
@@ -129,7 +132,8 @@ impl Inbox {
                 self.name()
             ));
         }
-        if let Some(start) = start.filter(|_| set.contest.start.is_none()) {
+        let is_stated = set.contest.start.is_some() || schedule.opened.is_some();
+        if let Some(start) = schedule.start.as_ref().filter(|_| !is_stated) {
             notes.push(format!(
                 "times count from {start}, since [contest] in subtasks.toml has no `start`"
             ));

@@ -1,6 +1,7 @@
 //! Files that one contestant sent together. Every layout comes down to these.
 
 use super::collect::found::Found;
+use super::rule::Rule;
 use crate::base::text::names::FileName;
 use crate::contest::contestant::Contestant;
 use crate::contest::time::Elapsed;
@@ -13,7 +14,9 @@ pub(super) struct Upload<'a> {
     /// The row that lists it, such as `submissions.csv:2`.
     pub row: Option<String>,
     pub files: Vec<Sent<'a>>,
-    pub holds: Holds,
+    pub kind: UploadKind,
+    /// The rules that said whose it is.
+    pub rules: Vec<&'static Rule>,
     /// What all of its files are for. Without it, their names tell.
     pub problem: Option<usize>,
     /// What a file is for if its name does not tell.
@@ -24,23 +27,39 @@ pub(super) struct Upload<'a> {
     /// As the list or the system names it.
     pub language: Option<String>,
     pub entry_point: Option<String>,
+    /// The name that its sender gave a lone file, if that is stored under another.
+    pub sent_as: Option<String>,
     /// Why none of it can be graded.
     pub fault: Option<String>,
 }
 
-/// What it means if an upload has several programs for one problem.
+impl Upload<'_> {
+    /// Gives a lone file back the name that it was `sent_as`, on which a driver or Java may depend.
+    pub(super) fn restore_name(&mut self, sent_as: &str) {
+        let name = sent_as.rsplit(['/', '\\']).next().unwrap_or_default();
+        if let [only] = &mut self.files[..]
+            && !name.is_empty()
+            && !name.starts_with('.')
+        {
+            only.parts = vec![name.to_owned()];
+            self.sent_as = Some(name.to_owned());
+        }
+    }
+}
+
+/// How the files of an upload came together, which decides what several programs in it mean.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) enum Holds {
-    /// One of them is the submission, and its name must tell which.
+pub(super) enum UploadKind {
+    /// A list or a judge says that it is one submission, so one program must stand out by its name.
     #[default]
     OneSubmission,
-    /// Likewise, but those whose names are equally good are attempts.
-    Work,
-    /// Work in `CONTESTANT/`, where outputs have no place.
-    OwnFolder,
-    /// They lie in `CONTESTANT/PROBLEM/`, and are attempts unless one is named after the problem.
-    Series,
-    /// Each is an attempt.
+    /// The files were handed in together. Programs whose names are equally good are attempts.
+    HandedIn,
+    /// The files lie in `CONTESTANT/`. They are read as if handed in, but outputs have no place there.
+    ContestantFolder,
+    /// The files lie in `CONTESTANT/PROBLEM/`, and are attempts unless one is named after the problem.
+    ProblemFolder,
+    /// Each program is an attempt.
     Attempts,
 }
 

@@ -40,7 +40,12 @@ pub(super) fn read_set(folder: &Place, loader: &mut Loader) -> Result<ProblemSet
     let mut set = ProblemSet::of(Vec::new());
     let mut homes = Vec::new();
     for package in &packages {
-        for Member { name, problem } in read_package(package, loader) {
+        let mark = loader.notes.mark();
+        let members = read_package(package, loader);
+        let names =
+            members.iter().map(|it| it.problem.as_ref().map_or(&*it.name, |problem| &problem.name));
+        loader.notes.attribute(mark, &names.collect::<Vec<_>>());
+        for Member { name, problem } in members {
             match problem {
                 Ok(problem) => {
                     set.problems.push(problem);
@@ -60,8 +65,8 @@ pub(super) fn read_set(folder: &Place, loader: &mut Loader) -> Result<ProblemSet
                 .in_file(folder.shown()),
         });
     }
-    for excuse in excuses {
-        loader.note(excuse);
+    for ((name, _), excuse) in set.left_out.iter().zip(excuses) {
+        loader.notes.add_about(name, excuse);
     }
     tell_namesakes_apart(&mut set.problems, &homes, loader)?;
     if packages.len() > 1 {
@@ -100,6 +105,7 @@ fn tell_namesakes_apart(
             }
             // A grader imports the submission under the name that the jury knew.
             problem.grader.module.get_or_insert_with(|| name.clone());
+            loader.notes.rename(&name, &problem.name);
             loader.note(format!(
                 "several problems are named `{name}`, so the one in {home} is `{}`",
                 problem.name

@@ -3,6 +3,7 @@
 mod common;
 mod discover;
 mod formats;
+mod notes;
 mod set;
 #[cfg(test)]
 mod tests;
@@ -16,6 +17,7 @@ pub(crate) use common::reading::{Answers, RunGenerator, put_in_running_order};
 use common::reading::{Loader, is_file_name, lacks, manager, never_generated, stream_file, summed};
 pub(crate) use common::units::{parse_size, parse_time};
 pub(crate) use formats::native::MANIFEST;
+use notes::Notes;
 pub(crate) use set::ProblemSet;
 pub(crate) use write::export;
 
@@ -35,7 +37,7 @@ pub(crate) fn load_with(
     answers: Answers,
     run_generator: Option<RunGenerator>,
 ) -> Result<ProblemSet> {
-    let mut loader = Loader { cache, answers, run_generator, notes: Vec::new() };
+    let mut loader = Loader { cache, answers, run_generator, notes: Notes::default() };
     let (root, set);
     match dir.map(Path::to_owned).map_or_else(nearest_manifest, |dir| Ok(Some(dir)))? {
         Some(file)
@@ -65,10 +67,10 @@ pub(crate) fn draft(
 ) -> Result<(String, Vec<String>)> {
     let root = Place::on_disk(folder)?;
     let mut loader =
-        Loader { cache, answers: Answers::Required, run_generator: None, notes: Vec::new() };
+        Loader { cache, answers: Answers::Required, run_generator: None, notes: Notes::default() };
     let packages = discover::packages(&root, &mut loader)?;
     let text = write::draft(&root, &packages, time, memory_bytes, &mut loader)?;
-    Ok((text, loader.notes))
+    Ok((text, loader.notes.texts(None)))
 }
 
 /// Where no file says that the current folder is a package, what lies in it may be there by chance.

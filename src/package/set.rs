@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use super::notes::Notes;
 use crate::base::error::{Error, Result};
 use crate::contest::settings::ContestInfo;
 use crate::problem::Problem;
@@ -14,7 +15,7 @@ pub(crate) struct ProblemSet {
     /// The absolute path of their folder; absent for the built-in problems.
     pub root: Option<PathBuf>,
     /// What was inferred or left out, for the user to see.
-    pub notes: Vec<String>,
+    pub notes: Notes,
     pub contest: ContestInfo,
     /// The packages in a folder of several that cannot be graded, by name, and why.
     pub left_out: Vec<(String, Error)>,
@@ -27,7 +28,7 @@ impl ProblemSet {
         Self {
             problems,
             root: None,
-            notes: Vec::new(),
+            notes: Notes::default(),
             contest: ContestInfo::default(),
             left_out: Vec::new(),
             fallback: Vec::new(),

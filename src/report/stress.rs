@@ -27,10 +27,9 @@ pub(crate) fn summary(subject: &Subject, stress: &Stress) -> String {
     let outcome = match &stress.ending {
         Ending::NotCompiled(_) => fails(Verdict::CompileError),
         Ending::Passed { largest_size, .. } => {
-            format!(
-                "{} in {tried} of size up to {largest_size} (--seed {seed})",
-                paint(GOOD, "no failure")
-            )
+            let sizes =
+                largest_size.map(|size| format!(" of size up to {size}")).unwrap_or_default();
+            format!("{} in {tried}{sizes} (--seed {seed})", paint(GOOD, "no failure"))
         }
         Ending::Found(finding) => {
             format!("{} after {tried} (--seed {seed})", fails(finding.failed.result.verdict))

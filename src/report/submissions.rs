@@ -1,12 +1,11 @@
 //! Who sent what for which problem, as `gavel contest --dry-run` shows it.
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::style::{CAUTION, DIM, paint};
 use super::table::{Align, Table};
-use crate::base::text::names::sort_by_name;
-use crate::base::text::{count, escape};
-use crate::intake::{Concern, Entry, Intake, Remark};
+use crate::base::text::{count, escape, natural_order};
+use crate::intake::{Concern, Entry, Intake, Remark, Rule};
 use crate::problem::Problem;
 
 #[derive(Serialize)]
@@ -43,12 +42,18 @@ struct Sent<'a> {
     /// How many output files it has.
     #[serde(skip_serializing_if = "Option::is_none")]
     outputs: Option<usize>,
+    #[serde(serialize_with = "names")]
+    rules: &'a [&'static Rule],
+}
+
+fn names<S: Serializer>(rules: &[&Rule], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(rules.iter().map(|rule| rule.name))
 }
 
 impl<'a> Submissions<'a> {
     pub(crate) fn of(intake: &'a Intake, problems: &'a [Problem]) -> Self {
         let mut order: Vec<_> = intake.contestants.iter().enumerate().collect();
-        sort_by_name(&mut order, |(_, who)| &who.name);
+        order.sort_by(|(_, a), (_, b)| natural_order(&a.name, &b.name));
         let mut entries = vec![Vec::new(); order.len()];
         for entry in &intake.entries {
             entries[entry.contestant].push(entry);
@@ -68,34 +73,57 @@ impl<'a> Submissions<'a> {
     pub(crate) fn text(&self) -> String {
         let has_names = self.contestants.iter().any(|person| person.name != person.contestant);
         let has_times = self.submissions.iter().any(|sent| sent.time.is_some() || sent.late);
-        let is_shown = [true, has_names, true, has_times, true];
-        fn shown<T>(cells: [T; 5], is_shown: [bool; 5]) -> impl Iterator<Item = T> {
+        let is_shown = [true, has_names, true, has_times, true, true];
+        fn shown<T>(cells: [T; 6], is_shown: [bool; 6]) -> impl Iterator<Item = T> {
             cells.into_iter().zip(is_shown).filter_map(|(cell, is_shown)| is_shown.then_some(cell))
         }
-        let headings = ["contestant", "name", "problem", "time", "file"];
+        let headings = ["contestant", "name", "problem", "time", "file", "by the rules"];
         let mut table = Table::new(shown(headings, is_shown).map(|text| (text, Align::Left)));
         let mut submissions = self.submissions.iter().peekable();
         for person in &self.contestants {
-            let mut row = |problem, time, file| {
-                let cells = [escape(person.contestant), escape(person.name), problem, time, file];
+            let mut row = |problem, time, file, rules| {
+                let cells =
+                    [escape(person.contestant), escape(person.name), problem, time, file, rules];
                 table.row(shown(cells, is_shown));
             };
             let is_theirs = |sent: &&Sent| sent.contestant == person.contestant;
             if !submissions.peek().is_some_and(is_theirs) {
-                row(String::new(), String::new(), paint(DIM, "nothing to grade"));
+                row(String::new(), String::new(), paint(DIM, "nothing to grade"), String::new());
             }
             while let Some(sent) = submissions.next_if(is_theirs) {
-                row(escape(sent.problem), sent.time_in_words(), sent.files_in_words());
+                let rules: Vec<_> = sent.rules.iter().map(|rule| rule.name).collect();
+                row(
+                    escape(sent.problem),
+                    sent.time_in_words(),
+                    sent.files_in_words(),
+                    paint(DIM, rules.join(", ")),
+                );
             }
         }
         let refused = self.refused();
         format!(
-            "{}\n{} of {}{}\n",
+            "{}\n{}{} of {}{}\n",
             table.render(0),
+            self.legend(),
             count(self.submissions.len(), "submission"),
             count(self.contestants.len(), "contestant"),
             if refused > 0 { format!("; {refused} would not be graded") } else { String::new() },
         )
+    }
+
+    /// Says what each rule in the table means.
+    fn legend(&self) -> String {
+        let mut rules: Vec<&Rule> = Vec::new();
+        for &rule in self.submissions.iter().flat_map(|sent| sent.rules) {
+            if !rules.contains(&rule) {
+                rules.push(rule);
+            }
+        }
+        let width = rules.iter().map(|rule| rule.name.len()).max().unwrap_or(0);
+        let line =
+            |rule: &&Rule| paint(DIM, format!("{:width$}  {}", rule.name, rule.meaning)) + "\n";
+        let lines: String = rules.iter().map(line).collect();
+        if lines.is_empty() { lines } else { lines + "\n" }
     }
 
     pub(crate) fn refused(&self) -> usize {
@@ -114,6 +142,7 @@ impl<'a> Sent<'a> {
             late: entry.late,
             language: &entry.language,
             file: &entry.file,
+            rules: &entry.rules,
             with: files.iter().skip(1).map(|file| &*file.name).collect(),
             outputs: Some(entry.submission.outputs.len()).filter(|&outputs| outputs > 0),
         }

@@ -6,7 +6,9 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use tempfile::{NamedTempFile, TempPath};
 
+use super::draw::Draw;
 use super::lazy_program::LazyProgram;
+use super::race::Wanted;
 use super::remembered::Remembered;
 use super::save::NewTest;
 use super::tester::InputTester;
@@ -15,7 +17,8 @@ use crate::base::sync::lock;
 use crate::cache::{Cache, Digest, Scratch};
 use crate::grade::{Harness, Reuse, Runs};
 use crate::problem::{
-    Blob, Origin, Outputs, OwnLimits, Problem, Scoring, Subtask, Test, TestData, Verdict,
+    Blob, Origin, Outputs, OwnLimits, Problem, Scoring, Subtask, Test, TestData, TestResult,
+    Verdict,
 };
 use crate::toolchain::Program;
 
@@ -30,12 +33,13 @@ pub(crate) struct Subject<'a> {
     pub cache: &'a Cache,
     /// The problem with its recipes.
     pub loaded: &'a Problem,
-    /// The same with its tests made.
+    /// The same with its tests made. A search that uses one generator alone can do without that.
     pub problem: &'a Problem,
     /// The right solution that gives the answers.
     pub solver: Origin,
-    /// The digest of the problem and its solutions, which steps are remembered under.
-    pub key: Digest,
+    /// The digest of the problem and its solutions, which steps are remembered under. Without it,
+    /// nothing is remembered.
+    pub key: Option<Digest>,
     pub reuse: Reuse,
     pub runs: Mutex<Runs>,
 }
@@ -64,8 +68,25 @@ pub(crate) struct NewInput {
     pub template: usize,
     /// The subtask that it was made for.
     pub subtask: usize,
+    /// What the generator was called with, if the search has only one and it made this input.
+    pub draw: Option<Draw>,
     /// Its large files, which go when the last copy of it does.
     _files: Arc<Vec<TempPath>>,
+}
+
+/// What became of some bytes that were offered as an input.
+pub(crate) enum Candidate {
+    Valid(Box<NewInput>),
+    /// It may be no test of the problem, for this reason.
+    Invalid(String),
+    /// The generator or the right solution failed.
+    Broken(Error),
+}
+
+impl Candidate {
+    pub(super) fn valid(self) -> Option<NewInput> {
+        if let Self::Valid(input) = self { Some(*input) } else { None }
+    }
 }
 
 /// The first of some tests that a program does not pass.
@@ -86,14 +107,17 @@ impl<'a> Examiner<'a> {
         harness.hide_problem(problem);
         let tester = InputTester::new(harness, loaded, problem)?;
         let scratch = cache.scratch()?;
-        let key = Digest::of_value(&(key, makers_digest(&tester)?));
+        let ledger = match key {
+            Some(key) => Some(cache.ledger(Digest::of_value(&(key, makers_digest(&tester)?)))),
+            None => None,
+        };
         let has_points = problem.max_score() > 0.0;
         let is_scored = |&index: &usize| {
             let subtask = &problem.subtasks[index];
             !subtask.tests.is_empty() && (subtask.points > 0.0 || !has_points)
         };
         let mut examiner = Self {
-            remembered: Remembered::new(harness, cache.ledger(key), *reuse),
+            remembered: Remembered::new(harness, ledger, *reuse),
             scored: (0..problem.subtasks.len()).filter(is_scored).collect(),
             is_validated: vec![false; problem.subtasks.len()],
             tester,
@@ -125,26 +149,31 @@ impl<'a> Examiner<'a> {
         *self.problem.subtasks[subtask].tests.last().expect("a scored subtask has tests")
     }
 
-    /// Whether no validator objects to `test` in `subtask`. One that breaks down does object.
+    /// Whether no validator objects to `test` in `subtask`.
     pub(crate) fn accepts(&self, test: &Test, subtask: usize) -> Result<bool> {
+        Ok(self.objection(test, subtask)?.is_none())
+    }
+
+    /// The first validator's objection to `test` in `subtask`. One that breaks down does object.
+    pub(super) fn objection(&self, test: &Test, subtask: usize) -> Result<Option<String>> {
         let subtask = &*self.problem.subtasks[subtask].name;
         for (index, validator) in self.tester.validators.iter().enumerate() {
             if !validator.serves(subtask) {
                 continue;
             }
             let told = validator.is_told_the_subtask().then_some(subtask);
-            let is_valid = self.remembered.value(&("valid", index, &test.name, told), || {
+            let said = self.remembered.value(&("objection", index, &test.name, told), || {
                 self.harness().with_worker(|worker| {
                     let wanted = || !self.harness().is_interrupted();
                     let said = validator.objection(worker, self.problem, test, subtask, &wanted);
-                    Ok(said == Ok(None))
+                    Ok(said.unwrap_or_else(|error| Some(error.to_string())))
                 })
             })?;
-            if !is_valid {
-                return Ok(false);
+            if said.is_some() {
+                return Ok(said);
             }
         }
-        Ok(true)
+        Ok(None)
     }
 
     /// Whether `input` could be a test of `subtask`, by the word of its validators.
@@ -168,32 +197,53 @@ impl<'a> Examiner<'a> {
         }
     }
 
-    /// `input` as a test of `subtask`, unless a validator objects or the solver fails on it.
-    pub(super) fn admit(
-        &self,
-        input: &[u8],
-        template: usize,
-        subtask: usize,
-    ) -> Result<Option<NewInput>> {
+    /// Makes `input` a test of `subtask`, unless a validator objects or the solver fails on it.
+    pub(super) fn admit(&self, input: &[u8], template: usize, subtask: usize) -> Result<Candidate> {
         let mut test = self.test_of(input, template);
-        // These go with one input, and say nothing of another.
-        let is_transferable = test.files.is_empty() && test.threshold.is_none();
-        if !is_transferable || !self.accepts(&test, subtask)? {
-            return Ok(None);
+        if !test.files.is_empty() || test.threshold.is_some() {
+            let reason = "a test of this problem needs files or a threshold of its own";
+            return Ok(Candidate::Invalid(reason.into()));
+        }
+        if let Some(said) = self.objection(&test, subtask)? {
+            return Ok(Candidate::Invalid(said));
         }
         let mut files = Vec::new();
         let mut answer = None;
         if self.problem.needs_answers() {
-            let Some(output) = self.output_of_solver(&test)? else { return Ok(None) };
-            answer = Some(self.blob(&output, &mut files)?);
+            match self.output_of_solver(&test)? {
+                Ok(output) => answer = Some(self.blob(&output, &mut files)?),
+                Err(error) => return Ok(Candidate::Broken(error)),
+            }
         }
         test.data = TestData::Files { input: self.blob(input, &mut files)?, answer };
         let bytes = input.len() as u64;
-        Ok(Some(NewInput { test, bytes, template, subtask, _files: Arc::new(files) }))
+        let input =
+            NewInput { test, bytes, template, subtask, draw: None, _files: Arc::new(files) };
+        Ok(Candidate::Valid(Box::new(input)))
     }
 
-    /// What the right solution prints for `test`, unless it fails.
-    pub(crate) fn output_of_solver(&self, test: &Test) -> Result<Option<Vec<u8>>> {
+    /// Makes `input` a test of the widest subtask that takes it, which is usually the last.
+    pub(super) fn admit_anywhere(&self, input: &[u8]) -> Result<Candidate> {
+        // A subtask without validators would take anything.
+        let has_validators = self.has_validators();
+        let mut first_objection = None;
+        for &subtask in self.scored.iter().rev() {
+            if self.is_validated(subtask) == has_validators {
+                match self.admit(input, self.usual_template(subtask), subtask)? {
+                    Candidate::Invalid(said) => first_objection = first_objection.or(Some(said)),
+                    candidate => return Ok(candidate),
+                }
+            }
+        }
+        Ok(Candidate::Invalid(first_objection.unwrap_or("no subtask has tests".into())))
+    }
+
+    pub(super) fn has_validators(&self) -> bool {
+        self.scored.iter().any(|&subtask| self.is_validated(subtask))
+    }
+
+    /// What the right solution prints for `test`. The inner error is that solution's failure.
+    pub(crate) fn output_of_solver(&self, test: &Test) -> Result<Result<Vec<u8>>> {
         self.remembered.output(&("answer", &self.solver, &test.name), || {
             self.harness().with_worker(|worker| self.tester.answer(worker, self.solver, test))
         })
@@ -233,7 +283,11 @@ impl<'a> Examiner<'a> {
         let (failures, runs) = self.remembered.value(&key, || {
             is_new = true;
             match program.built(self.harness(), self.problem)? {
-                Some(program) => self.run(&program, tests, groups),
+                Some(program) => {
+                    let (failures, runs) = self.run(&program, tests, groups, &|| true)?;
+                    let in_short = |test: Option<TestResult>| test.map(FailedTest::of);
+                    Ok((Some(failures.into_iter().map(in_short).collect()), runs))
+                }
                 None => Ok((None, 0)),
             }
         })?;
@@ -242,23 +296,41 @@ impl<'a> Examiner<'a> {
         Ok(failures)
     }
 
+    /// Gives the first failure in each group, and the number of runs.
     fn run(
         &self,
         program: &Arc<Program>,
         tests: Vec<Test>,
         groups: Vec<Vec<usize>>,
-    ) -> Result<(Option<FirstFailures>, usize)> {
+        wanted: Wanted,
+    ) -> Result<(Vec<Option<TestResult>>, usize)> {
         let subtask = |tests| Subtask { scoring: Scoring::All, ..Subtask::new("", 1.0, tests) };
         let subtasks = groups.into_iter().map(subtask).collect();
-        let (result, runs) = self.tester.grade(program, tests, subtasks, &|| true)?;
+        let (result, runs) = self.tester.grade(program, tests, subtasks, wanted)?;
         if !result.message.is_empty() {
             return Err(Error::new(result.message));
         }
-        let failures = result.subtasks.into_iter().map(|subtask| {
-            let test = subtask.tests.into_iter().find(|test| test.verdict.is_failure())?;
-            Some(FailedTest { name: test.name, verdict: test.verdict, message: test.message })
-        });
-        Ok((Some(failures.collect()), runs.executed))
+        let subtasks = result.subtasks.into_iter();
+        let failures =
+            subtasks.map(|it| it.tests.into_iter().find(|test| test.verdict.is_failure()));
+        Ok((failures.collect(), runs.executed))
+    }
+
+    /// How `program` fails on `input`, in full and from a run of its own. A judge error is an error.
+    pub(crate) fn failure_on(
+        &self,
+        program: &Arc<Program>,
+        input: &NewInput,
+        wanted: Wanted,
+    ) -> Result<Option<TestResult>> {
+        let (mut failures, _) =
+            self.run(program, vec![input.test.clone()], vec![vec![0]], wanted)?;
+        match failures.pop().flatten() {
+            Some(result) if result.verdict == Verdict::JudgeError => {
+                Err(Error::new(result.message))
+            }
+            failure => Ok(failure),
+        }
     }
 
     /// The first of `inputs` that `program` fails, and how. A run may have less `time` than usual.
@@ -292,11 +364,24 @@ impl<'a> Examiner<'a> {
     }
 }
 
+impl FailedTest {
+    fn of(result: TestResult) -> Self {
+        Self { name: result.name, verdict: result.verdict, message: result.message }
+    }
+}
+
 impl NewInput {
     /// The problem's test with this index, as it would be in `subtask`.
     pub(crate) fn of_test(problem: &Problem, index: usize, subtask: usize) -> Self {
         let test = problem.tests[index].clone();
-        Self { bytes: input_size(&test), test, template: index, subtask, _files: Arc::default() }
+        Self {
+            bytes: input_size(&test),
+            test,
+            template: index,
+            subtask,
+            draw: None,
+            _files: Arc::default(),
+        }
     }
 
     pub(crate) fn read(&self) -> Result<NewTest> {

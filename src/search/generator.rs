@@ -47,6 +47,29 @@ impl<'a> Generator<'a> {
         }
     }
 
+    /// The one generator that a search for a single program keeps to. There is none if the problem
+    /// has none that takes a size and a seed or has lines, and the inner error says so.
+    pub(crate) fn sole(
+        harness: &Harness,
+        problem: &'a Problem,
+        name: Option<&str>,
+    ) -> Result<Result<Self>> {
+        let chosen = Self::choose(harness, problem, name);
+        match chosen {
+            _ if name.is_some() || harness.is_interrupted() => chosen.map(Ok),
+            Ok(Self::Own(name)) if !takes_size_and_seed(problem, name) => {
+                let cause = format!(
+                    "the recipes of {} call `{name}` with other arguments than a size and a seed",
+                    problem.name
+                );
+                Ok(Err(Error::new(cause).remedy(format!(
+                    "add a `validator`; or give --generator {name} to call it so anyway"
+                ))))
+            }
+            chosen => Ok(chosen),
+        }
+    }
+
     /// The largest size that gives inputs of its own, if there is one.
     pub(crate) fn largest_size(&self) -> Option<u64> {
         match self {
@@ -103,6 +126,14 @@ impl<'a> Generator<'a> {
             }
         }
     }
+}
+
+/// Whether no recipe shows that the generator called `name` takes other arguments.
+pub(super) fn takes_size_and_seed(problem: &Problem, name: &str) -> bool {
+    let calls = problem.recipes().filter_map(Recipe::call);
+    calls.filter(|call| call.generator.as_deref() == Some(name)).all(|call| {
+        call.seed.is_some() && matches!(&call.args[..], [size] if size.parse::<u64>().is_ok())
+    })
 }
 
 fn reseeded(recipe: &Recipe, seed: u64) -> Recipe {

@@ -1,5 +1,7 @@
-//! What `stress` and `check --strength` share: making new inputs, trying programs on them, and
-//! making a failing one smaller.
+//! The one search for failing inputs, behind `stress`, `stress --accepted` and `check --strength`.
+//!
+//! A [`Supply`] makes inputs, an [`Examiner`] validates and answers them and tries programs on them,
+//! and a [`Shrinker`] makes a failing one smaller.
 
 mod changes;
 mod constants;
@@ -18,15 +20,13 @@ mod tester;
 mod time_limit;
 pub(crate) mod validator;
 
-pub(crate) use draw::Draw;
 pub(crate) use examiner::{Examiner, FailedTest, NewInput, Subject, input_size};
 pub(crate) use generator::Generator;
 pub(crate) use lazy_program::LazyProgram;
-pub(crate) use race::{RaceEnd, Wanted, race};
+pub(crate) use race::Wanted;
 pub(crate) use save::NewTest;
-pub(crate) use shrink::first_simpler;
+pub(crate) use shrink::Shrinker;
 pub(crate) use supply::{ROUND, Supply};
-pub(crate) use tester::{InputTester, new_test};
 pub(crate) use time_limit::within;
 
 /// The largest size that a generator is asked for, unless the user names another.

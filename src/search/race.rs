@@ -9,7 +9,6 @@ use std::time::Instant;
 use crate::base::error::Result;
 use crate::base::sync::lock;
 use crate::grade::Harness;
-use crate::toolchain::Worker;
 
 /// Says whether an attempt can still be the first.
 pub(crate) type Wanted<'a> = &'a (dyn Fn() -> bool + Sync);
@@ -31,21 +30,23 @@ pub(crate) enum RaceEnd<T> {
 pub(crate) fn race<T: Send>(
     harness: &Harness,
     indices: Range<usize>,
-    deadline: Instant,
-    attempt: impl Fn(&mut Worker, usize, Wanted) -> Result<Option<T>> + Sync,
+    deadline: Option<Instant>,
+    attempt: impl Fn(usize, Wanted) -> Result<Option<T>> + Sync,
 ) -> Result<RaceEnd<T>> {
     let Range { start, end } = indices;
     let (next, leader) = (AtomicUsize::new(start), AtomicUsize::new(end));
     let winners = Mutex::new(Vec::new());
     harness.on_threads(end - start, &|| {
-        while !harness.is_interrupted() && (next.load(SeqCst) == start || Instant::now() < deadline)
+        while !harness.is_interrupted()
+            && (next.load(SeqCst) == start
+                || deadline.is_none_or(|deadline| Instant::now() < deadline))
         {
             let index = next.fetch_add(1, SeqCst);
             let wanted = || index < leader.load(SeqCst) && !harness.is_interrupted();
             if !wanted() {
                 return;
             }
-            let result = harness.with_worker(|worker| attempt(worker, index, &wanted));
+            let result = attempt(index, &wanted);
             if let Some(result) = result.transpose().filter(|_| wanted()) {
                 leader.fetch_min(index, SeqCst);
                 lock(&winners).push((index, result));

@@ -17,15 +17,16 @@ const LONGEST_KEPT: usize = 4 << 10;
 
 pub(crate) struct Remembered<'a> {
     harness: &'a Harness,
-    ledger: Mutex<Ledger>,
+    /// Absent for a search that is not worth remembering.
+    ledger: Option<Mutex<Ledger>>,
     reuse: Reuse,
     /// The steps that this search has done itself, which count even with `--fresh`.
     done: Mutex<HashSet<Digest>>,
 }
 
 impl<'a> Remembered<'a> {
-    pub(super) fn new(harness: &'a Harness, ledger: Ledger, reuse: Reuse) -> Self {
-        Self { harness, ledger: Mutex::new(ledger), reuse, done: Mutex::default() }
+    pub(super) fn new(harness: &'a Harness, ledger: Option<Ledger>, reuse: Reuse) -> Self {
+        Self { harness, ledger: ledger.map(Mutex::new), reuse, done: Mutex::default() }
     }
 
     /// What `work` gave for `key` before, or else what it gives now.
@@ -43,18 +44,18 @@ impl<'a> Remembered<'a> {
         Ok(value)
     }
 
-    /// The same for what a program printed. There is nothing if it failed.
+    /// The same for what a program printed. The inner error is that program's own failure.
     pub(super) fn output(
         &self,
         key: &impl Serialize,
         work: impl FnOnce() -> Result<Vec<u8>>,
-    ) -> Result<Option<Vec<u8>>> {
+    ) -> Result<Result<Vec<u8>>> {
         let key = Digest::of_value(key);
         if let Some(known) = self.get::<String>(key) {
-            return Ok(Some(known.into_bytes()));
+            return Ok(Ok(known.into_bytes()));
         }
-        let output = self.unless_interrupted(Ok(work().ok()))?;
-        let short = output.as_deref().filter(|output| output.len() <= LONGEST_KEPT);
+        let output = self.unless_interrupted(Ok(work()))?;
+        let short = output.as_deref().ok().filter(|output| output.len() <= LONGEST_KEPT);
         if let Some(text) = short.and_then(|output| str::from_utf8(output).ok()) {
             self.put(key, &text);
         }
@@ -63,11 +64,12 @@ impl<'a> Remembered<'a> {
 
     fn get<T: DeserializeOwned>(&self, key: Digest) -> Option<T> {
         let counts = self.reuse == Reuse::On || lock(&self.done).contains(&key);
-        counts.then(|| lock(&self.ledger).get(key))?
+        lock(self.ledger.as_ref().filter(|_| counts)?).get(key)
     }
 
     fn put(&self, key: Digest, value: &impl Serialize) {
-        lock(&self.ledger).put(key, value);
+        let Some(ledger) = &self.ledger else { return };
+        lock(ledger).put(key, value);
         lock(&self.done).insert(key);
     }
 

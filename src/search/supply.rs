@@ -1,17 +1,21 @@
 //! New valid inputs, round after round: from the generators, from the recipes with other seeds, and
 //! from small changes to the tests. A seed gives the same rounds on any number of cores.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::sync::Mutex;
+use std::time::Instant;
 
 use super::changes::Changer;
 use super::draw::Draw;
-use super::examiner::{Examiner, NewInput, input_size};
-use super::generator::{Generator, builtin_of};
+use super::examiner::{Candidate, Examiner, NewInput, input_size};
+use super::generator::{Generator, builtin_of, takes_size_and_seed};
 use super::lines::Lines;
+use super::race::{RaceEnd, Wanted, race};
 use super::table::Table;
 use super::validator::input_of;
 use super::{SearchOptions, constants};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
+use crate::base::sync::lock;
 use crate::builtin::Random;
 use crate::problem::{Call, Recipe, TestData};
 
@@ -30,6 +34,8 @@ pub(crate) struct Supply<'a> {
     examiner: &'a Examiner<'a>,
     options: SearchOptions<'a>,
     generators: Vec<Generator<'a>>,
+    /// The inputs are the plain draws of the one generator, in their order.
+    keeps_to_draws: bool,
     /// The inputs that changes start from: small tests, and then new inputs too.
     parents: Vec<Parent>,
     tests_among_parents: usize,
@@ -41,6 +47,20 @@ pub(crate) struct Supply<'a> {
     seen: HashSet<String>,
 }
 
+/// What came of [`Supply::search`].
+pub(crate) struct Searched<T> {
+    pub found: Option<(NewInput, T)>,
+    /// How many inputs were valid, up to the one on which something was found.
+    pub tried: usize,
+    /// How many were not, and so were not tried.
+    pub invalid: usize,
+    /// Why the first of those was not valid.
+    pub objection: Option<String>,
+    /// The largest size that the one generator was asked for, if the supply keeps to one.
+    pub largest_size: Option<u64>,
+}
+
+/// An input that changes may start from.
 struct Parent {
     table: Table,
     template: usize,
@@ -65,6 +85,7 @@ impl<'a> Supply<'a> {
             examiner,
             options,
             generators: generators(examiner, options.generator)?,
+            keeps_to_draws: false,
             tests_among_parents: parents.len(),
             parents,
             bounds: bounds.into_iter().collect(),
@@ -72,6 +93,27 @@ impl<'a> Supply<'a> {
             attempts: 0,
             seen: HashSet::new(),
         })
+    }
+
+    /// A supply of nothing but the inputs of `generator`, in growing sizes.
+    pub(crate) fn of_generator(
+        examiner: &'a Examiner<'a>,
+        mut options: SearchOptions<'a>,
+        generator: Generator<'a>,
+    ) -> Self {
+        options.max_size = options.max_size.min(generator.largest_size().unwrap_or(u64::MAX));
+        Self {
+            examiner,
+            options,
+            generators: vec![generator],
+            keeps_to_draws: true,
+            parents: Vec::new(),
+            tests_among_parents: 0,
+            bounds: Vec::new(),
+            special: Vec::new(),
+            attempts: 0,
+            seen: HashSet::new(),
+        }
     }
 
     /// Whether nothing could vouch for a new input.
@@ -85,28 +127,148 @@ impl<'a> Supply<'a> {
         let made = self.examiner.harness().map_in_parallel(&indices, |&index| self.make(index));
         self.attempts += ROUND;
         let mut inputs = Vec::new();
-        for input in made {
-            let Some(input) = input?.filter(|input| self.seen.insert(input.test.name.clone()))
-            else {
-                continue;
-            };
-            if input.bytes <= SMALL_BYTES / 8 && self.examiner.is_validated(input.subtask) {
-                let NewInput { template, subtask, .. } = input;
-                let table = Table::parse(&input.read()?.input);
-                self.parents.extend(table.map(|table| Parent { table, template, subtask }));
+        for candidate in made {
+            if let Some(input) = candidate?.valid()
+                && self.take_note_of(&input)?
+            {
+                inputs.push(input);
             }
-            inputs.push(input);
         }
         inputs.sort_by_key(|input| input.bytes);
         Ok(inputs)
     }
 
-    fn make(&self, index: usize) -> Result<Option<NewInput>> {
+    /// Lets later changes start from `input`. Returns whether it is new.
+    fn take_note_of(&mut self, input: &NewInput) -> Result<bool> {
+        let is_new = self.seen.insert(input.test.name.clone());
+        if is_new && input.bytes <= SMALL_BYTES / 8 && self.examiner.is_validated(input.subtask) {
+            let NewInput { template, subtask, .. } = *input;
+            let table = Table::parse(&input.read()?.input);
+            self.parents.extend(table.map(|table| Parent { table, template, subtask }));
+        }
+        Ok(is_new)
+    }
+
+    /// Gives the inputs to `try_on` as they are made, until it finds something or the time is up.
+    pub(crate) fn search<T: Send>(
+        &mut self,
+        try_on: &(dyn Fn(&NewInput, Wanted) -> Result<Option<T>> + Sync),
+    ) -> Result<Searched<T>> {
+        let mut searched =
+            Searched { found: None, tried: 0, invalid: 0, objection: None, largest_size: None };
+        // The first input goes alone and before the clock, so that building programs costs no time.
+        let mut end = 1;
+        let mut deadline = None;
+        loop {
+            let made = Mutex::new(BTreeMap::new());
+            let harness = self.examiner.harness();
+            let ended = race(harness, self.attempts..end, deadline, |index, wanted| {
+                let blamed = |error| self.blame(index, error);
+                let (note, found) = match self.make(index)? {
+                    // Only a generator that was made for this has promised inputs that can be solved.
+                    Candidate::Broken(error) if self.keeps_to_draws => return Err(blamed(error)),
+                    Candidate::Broken(error) => (Err(error.to_string()), None),
+                    Candidate::Invalid(said) => (Err(said), None),
+                    Candidate::Valid(input) => {
+                        let found = try_on(&input, wanted).map_err(blamed)?;
+                        let parent = (!self.keeps_to_draws).then(|| input.clone());
+                        (Ok(parent), found.map(|found| (*input, found)))
+                    }
+                };
+                lock(&made).insert(index, note);
+                Ok(found)
+            })?;
+            let last = if let RaceEnd::Won { index, .. } = ended { index } else { end };
+            for (index, note) in std::mem::take(&mut *lock(&made)) {
+                match note {
+                    _ if index > last => break,
+                    Ok(parent) => {
+                        searched.tried += 1;
+                        parent.map(|input| self.take_note_of(&input)).transpose()?;
+                    }
+                    Err(said) => {
+                        searched.invalid += 1;
+                        searched.objection.get_or_insert(said);
+                    }
+                }
+                let size = self.keeps_to_draws.then(|| self.draw(index).size);
+                searched.largest_size = searched.largest_size.max(size);
+            }
+            let deadline = *deadline.get_or_insert(Instant::now() + self.options.time);
+            match ended {
+                RaceEnd::Won { value, .. } => {
+                    return Ok(Searched { found: Some(value), ..searched });
+                }
+                RaceEnd::Exhausted if end == 1 || Instant::now() < deadline => {}
+                RaceEnd::Exhausted | RaceEnd::Stopped => return Ok(searched),
+            }
+            self.attempts = end;
+            // Changes start from the inputs of earlier rounds, while draws need no rounds at all.
+            end = if self.keeps_to_draws { usize::MAX } else { (end + 1).next_multiple_of(ROUND) };
+        }
+    }
+
+    /// Draw number `index` of the one generator.
+    pub(super) fn draw(&self, index: usize) -> Draw {
+        Draw::nth(self.options.seed, index, self.options.max_size)
+    }
+
+    /// What the one generator makes of `draw`.
+    pub(super) fn generate_draw(&self, draw: Draw) -> Result<Vec<u8>> {
+        self.run_generator(&self.generators[0], draw)
+    }
+
+    fn run_generator(&self, generator: &Generator, draw: Draw) -> Result<Vec<u8>> {
+        let examiner = self.examiner;
+        examiner.harness().with_worker(|worker| generator.generate(&examiner.tester, worker, draw))
+    }
+
+    /// Whether smaller inputs are best had by asking the generator for them.
+    pub(super) fn shrinks_by_drawing(&self) -> bool {
+        self.keeps_to_draws && !matches!(self.generators[0], Generator::Builtin(_))
+    }
+
+    /// The generator's arguments that make `input` again, if there are such.
+    pub(crate) fn arguments_of(&self, input: &NewInput) -> Option<String> {
+        self.generators.first()?.arguments(input.draw?)
+    }
+
+    fn blame(&self, index: usize, error: Error) -> Error {
+        if !self.keeps_to_draws {
+            return error;
+        }
+        let Draw { size, seed } = self.draw(index);
+        let error = Error::new(format!("at size {size}, generator seed {seed}: {error}"));
+        match self.generators[0] {
+            Generator::Own(name) => error.remedy(format!("the input is that of `{name} {size} {seed}`, since a generator gets a size and a seed")),
+            _ => error,
+        }
+    }
+
+    pub(super) fn admit_drawn(&self, input: &[u8], draw: Draw) -> Result<Candidate> {
+        let mut candidate = self.examiner.admit_anywhere(input)?;
+        if let Candidate::Valid(input) = &mut candidate {
+            input.draw = Some(draw);
+        }
+        Ok(candidate)
+    }
+
+    /// Makes input number `index`.
+    fn make(&self, index: usize) -> Result<Candidate> {
+        if self.keeps_to_draws {
+            let draw = self.draw(index);
+            return match (self.generate_draw(draw), &self.generators[0]) {
+                (Ok(input), _) => self.admit_drawn(&input, draw),
+                // A package's generator is free to refuse arguments that are not of its lines.
+                (Err(error), Generator::Lines(_)) => Ok(Candidate::Invalid(error.to_string())),
+                (Err(error), _) => Ok(Candidate::Broken(error)),
+            };
+        }
         let mut random = Random::new(Draw::nth(self.options.seed, index, 1).seed);
         // Large inputs are slow for every program that is tried on them.
         let may_be_large = index >= ROUND && index % ROUND < 2;
         if self.is_empty() {
-            Ok(None)
+            Ok(Candidate::Invalid("nothing makes inputs".into()))
         } else if self.parents.is_empty() || !self.generators.is_empty() && index.is_multiple_of(2)
         {
             self.generate(index, may_be_large, &mut random)
@@ -115,12 +277,7 @@ impl<'a> Supply<'a> {
         }
     }
 
-    fn generate(
-        &self,
-        index: usize,
-        may_be_large: bool,
-        random: &mut Random,
-    ) -> Result<Option<NewInput>> {
+    fn generate(&self, index: usize, may_be_large: bool, random: &mut Random) -> Result<Candidate> {
         let Self { examiner, options, .. } = self;
         let which = random.below(self.generators.len());
         let generator = &self.generators[which];
@@ -135,26 +292,13 @@ impl<'a> Supply<'a> {
             draw.size = draw.size.min(largest.div_ceil(4));
         }
         let key = ("input", options.generator, which, draw.size, draw.seed);
-        let input = examiner.remembered.output(&key, || {
-            examiner
-                .harness()
-                .with_worker(|worker| generator.generate(&examiner.tester, worker, draw))
-        })?;
-        let Some(input) = input else { return Ok(None) };
-        // The last subtask is usually the widest. One without validators would take anything.
-        let has_validators = has_validators(examiner);
-        for &subtask in examiner.scored.iter().rev() {
-            let template = examiner.usual_template(subtask);
-            if examiner.is_validated(subtask) == has_validators
-                && examiner.accepts(&examiner.test_of(&input, template), subtask)?
-            {
-                return examiner.admit(&input, template, subtask);
-            }
+        match examiner.remembered.output(&key, || self.run_generator(generator, draw))? {
+            Ok(input) => examiner.admit_anywhere(&input),
+            Err(error) => Ok(Candidate::Broken(error)),
         }
-        Ok(None)
     }
 
-    fn change(&self, may_be_large: bool, mut random: Random) -> Result<Option<NewInput>> {
+    fn change(&self, may_be_large: bool, mut random: Random) -> Result<Candidate> {
         let examiner = self.examiner;
         let among = random.pick(&[self.tests_among_parents, self.parents.len()]);
         let parent = &self.parents[random.below(among.max(1))];
@@ -194,10 +338,6 @@ impl<'a> Supply<'a> {
     }
 }
 
-fn has_validators(examiner: &Examiner) -> bool {
-    examiner.scored.iter().any(|&subtask| examiner.is_validated(subtask))
-}
-
 /// The tests that are worth changing.
 fn small_tests(examiner: &Examiner) -> Result<Vec<Parent>> {
     let problem = examiner.problem;
@@ -230,7 +370,7 @@ fn generators<'a>(examiner: &Examiner<'a>, name: Option<&str>) -> Result<Vec<Gen
         return Ok(vec![Generator::choose(harness, loaded, name)?]);
     }
     let mut generators = Vec::from_iter(builtin_of(loaded).map(Generator::Builtin));
-    let has_validators = has_validators(examiner);
+    let has_validators = examiner.has_validators();
     // An added argument could mean anything to a generator, so only a validator can vouch for it.
     if has_validators && let Ok(Some(lines)) = Lines::of(harness, loaded, None) {
         generators.push(Generator::Lines(lines));
@@ -239,11 +379,7 @@ fn generators<'a>(examiner: &Examiner<'a>, name: Option<&str>) -> Result<Vec<Gen
     // The generators of such a package make no promise to take a size and a seed.
     let has_lines = calls.iter().any(|call| call.seed.is_none());
     for generator in &loaded.generators {
-        let mut own = calls.iter().filter(|call| call.generator.as_ref() == Some(&generator.name));
-        let takes_size = |call: &&Call| {
-            call.seed.is_some() && matches!(&call.args[..], [size] if size.parse::<u64>().is_ok())
-        };
-        if own.all(takes_size) && (has_validators || !has_lines) {
+        if takes_size_and_seed(loaded, &generator.name) && (has_validators || !has_lines) {
             generators.push(Generator::Own(&generator.name));
         }
     }

@@ -6,7 +6,7 @@ use super::race::Wanted;
 use super::validator::Validator;
 use crate::base::error::Result;
 use crate::grade::{Harness, Job, Kind, Maker, Prepared, Reuse, Runs, Submission};
-use crate::problem::{Blob, Origin, Problem, SubmissionResult, Subtask, Test, TestData};
+use crate::problem::{Origin, Problem, SubmissionResult, Subtask, Test};
 use crate::toolchain::{Program, Worker};
 
 pub(crate) struct InputTester<'a> {
@@ -36,23 +36,6 @@ impl<'a> InputTester<'a> {
         })
     }
 
-    /// The first validator's objection to `test` in `subtask`.
-    pub(crate) fn objection(
-        &self,
-        worker: &mut Worker,
-        test: &Test,
-        subtask: &str,
-        wanted: Wanted,
-    ) -> Result<Option<String>> {
-        for validator in &self.validators {
-            let said = validator.objection(worker, self.problem, test, subtask, wanted)?;
-            if said.is_some() {
-                return Ok(said);
-            }
-        }
-        Ok(None)
-    }
-
     /// What `solver` makes of the input of `test`.
     pub(crate) fn answer(
         &self,
@@ -76,10 +59,4 @@ impl<'a> InputTester<'a> {
         let job = Job::new(&self.rules.with_tests(tests, subtasks), submission);
         self.harness.grade_on_this_thread(job, wanted)
     }
-}
-
-/// A test with no settings of its own.
-pub(crate) fn new_test(name: &str, input: &[u8], answer: Option<&[u8]>) -> Test {
-    let blob = |bytes: &[u8]| Blob::Bytes(bytes.to_vec().into());
-    Test::new(name, TestData::Files { input: blob(input), answer: answer.map(blob) })
 }

@@ -9,7 +9,7 @@ use crate::base::error::{Context, Error, Result};
 use crate::grade::{Harness, Policy, Reuse};
 
 /// How often the clock is looked at.
-const GLANCE: Duration = Duration::from_millis(20);
+const POLL: Duration = Duration::from_millis(20);
 
 /// Does `work` with a harness that is interrupted after `time`, and keeps no results in the cache.
 /// Gives nothing if that cut the work short.
@@ -26,7 +26,7 @@ pub(crate) fn within<T>(
         let (working, ended) = channel::<()>();
         let is_over = &is_over;
         let watch = move || {
-            while ended.recv_timeout(GLANCE) == Err(RecvTimeoutError::Timeout) {
+            while ended.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
                 if start.elapsed() >= time || harness.is_interrupted() {
                     is_over.store(true, Ordering::Relaxed);
                 }

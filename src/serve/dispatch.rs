@@ -12,7 +12,6 @@ use axum::http::{HeaderValue, Method, StatusCode, header};
 use axum::response::Response;
 use axum::routing::{MethodFilter, on};
 use futures_util::StreamExt;
-use jiff::Timestamp;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::auth::{Auth, Cookie, Credentials};
@@ -99,7 +98,7 @@ impl Site {
             live: self.live.clone(),
             auth: self.auth.clone(),
             state: self.live.state(),
-            now: Timestamp::now(),
+            now: self.live.now(),
             viewer: Viewer::default(),
             cookie: cookie.unwrap_or_else(Cookie::fresh),
             path: request.uri.path().to_owned(),
@@ -229,7 +228,7 @@ impl Site {
             visit.upload = Some(Arc::new(turn(&self.lane(&visit.viewer).uploading).await));
         }
         visit.form = Form::of_body(request, body, limit).await?;
-        visit.now = Timestamp::now();
+        visit.now = self.live.now();
         visit.state = self.live.state();
         if !is_api(&visit.path) && !visit.cookie.vouches_for(visit.form.get("token")) {
             return Err(Refusal::forbidden("this form is out of date; load its page again"));

@@ -30,19 +30,15 @@ use live::{Judging, Log, Opening, Order};
 pub(crate) use workers::{WorkerLine, Workers};
 
 use crate::base::error::{Context, Error, Result};
-use crate::cache::Cache;
-use crate::contest::StoreLock;
 use crate::grade::{self, Graded, Harness, Queue, Workforce};
-use crate::intake::Inbox;
 use crate::package::ProblemSet;
+use crate::session::Session;
 
 pub(crate) struct Server<'a> {
     pub address: SocketAddr,
     pub tls: Option<Tls>,
     pub is_behind_proxy: bool,
-    pub inbox: Inbox,
-    pub store_lock: &'a StoreLock,
-    pub cache: Cache,
+    pub session: &'a Session,
     pub set: ProblemSet,
     /// Reads the problems again, for a rejudge.
     pub load: &'a (dyn Fn() -> Result<ProblemSet> + Sync),
@@ -57,13 +53,13 @@ pub(crate) struct Server<'a> {
 impl Server<'_> {
     /// Serves until interrupted. `on_listening` gets the address once requests are answered.
     pub(crate) fn run(self, on_listening: &dyn Fn(&str)) -> Result<()> {
-        let Self { inbox, store_lock, cache, set, harness, workers, listener, log, .. } = self;
+        let Self { session, set, harness, workers, listener, log, .. } = self;
         let mut runtime = tokio::runtime::Builder::new_multi_thread();
         let runtime = runtime.worker_threads(2).enable_all().build().cannot("start the server")?;
         let socket = runtime.block_on(async { Listener::bind(self.address, self.tls.as_ref()) })?;
 
         let (sender, orders) = channel();
-        let opening = Opening { inbox, set, cache, store_lock, harness, listener, workers, log };
+        let opening = Opening { session, set, harness, listener, workers, log };
         let live = Arc::new(opening.open(sender)?);
         let receive = |jobs: &[usize], graded: &Graded| {
             if !graded.is_cut_short {
@@ -72,7 +68,7 @@ impl Server<'_> {
             Ok(())
         };
         let queue = Queue::new(harness, &|_| (), &receive);
-        let judging = Judging::begin(&live, harness, &queue, store_lock)?;
+        let judging = Judging::begin(&live, harness, &queue, session)?;
         live.accounts();
 
         let url = socket.url();
@@ -89,6 +85,7 @@ impl Server<'_> {
             queue.run(self.workforce)
         });
         runtime.shutdown_background();
+        live.settle();
         worked.map(drop)
     }
 }

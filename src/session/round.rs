@@ -1,81 +1,46 @@
-//! One pass over a contest: enter what was sent, and grade what the store has no result for.
+//! One reading of a contest: what was sent, and the rules that it is ranked by.
 
-use std::collections::{HashMap, HashSet};
-use std::sync::{Arc, Mutex};
+use std::collections::HashMap;
 
 use crate::base::error::{Error, Result};
-use crate::base::sync::lock;
-use crate::cache::{Cache, Digest};
-use crate::contest::rules::is_relative;
-use crate::contest::store::{Backup, Digests};
+use crate::cache::Cache;
+use crate::contest::store::Digests;
+use crate::contest::time::is_relative;
 use crate::contest::{
-    Attempt, Contest, ContestInfo, Day, Decision, Milestones, Origin, Outline, Refusal, Store,
-    StoreLock,
+    Attempt, Contest, ContestInfo, Day, Decision, Origin, Outline, Overrides, Refusal, Rules, Store,
 };
-use crate::grade::{Graded, Harness, Job, Listener, Prepared, Queue, Reuse, Runs, Workforce};
 use crate::intake::{Concern, Entry, Inbox, Intake, Remark};
 use crate::package::ProblemSet;
-use crate::problem::{Problem, SubmissionResult, Verdict};
+use crate::problem::Problem;
 
 pub(crate) struct Round<'a> {
-    problems: &'a [Problem],
+    pub(super) problems: &'a [Problem],
     /// Its attempts go with the entries, and are all pending.
     pub contest: Contest,
     pub entries: Vec<Entry>,
+    /// The rules with the command's flags applied.
+    pub rules: Rules,
+    /// How the folder was read.
+    pub notes: Vec<String>,
+    /// What is to be said of single files.
     pub remarks: Vec<Remark>,
-}
-
-/// What a round did.
-#[derive(Default)]
-pub(crate) struct Summary {
-    pub runs: Runs,
-    /// The file of each submission that got a judge error, and the cause.
-    pub judge_errors: Vec<(String, String)>,
-    /// Nothing could be graded, so the store keeps the contest that it had.
-    pub is_void: bool,
-}
-
-/// What it takes to grade an entry.
-pub(crate) struct Pending {
-    pub digests: Digests,
-    /// Where the problem's tests cannot be made, the result that stands in for it.
-    pub job: Result<Job, Arc<SubmissionResult>>,
-}
-
-impl Pending {
-    /// `prepared` is what became of the entry's `problem`.
-    pub(crate) fn of(
-        entry: &Entry,
-        problem: &Problem,
-        prepared: &Result<Arc<Prepared>>,
-        harness: &Harness,
-    ) -> Result<Self> {
-        let (job, fingerprint) = match prepared {
-            Ok(prepared) => {
-                let job = Job::new(prepared, entry.submission.clone());
-                let fingerprint = job.digest(harness)?;
-                (Ok(job), fingerprint)
-            }
-            Err(error) => {
-                let result = SubmissionResult::judge_error(&problem.clone().into(), error);
-                let fingerprint = Digest::of_value(&(&result.problem, &result.message));
-                (Err(Arc::new(result)), fingerprint)
-            }
-        };
-        Ok(Self { digests: Digests { content: entry.content_digest, fingerprint }, job })
-    }
+    /// The keys, flags and decisions that may not have the effect that their author expects.
+    pub doubts: Vec<String>,
 }
 
 impl<'a> Round<'a> {
-    /// The store will keep those of the `flags` for which the manifest has no key.
-    pub(crate) fn read(
+    /// The store will keep those of the `overrides` for which the manifest has no key.
+    pub(super) fn read(
         inbox: &Inbox,
         set: &'a ProblemSet,
-        flags: &ContestInfo,
+        overrides: &Overrides,
         cache: &Cache,
     ) -> Result<Self> {
-        let Intake { contestants, entries, mut remarks, layout, schedule, decisions, state } =
-            inbox.read(set, cache)?;
+        let intake = inbox.read(set, cache)?;
+        let notes = inbox.notes(set, &intake);
+        let Intake { contestants, entries, mut remarks, layout, schedule, decisions, milestones } =
+            intake;
+        let flags = &overrides.keys;
         let download = ContestInfo {
             title: schedule.title,
             duration: schedule.duration.map(|duration| duration.to_string()),
@@ -103,7 +68,6 @@ impl<'a> Round<'a> {
         }
         let decisions_file = decisions.as_ref().map(|sheet| &*sheet.path);
         let origin = Some(Origin::of(&inbox.path, layout, decisions_file));
-        let milestones = state.as_ref().map(Milestones::read).transpose()?.unwrap_or_default();
         let mut contest = Contest {
             title: settings.title.take().unwrap_or_default(),
             days: vec![Day {
@@ -122,101 +86,37 @@ impl<'a> Round<'a> {
         if let Some(sheet) = &decisions {
             contest.decisions = Decision::read_all(sheet, &contest)?;
         }
-        Ok(Self { problems: &set.problems, contest, entries, remarks })
+        let rules = Rules::of(&contest, overrides)?;
+        // What the store will keep must be in order too, even where a flag overrides it today.
+        Rules::of(&contest, &Overrides::default())?;
+        let mut doubts =
+            doubts_about_deadlines(&contest.days[0], set.contest.start.as_deref(), flags);
+        doubts.extend(rules.doubts(&contest));
+        Ok(Self { problems: &set.problems, contest, entries, rules, notes, remarks, doubts })
     }
 
-    /// The keys of `[contest]` that the store has, and that this round does not set.
-    pub(crate) fn lapsed_keys(&self, store: &Store) -> Result<Vec<String>> {
-        let set = self.contest.days[0].settings.keys();
-        let stored = store.settings()?.keys().into_iter().map(|(key, _)| key);
-        Ok(stored.filter(|key| !set.contains_key(key)).collect())
+    /// Puts the round in place of the stored contest. `digests` go with its entries.
+    pub(crate) fn enter(&self, store: &Store, digests: &[Digests]) -> Result<()> {
+        store.enter(&self.contest, digests)
     }
+}
 
-    /// Keeps a copy of the store if this round would take anything out of it.
-    pub(crate) fn back_up(&self, store: &Store, lock: &StoreLock) -> Result<Option<Backup>> {
-        store.back_up(lock, &self.contest, &self.entries)
-    }
-
-    /// `harness` prepares the problems, and `on_stored` is called after every change to the store.
-    pub(crate) fn grade(
-        &self,
-        store: &mut Store,
-        harness: &Harness,
-        workforce: &dyn Workforce,
-        listener: Listener,
-        on_stored: &(dyn Fn(&Store) + Sync),
-    ) -> Result<Summary> {
-        let pending = self.prepare(harness, listener)?;
-        let digests: Vec<_> = pending.iter().map(|one| one.digests).collect();
-        let has_nothing_to_lose = !store.has_scores()?;
-        let mut clerk =
-            Clerk { store, round: self, digests: &digests, held: Some(Vec::new()), on_stored };
-        if has_nothing_to_lose {
-            clerk.enter()?;
-        }
-
-        let mut summary = Summary::default();
-        let mut queued = Vec::new();
-        let mut jobs = Vec::new();
-        let mut unjudged = HashSet::new();
-        for (entry, Pending { digests, job }) in self.entries.iter().zip(pending) {
-            let fingerprint = digests.fingerprint;
-            match (job, clerk.store.runs_behind(fingerprint)?) {
-                (Ok(_), Some(runs)) if harness.policy().reuse != Reuse::Fresh => {
-                    summary.runs.reused += runs;
-                    clerk.enter()?;
-                }
-                (Ok(job), _) => {
-                    queued.push((entry, fingerprint));
-                    jobs.push(job);
-                }
-                (Err(result), _) => {
-                    if unjudged.insert(fingerprint) {
-                        clerk.keep(fingerprint, &result, None)?;
-                    }
-                    summary.note(entry, &result);
-                }
-            }
-        }
-
-        let shared = Mutex::new((&mut clerk, &mut summary));
-        // If the store fails, so does the queue: grading what cannot be kept is in vain.
-        let keep = |equals: &[usize], graded: &Graded| {
-            if graded.is_cut_short {
-                return Ok(());
-            }
-            let (clerk, summary) = &mut *lock(&shared);
-            let (_, fingerprint) = queued[equals[0]];
-            clerk.keep(fingerprint, &graded.result, graded.worker.as_deref())?;
-            for &job in equals {
-                summary.note(queued[job].0, &graded.result);
-            }
-            Ok(())
-        };
-        let queue = Queue::new(harness, listener, &keep);
-        queue.submit(jobs);
-        queue.close();
-        let runs = queue.run(workforce)?;
-        summary.runs += runs;
-        summary.is_void = clerk.held.is_some();
-        Ok(summary)
-    }
-
-    /// Prepares the problems that have submissions. One whose tests cannot be made stops no other.
-    fn prepare(&self, harness: &Harness, listener: Listener) -> Result<Vec<Pending>> {
-        let mut problems = vec![None; self.problems.len()];
-        let mut pending = Vec::new();
-        for entry in &self.entries {
-            let loaded = &self.problems[entry.problem];
-            let prepare = || harness.prepare(loaded.clone(), listener);
-            let prepared = problems[entry.problem].get_or_insert_with(prepare);
-            if harness.is_interrupted() {
-                return Err(Error::interrupted());
-            }
-            pending.push(Pending::of(entry, loaded, prepared, harness)?);
-        }
-        Ok(pending)
-    }
+/// Says which of the contest's own times may well mean another instant than they are taken for.
+fn doubts_about_deadlines(
+    day: &Day,
+    stated_start: Option<&str>,
+    flags: &ContestInfo,
+) -> Vec<String> {
+    let Some(start) = &day.start else { return Vec::new() };
+    let settings = flags.clone().or(day.settings.clone());
+    let by_clock = settings
+        .deadlines()
+        .filter(|&time| !is_relative(time) || settings.end.as_deref() == Some(time));
+    stated_start
+        .into_iter()
+        .chain(by_clock)
+        .filter_map(|time| start.doubt_about_deadline(time))
+        .collect()
 }
 
 impl Attempt {
@@ -228,6 +128,7 @@ impl Attempt {
             file: entry.file.clone(),
             language: entry.language.clone(),
             entry_point: entry.entry_point.clone(),
+            sent_as: entry.sent_as.clone(),
             time: entry.time,
             marked_late: entry.late,
             ..Self::default()
@@ -245,58 +146,4 @@ fn refusals(remarks: &[Remark], contest: &Contest) -> Vec<Refusal> {
         day: 0,
     };
     remarks.iter().filter(|remark| remark.concern == Concern::Refused).map(refusal).collect()
-}
-
-/// Writes a round to the store, but nothing of it before one of its submissions has a verdict. So
-/// broken problems or a missing compiler cannot cost the scores that are there.
-struct Clerk<'a> {
-    store: &'a mut Store,
-    round: &'a Round<'a>,
-    digests: &'a [Digests],
-    /// The judge errors so far; absent once the round is entered.
-    held: Option<Vec<HeldResult>>,
-    on_stored: &'a (dyn Fn(&Store) + Sync),
-}
-
-struct HeldResult {
-    fingerprint: Digest,
-    result: SubmissionResult,
-    worker: Option<String>,
-}
-
-impl Clerk<'_> {
-    fn enter(&mut self) -> Result<()> {
-        let Some(held) = self.held.take() else { return Ok(()) };
-        self.store.enter(&self.round.contest, self.digests)?;
-        for HeldResult { fingerprint, result, worker } in held {
-            self.store.keep(fingerprint, &result, worker.as_deref())?;
-        }
-        (self.on_stored)(self.store);
-        Ok(())
-    }
-
-    fn keep(
-        &mut self,
-        fingerprint: Digest,
-        result: &SubmissionResult,
-        worker: Option<&str>,
-    ) -> Result<()> {
-        if let Some(held) = self.held.as_mut().filter(|_| result.verdict == Verdict::JudgeError) {
-            let worker = worker.map(str::to_owned);
-            held.push(HeldResult { fingerprint, result: result.clone(), worker });
-            return Ok(());
-        }
-        self.enter()?;
-        self.store.keep(fingerprint, result, worker)?;
-        (self.on_stored)(self.store);
-        Ok(())
-    }
-}
-
-impl Summary {
-    fn note(&mut self, entry: &Entry, result: &SubmissionResult) {
-        if let Some(cause) = result.judge_error_cause() {
-            self.judge_errors.push((entry.file.clone(), cause));
-        }
-    }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16LE};
 
-use super::formula::inert;
+use super::formula::inert_for_reading_back;
 use super::text::{BYTE_ORDER_MARK, Text, is_utf16};
 use super::{Row, Table};
 use crate::base::error::{Error, Result};
@@ -170,7 +170,8 @@ impl Writer<'_> {
     fn cell(&mut self, text: &str, was_quoted: bool) {
         // A spreadsheet is meant to take `-2.5` for a number.
         let is_number = text.replace(',', ".").parse::<f64>().is_ok_and(f64::is_finite);
-        let mut text = if is_number { text.to_owned() } else { inert(text, self.separator) };
+        let mut text =
+            if is_number { text.to_owned() } else { inert_for_reading_back(text, self.separator) };
         if was_quoted || text.contains([self.separator.into(), '"', '\r', '\n']) {
             text = format!("\"{}\"", text.replace('"', "\"\""));
         }

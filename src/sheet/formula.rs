@@ -22,6 +22,16 @@ pub(crate) fn inert(text: &str, separator: u8) -> String {
     guarded
 }
 
+/// The same for a sheet that people and scripts go on working with. At the very start of a cell, a
+/// space guards as well as an apostrophe does, and is dropped by whoever trims the cell.
+pub(super) fn inert_for_reading_back(text: &str, separator: u8) -> String {
+    let guarded = inert(text, separator);
+    match guarded.strip_prefix(GUARD).filter(|_| !text.starts_with(GUARD)) {
+        Some(rest) => format!(" {rest}"),
+        None => guarded,
+    }
+}
+
 pub(super) fn without_guards(text: &str) -> String {
     if !text.contains(GUARD) {
         return text.to_owned();
@@ -56,7 +66,9 @@ mod tests {
 
         #[test]
         fn the_guards_come_off_again(text in "[a=' \";,\n-]{0,12}", separator in prop::sample::select(&b",;\t|"[..])) {
-            prop_assert_eq!(without_guards(&inert(&text, separator)), text);
+            prop_assert_eq!(without_guards(&inert(&text, separator)), text.clone());
+            let trimmed = text.trim();
+            prop_assert_eq!(without_guards(inert_for_reading_back(trimmed, separator).trim()), trimmed);
         }
     }
 }

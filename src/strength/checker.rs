@@ -199,7 +199,7 @@ fn cases<'a>(examiner: &Examiner<'a>) -> Result<Vec<Case<'a>>> {
     let mut cases: Vec<Case> = Vec::new();
     for test in tests.into_iter().step_by(stride).take(MOST_LOOKED_AT) {
         // An answer may hold more than an output does, or less, so a solution's output goes first.
-        let right = match (examiner.output_of_solver(test)?, &test.data) {
+        let right = match (examiner.output_of_solver(test)?.ok(), &test.data) {
             (Some(output), _) => output,
             (None, TestData::Files { answer: Some(answer), .. }) => answer.read()?.into_owned(),
             (None, _) => continue,

@@ -86,7 +86,7 @@ impl Strength<'_> {
             loaded: &audit.loaded,
             problem: &audit.problem,
             solver: solver(audit),
-            key: Digest::of_value(&("strength", digests)),
+            key: Some(Digest::of_value(&("strength", digests))),
             reuse: self.harness.policy().reuse,
             runs: Mutex::default(),
         };

@@ -3,11 +3,12 @@
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use super::solver;
 use crate::base::error::{Error, Result};
 use crate::cache::{Cache, Digest};
-use crate::grade::{Harness, Job, Kind, Listener, Prepared, Reuse, Submission};
+use crate::grade::{Harness, Job, Kind, Listener, Prepared, Reuse};
 use crate::intake::Entry;
-use crate::problem::{Origin, Problem, Scope, Solution, Verdict};
+use crate::problem::{Problem, Verdict};
 use crate::search::{
     Examiner, FailedTest, LazyProgram, NewInput, NewTest, SearchOptions, Subject, Supply, within,
 };
@@ -29,7 +30,7 @@ pub(crate) struct ProblemSearch<'a> {
     pub obstacle: Option<Error>,
 }
 
-/// An input, and who falls to it.
+/// An input, and the submissions that it breaks.
 pub(crate) struct Breakage<'a> {
     pub test: NewTest,
     pub broken: Vec<Broken<'a>>,
@@ -45,7 +46,7 @@ pub(crate) struct Broken<'a> {
 struct AcceptedSource<'a> {
     program: LazyProgram,
     entries: Vec<&'a Entry>,
-    fall: Option<(NewInput, FailedTest)>,
+    finding: Option<(NewInput, FailedTest)>,
 }
 
 /// How to search.
@@ -55,7 +56,7 @@ pub(crate) struct AcceptedSearch<'a> {
     /// The time is for all problems together. Grading, building and shrinking do not count.
     pub options: SearchOptions<'a>,
     pub on_grading: Listener<'a>,
-    /// Hears the problem, how many inputs were tried, and how many submissions fell.
+    /// Hears the problem, how many inputs were tried, and how many submissions are broken.
     pub on_searching: &'a (dyn Fn(&str, usize, usize) + Sync),
 }
 
@@ -131,7 +132,7 @@ impl AcceptedSearch<'_> {
                 Some(same) => same.entries.push(entry),
                 None => {
                     let program = self.built(problem, digest, kind)?;
-                    sources.push(AcceptedSource { program, entries: vec![entry], fall: None });
+                    sources.push(AcceptedSource { program, entries: vec![entry], finding: None });
                 }
             }
         }
@@ -163,7 +164,7 @@ impl AcceptedSearch<'_> {
             loaded: search.problem,
             problem: prepared,
             solver,
-            key: Digest::of_value(&("accepted", digest, self.options.seed)),
+            key: Some(Digest::of_value(&("accepted", digest, self.options.seed))),
             reuse: Reuse::On,
             runs: Mutex::default(),
         };
@@ -180,17 +181,19 @@ impl AcceptedSearch<'_> {
         loop {
             search.tried += round.len();
             let inputs: Vec<_> = round.iter().collect();
-            let standing: Vec<_> = sources.iter().filter(|it| it.fall.is_none()).collect();
-            let falls = self.harness.map_in_parallel(&standing, |source| {
-                fall_of(&examiner, &model, &source.program, inputs.clone())
+            let unbroken: Vec<_> = sources.iter().filter(|it| it.finding.is_none()).collect();
+            let findings = self.harness.map_in_parallel(&unbroken, |source| {
+                confirmed_failure(&examiner, &model, &source.program, inputs.clone())
             });
-            for (source, fall) in sources.iter_mut().filter(|it| it.fall.is_none()).zip(falls) {
-                source.fall = fall?;
+            for (source, finding) in
+                sources.iter_mut().filter(|it| it.finding.is_none()).zip(findings)
+            {
+                source.finding = finding?;
             }
-            let fallen =
-                sources.iter().filter(|it| it.fall.is_some()).map(|it| it.entries.len()).sum();
-            (self.on_searching)(&prepared.name, search.tried, fallen);
-            if fallen == search.accepted || start.elapsed() >= time {
+            let broken =
+                sources.iter().filter(|it| it.finding.is_some()).map(|it| it.entries.len()).sum();
+            (self.on_searching)(&prepared.name, search.tried, broken);
+            if broken == search.accepted || start.elapsed() >= time {
                 break;
             }
             round = supply.round()?;
@@ -204,7 +207,7 @@ impl AcceptedSearch<'_> {
         Ok(used)
     }
 
-    /// Gives each fallen source the input of an earlier one, or else its own made smaller.
+    /// Gives each broken source the input of an earlier one, or else its own made smaller.
     fn shrink<'a>(
         &self,
         subject: &Subject,
@@ -212,29 +215,31 @@ impl AcceptedSearch<'_> {
         sources: &[AcceptedSource<'a>],
         time: Duration,
     ) -> Result<Vec<Breakage<'a>>> {
-        let fallen: Vec<_> =
-            sources.iter().filter_map(|it| Some((it, it.fall.as_ref()?))).collect();
+        let with_findings: Vec<_> =
+            sources.iter().filter_map(|it| Some((it, it.finding.as_ref()?))).collect();
         let mut better = Vec::new();
         within(self.harness, time, |harness| {
             let examiner = Examiner::new(harness, subject)?;
             let mut smallest: Vec<NewInput> = Vec::new();
-            for (AcceptedSource { program, .. }, (input, failure)) in &fallen {
+            for (AcceptedSource { program, .. }, (input, failure)) in &with_findings {
                 let fails = |input: &NewInput| {
                     let again = examiner.first_failure(program, &[input], None, "")?;
                     Ok(again.is_some_and(|(_, again)| again.verdict == failure.verdict))
                 };
-                let mut fall = None;
+                let mut finding = None;
                 // Each step with a slow program would cost a whole time limit.
                 if failure.verdict != Verdict::TimeLimit {
-                    fall = fall_of(&examiner, model, program, smallest.iter().collect())?;
-                    if fall.is_none() {
+                    finding =
+                        confirmed_failure(&examiner, model, program, smallest.iter().collect())?;
+                    if finding.is_none() {
                         let small = examiner.shrink(input.clone(), &fails)?;
-                        fall = fall_of(&examiner, model, program, vec![&small])?;
-                        smallest.extend(fall.as_ref().map(|_| small));
+                        finding = confirmed_failure(&examiner, model, program, vec![&small])?;
+                        smallest.extend(finding.as_ref().map(|_| small));
                     }
                 }
                 better.push(
-                    fall.map(|(input, failure)| input.read().map(|test| (test, failure)))
+                    finding
+                        .map(|(input, failure)| input.read().map(|test| (test, failure)))
                         .transpose()?,
                 );
             }
@@ -242,9 +247,9 @@ impl AcceptedSearch<'_> {
         })?;
         let mut better = better.into_iter();
         let mut breakages: Vec<Breakage> = Vec::new();
-        for (source, (input, failure)) in fallen {
+        for (source, (input, failure)) in with_findings {
             let (test, FailedTest { verdict, message, .. }) = match better.next().flatten() {
-                Some(fall) => fall,
+                Some(finding) => finding,
                 None => (input.read()?, failure.clone()),
             };
             let broken = source.entries.iter().map(|entry| Broken {
@@ -262,7 +267,7 @@ impl AcceptedSearch<'_> {
 }
 
 /// The first of `inputs` that `program` fails twice, and that the model passes within the limits.
-fn fall_of(
+fn confirmed_failure(
     examiner: &Examiner,
     model: &LazyProgram,
     program: &LazyProgram,
@@ -280,23 +285,4 @@ fn fall_of(
             inputs.into_iter().skip_while(|it| it.test.name != input.test.name).skip(1).collect();
     }
     Ok(None)
-}
-
-/// The model; or else the built-in solver, or the first solution that is said to be right.
-fn solver(problem: &Problem) -> Result<(Origin, Submission)> {
-    let is_right = |solution: &&Solution| {
-        solution.expectations.iter().any(|expectation| {
-            matches!(expectation.scope, Scope::Problem)
-                && expectation.claim.is_of_a_pass(problem.max_score())
-        })
-    };
-    let solution = match (problem.model(), &problem.builtin) {
-        (None, Some(_)) => return Ok((Origin::Model, Submission::builtin())),
-        (model, _) => model.or_else(|| problem.solutions.iter().find(is_right)),
-    };
-    let Some(Solution { name, source, .. }) = solution else {
-        return Err(Error::new(format!("{} has no solution to take answers from", problem.name))
-            .remedy("mark a [[problem.solution]] with `model = true`"));
-    };
-    Ok((Origin::Solution(name.clone()), Submission::source(name, source.clone())))
 }

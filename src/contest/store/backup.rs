@@ -8,8 +8,8 @@ use super::read::all;
 use super::{Store, StoreLock, VERSION, explain, version};
 use crate::base::error::{Context, Result};
 use crate::base::text::count;
+use crate::cache::Digest;
 use crate::contest::Contest;
-use crate::intake::Entry;
 use crate::problem::Blob;
 
 pub(crate) struct Backup {
@@ -34,12 +34,13 @@ impl fmt::Display for Backup {
 }
 
 impl Store {
-    /// Copies the store if entering `entries` would drop a submission, or change its format.
+    /// Copies the store if entering `contest` would drop a submission, or change its format.
+    /// `contents` are the digests of its attempts.
     pub(crate) fn back_up(
         &self,
         lock: &StoreLock,
         contest: &Contest,
-        entries: &[Entry],
+        contents: impl Iterator<Item = Digest>,
     ) -> Result<Option<Backup>> {
         let sql = "SELECT contestant, problem, file, source_digest FROM submissions";
         let stored: Vec<(String, String, String, String)> =
@@ -50,12 +51,12 @@ impl Store {
 
         // A submission stays if it is renamed; and, within one folder, if it is edited.
         let mut staying = HashSet::new();
-        for entry in entries {
-            let who = &*contest.contestants[entry.contestant].id;
-            let problem = &*contest.problems[entry.problem].name;
-            staying.insert((who, problem, entry.content_digest.to_string()));
+        for (attempt, content) in contest.attempts.iter().zip(contents) {
+            let who = &*contest.contestants[attempt.contestant].id;
+            let problem = &*contest.problems[attempt.problem].name;
+            staying.insert((who, problem, content.to_string()));
             if is_same_folder {
-                staying.insert((who, problem, entry.file.clone()));
+                staying.insert((who, problem, attempt.file.clone()));
             }
         }
         let stays = |(who, problem, file, digest): &&(String, String, String, String)| {

@@ -1,7 +1,9 @@
-//! Reading the whole contest, from a store of either format.
+//! Reading the whole contest, from a store of any format.
 
 use std::collections::HashMap;
 
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
 use rusqlite::types::Type;
 use rusqlite::{Connection, OptionalExtension, Row};
 
@@ -9,9 +11,10 @@ use super::read::all;
 use super::{Store, version};
 use crate::base::error::Result;
 use crate::cache::Digest;
+use crate::contest::time::ZoneChoice;
 use crate::contest::{
     Action, Attempt, Contest, ContestInfo, Contestant, Day, Decision, Elapsed, Judged, Milestones,
-    Origin, Outline, Refusal,
+    Origin, Outline, Refusal, Start,
 };
 
 /// Indices by id or name.
@@ -38,7 +41,6 @@ impl Store {
         self.read(|db| {
             let about = db.query_row("SELECT title, start FROM contest", [], |row| row.try_into());
             let (title, start): (String, Option<String>) = about.optional()?.unwrap_or_default();
-            let day = Day { start: start.and_then(|start| start.parse().ok()), ..Day::default() };
             let problems = problems(db)?;
             let contestants = contestants(db)?;
             let indices = Indices {
@@ -46,7 +48,7 @@ impl Store {
                 problems: Index::of(problems.iter().map(|one| &one.name)),
             };
             let attempts = attempts(db, &indices)?;
-            let days = vec![day];
+            let days = vec![Day::default()];
             let mut contest =
                 Contest { title, days, problems, contestants, attempts, ..Contest::default() };
             if version(db)? >= 2 {
@@ -57,6 +59,7 @@ impl Store {
                 contest.refusals = refusals(db, &indices)?;
                 add_details(db, &indices, &mut contest)?;
             }
+            contest.days[0].start = start_in_zone(db, start, contest.days[0].milestones.opened)?;
             Ok(contest)
         })
     }
@@ -81,6 +84,28 @@ impl Store {
     pub(super) fn origin(&self) -> Result<Option<Origin>> {
         self.read(|db| if version(db)? >= 2 { origin(db) } else { Ok(None) })
     }
+}
+
+/// `text` is the start as the table `contest` has it.
+fn start_in_zone(
+    db: &Connection,
+    text: Option<String>,
+    opened: Option<Timestamp>,
+) -> rusqlite::Result<Option<Start>> {
+    let has_zones = version(db)? >= 3;
+    let stored: Option<String> = match has_zones {
+        true => db.query_row("SELECT name FROM zone", [], |row| row.get(0)).optional()?,
+        false => None,
+    };
+    let zones = match stored {
+        Some(name) => ZoneChoice::of_stored(&name).map_err(unreadable)?,
+        None => ZoneChoice::Machine(TimeZone::system()),
+    };
+    let start = text.and_then(|text| Start::read(&text, &zones).ok());
+    let start = start.or_else(|| Some(Start::at(opened?, &zones)));
+    // The submissions of an older store were timed as if the clocks never changed, and its deadlines
+    // must be read in the same way.
+    Ok(if has_zones { start } else { start.map(Start::at_fixed_offset) })
 }
 
 fn problems(db: &Connection) -> rusqlite::Result<Vec<Outline>> {
@@ -152,7 +177,7 @@ fn milestones(db: &Connection) -> rusqlite::Result<Milestones> {
     let mut milestones = Milestones::default();
     let sql = "SELECT event, time FROM milestones";
     for (event, time) in all(db, sql, [], |row| <(String, String)>::try_from(row))? {
-        milestones.note(&event, &time).map_err(unreadable)?;
+        milestones.note(&event, &time, &|text| text.parse()).map_err(unreadable)?;
     }
     Ok(milestones)
 }
@@ -220,9 +245,11 @@ fn add_details(db: &Connection, indices: &Indices, contest: &mut Contest) -> rus
             _ => {}
         }
     }
-    let sql = "SELECT submission, external_id, marked_late, language, entry_point
-               FROM submission_details";
-    let mut details = db.prepare(sql)?;
+    let sent_as = if version(db)? >= 3 { "sent_as" } else { "NULL" };
+    let mut details = db.prepare(&format!(
+        "SELECT submission, external_id, marked_late, language, entry_point, {sent_as}
+         FROM submission_details"
+    ))?;
     let mut rows = details.query([])?;
     while let Some(row) = rows.next()? {
         let found = contest.attempts.binary_search_by_key(&row.get(0)?, |attempt| attempt.id);
@@ -232,6 +259,7 @@ fn add_details(db: &Connection, indices: &Indices, contest: &mut Contest) -> rus
         attempt.marked_late = row.get(2)?;
         attempt.language = row.get(3)?;
         attempt.entry_point = row.get(4)?;
+        attempt.sent_as = row.get(5)?;
     }
     for problem in &mut contest.problems {
         let sql = "SELECT test_count FROM problem_details WHERE problem = ?";

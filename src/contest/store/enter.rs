@@ -6,7 +6,7 @@ use super::Store;
 use super::write::run;
 use crate::base::error::Result;
 use crate::cache::Digest;
-use crate::contest::{Attempt, Contest, Contestant, Outline};
+use crate::contest::{Attempt, Contest, Contestant, Outline, Start};
 
 /// What the store knows a submission's work by.
 #[derive(Clone, Copy)]
@@ -18,7 +18,7 @@ pub(crate) struct Digests {
 }
 
 /// All but the results and the settled scores, and each before the tables that it refers to.
-const REPLACED: [&str; 15] = [
+const REPLACED: [&str; 16] = [
     "decisions",
     "refusals",
     "submission_details",
@@ -33,6 +33,7 @@ const REPLACED: [&str; 15] = [
     "settings",
     "milestones",
     "origin",
+    "zone",
     "contest",
 ];
 
@@ -76,8 +77,11 @@ impl Store {
 
 fn add_day(db: &Connection, contest: &Contest) -> rusqlite::Result<()> {
     let day = &contest.days[0];
-    let start = day.start.map(|start| start.to_string());
+    let start = day.start.as_ref().map(Start::to_string);
     run(db, "INSERT INTO contest VALUES (?, ?)", (&contest.title, start))?;
+    if let Some(zone) = day.start.as_ref().and_then(Start::stored_zone) {
+        run(db, "INSERT INTO zone VALUES (?)", [zone])?;
+    }
     for (key, value) in day.settings.keys() {
         let json = serde_json::to_string(&value).expect("a manifest holds plain data");
         run(db, "INSERT INTO settings VALUES (?, ?)", (key, json))?;
@@ -139,9 +143,15 @@ fn add_submission(
     ];
     run(db, "INSERT INTO submissions VALUES (NULL, ?, ?, ?, ?, ?, ?)", row)?;
     let id = db.last_insert_rowid();
-    let row =
-        (id, &attempt.external_id, attempt.marked_late, &attempt.language, &attempt.entry_point);
-    run(db, "INSERT INTO submission_details VALUES (?, ?, ?, ?, ?)", row).map(|()| id)
+    let row = (
+        id,
+        &attempt.external_id,
+        attempt.marked_late,
+        &attempt.language,
+        &attempt.entry_point,
+        &attempt.sent_as,
+    );
+    run(db, "INSERT INTO submission_details VALUES (?, ?, ?, ?, ?, ?)", row).map(|()| id)
 }
 
 fn add_decisions(db: &Connection, contest: &Contest) -> rusqlite::Result<()> {

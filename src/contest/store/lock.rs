@@ -43,20 +43,16 @@ impl StoreLock {
         }
     }
 
-    /// The real paths of the store and of all that gavel keeps beside it.
-    pub(crate) fn files(&self) -> Vec<PathBuf> {
-        let own = ["", "-journal", "-lock"].map(|suffix| beside(&self.real_store, suffix));
-        own.into_iter().chain(self.copies().into_iter().map(|(_, path)| path)).collect()
+    pub(crate) fn real_path(&self) -> &Path {
+        &self.real_store
     }
 
     /// The number and the path of each copy of the store, the oldest first.
     pub(super) fn copies(&self) -> Vec<(u64, PathBuf)> {
         let folder = self.real_store.parent().and_then(|folder| fs::read_dir(folder).ok());
-        let prefix = format!("{}.", self.real_store.file_name().unwrap_or_default().display());
         let copy = |entry: fs::DirEntry| {
-            let name = entry.file_name().to_string_lossy().into_owned();
-            let number = name.strip_prefix(&prefix)?.strip_suffix(".bak")?.parse::<u32>().ok()?;
-            Some((u64::from(number), entry.path()))
+            let path = entry.path();
+            Some((copy_number(suffix(&self.real_store, &path)?)?, path))
         };
         let mut copies: Vec<_> = folder.into_iter().flatten().flatten().filter_map(copy).collect();
         copies.sort();
@@ -73,6 +69,24 @@ impl Drop for StoreLock {
         // A file that stays behind locks nothing.
         let _ = fs::remove_file(beside(&self.real_store, "-lock"));
     }
+}
+
+/// Whether `path` is the `store`, or a file that gavel keeps beside it. Both are real paths.
+pub(crate) fn belongs_to_store(store: &Path, path: &Path) -> bool {
+    suffix(store, path).is_some_and(|suffix| {
+        ["", "-journal", "-lock"].contains(&suffix) || copy_number(suffix).is_some()
+    })
+}
+
+/// What `path` adds to the name of the `store`.
+fn suffix<'a>(store: &Path, path: &'a Path) -> Option<&'a str> {
+    let rest =
+        path.as_os_str().as_encoded_bytes().strip_prefix(store.as_os_str().as_encoded_bytes())?;
+    str::from_utf8(rest).ok()
+}
+
+fn copy_number(suffix: &str) -> Option<u64> {
+    suffix.strip_prefix('.')?.strip_suffix(".bak")?.parse::<u32>().ok().map(u64::from)
 }
 
 fn beside(store: &Path, suffix: &str) -> PathBuf {

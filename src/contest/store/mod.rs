@@ -17,9 +17,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-pub(crate) use backup::Backup;
 pub(crate) use enter::Digests;
-pub(crate) use lock::StoreLock;
+pub(crate) use lock::{StoreLock, belongs_to_store};
 pub(crate) use read::{Record, SubtaskLine, TestLine, Transcript};
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ValueRef};
 use rusqlite::{Connection, ErrorCode, OpenFlags, Transaction, TransactionBehavior};
@@ -28,7 +27,8 @@ use crate::base::error::{Context, Error, Result};
 use crate::problem::Verdict;
 
 /// Each leads from one format to the next, and the first from an empty file.
-const MIGRATIONS: [&str; 2] = [include_str!("format-1.sql"), include_str!("format-2.sql")];
+const MIGRATIONS: [&str; 3] =
+    [include_str!("format-1.sql"), include_str!("format-2.sql"), include_str!("format-3.sql")];
 const APPLICATION_ID: &[u8] = b"GAVL";
 const VERSION: u32 = MIGRATIONS.len() as u32;
 

@@ -11,7 +11,13 @@ use crate::base::text::natural_order;
 use crate::contest::contestant::Contestant;
 use crate::intake::collect::found::Found;
 use crate::intake::remark::Concern;
-use crate::intake::upload::{Holds, Sent, Upload};
+use crate::intake::rule::Rule;
+use crate::intake::upload::{Sent, Upload, UploadKind};
+
+static BY_PATTERN: Rule = Rule {
+    name: "pattern",
+    meaning: "The path fits the pattern of the layout, which names the contestant.",
+};
 
 /// Whose a file is. A text is empty where the layout has no such field.
 #[derive(Clone)]
@@ -26,7 +32,7 @@ pub(super) struct Claim<'a> {
     pub title: String,
     pub late: bool,
     pub language: Option<String>,
-    pub holds: Holds,
+    pub kind: UploadKind,
     pub fault: Option<String>,
 }
 
@@ -85,7 +91,11 @@ impl<'a> Paths<'a> {
             title: text(&[Field::Title]),
             late: found.get(&[Field::Late]).is_some(),
             language: None,
-            holds: if found.get(&[Field::File]).is_some() { Holds::Work } else { Holds::Attempts },
+            kind: if found.get(&[Field::File]).is_some() {
+                UploadKind::HandedIn
+            } else {
+                UploadKind::Attempts
+            },
             fault: None,
         })
     }
@@ -161,7 +171,8 @@ pub(super) fn uploads<'a>(
         uploads.push(Upload {
             sender,
             name,
-            holds: first.holds,
+            kind: first.kind,
+            rules: vec![&BY_PATTERN],
             problem: problem.clone().unwrap_or_default(),
             likely_problem: likely_problem(download, first),
             time: time.clone().unwrap_or_default(),

@@ -69,7 +69,7 @@ pub(super) fn uploads<'a>(
         };
         let problem_id = text(submission, &["problem_id"]).unwrap_or_default();
         let problem = problem(download, &problem_id, problems.get(&problem_id).copied());
-        let time = match (written, text(submission, &["time"]), start) {
+        let time = match (written, text(submission, &["time"]), &start) {
             (Some(written), ..) => written.parse(),
             (None, Some(moment), Some(start)) => start.elapsed_at(&moment),
             _ => Err("it has no `contest_time`".to_owned()),
@@ -129,11 +129,12 @@ fn by_id(list: &Value) -> impl Iterator<Item = (String, &Value)> {
 /// Gives the package's own start. The keys with hyphens are those of older `contest.yaml` files.
 fn read_schedule(download: &mut Download, contest: &Value) -> Option<Start> {
     let time = |keys: &[&str]| text(contest, keys)?.parse::<Elapsed>().ok();
-    let start = text(contest, &["start_time", "start-time"]).and_then(|start| start.parse().ok());
+    let start = text(contest, &["start_time", "start-time"]);
+    let start = start.and_then(|start| Start::read(&start, &download.schedule.zones).ok());
     let frozen = time(&["scoreboard_freeze_duration", "scoreboard-freeze-length"]);
     let schedule = &mut *download.schedule;
     schedule.title = text(contest, &["formal_name", "name"]);
-    schedule.start = schedule.start.or(start);
+    schedule.start = schedule.start.take().or(start.clone());
     schedule.duration = time(&["duration"]);
     schedule.freeze = schedule
         .duration

@@ -12,7 +12,7 @@ use crate::base::text::names::{FileName, fold};
 use crate::contest::contestant::Contestant;
 use crate::intake::collect::found::Content;
 use crate::intake::remark::Concern;
-use crate::intake::upload::Holds;
+use crate::intake::upload::UploadKind;
 use crate::sheet::{Columns, Line};
 
 pub(super) fn moodle(draft: &mut Draft) -> Result<()> {
@@ -150,7 +150,7 @@ pub(super) fn forms(draft: &mut Draft) -> Result<()> {
             claim.sent.parts.insert(0, stem);
         }
         claim.sender = Contestant::unlisted(name);
-        claim.holds = Holds::Work;
+        claim.kind = UploadKind::HandedIn;
     }
     Ok(())
 }

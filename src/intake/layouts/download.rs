@@ -57,11 +57,9 @@ impl Download<'_, '_> {
         file: &str,
         column: impl Iterator<Item = &'t str>,
     ) -> Timetable {
-        let timetable = Timetable::new(self.schedule.start, self.inbox.times, column);
-        self.schedule.start_is_inferred = self.schedule.start != timetable.start;
-        self.schedule.start = timetable.start;
-        if let Some(reason) = timetable.doubt() {
-            self.remarks.add(Concern::Noteworthy, file, reason);
+        let timetable = self.schedule.timetable(self.inbox.times, column);
+        for doubt in &timetable.doubts {
+            self.remarks.add(Concern::Noteworthy, file, doubt);
         }
         timetable
     }

@@ -21,9 +21,7 @@ pub(super) fn cms(draft: &mut Draft) -> Result<()> {
             Contestant::named(value("user"), &format!("{} {}", value("fname"), value("lname")));
         claim.problem = value("task").to_owned();
         // CMS keeps its times in UTC, and does not say so.
-        let start = draft.download.schedule.start;
-        let zone = if start.is_none_or(|start| start.has_offset()) { "Z" } else { "" };
-        claim.time = info.get("date").map(|date| format!("{date}{zone}")).unwrap_or_default();
+        claim.time = info.get("date").map(|date| format!("{date}Z")).unwrap_or_default();
         if claim.sender.id.is_empty() {
             claim.fault = Some(
                 "nothing says whose it is; export it with `--utf8 --add-info`, or with \

@@ -8,8 +8,12 @@ use crate::contest::contestant::Contestant;
 use crate::contest::time::Timetable;
 use crate::intake::collect::found::{Content, Found};
 use crate::intake::remark::Concern;
+use crate::intake::rule::Rule;
 use crate::intake::upload::Upload;
 use crate::sheet::{Columns, Line, Sheet, heading};
+
+static LISTED: Rule =
+    Rule { name: "listed", meaning: "A row of the list names the contestant and the problem." };
 
 const CONTESTANT: &[&str] = &["contestant", "team", "username", "user"];
 
@@ -22,6 +26,7 @@ pub(in crate::intake) const COLUMNS: Columns = Columns {
         &["language"],
         &["entry point"],
         &["id"],
+        &["sent as"],
     ],
     required: 3,
     example: "contestant,problem,time,file",
@@ -50,7 +55,8 @@ pub(super) fn uploads<'a>(
     let mut unknown_languages = HashSet::new();
     for line in &sheet.lines {
         let row = format!("{}:{}", list.path, line.number);
-        let mut upload = Upload { row: Some(row.clone()), ..Upload::default() };
+        let mut upload =
+            Upload { row: Some(row.clone()), rules: vec![&LISTED], ..Upload::default() };
         let timetable = is_timed.then_some(&timetable);
         upload.fault = fill(&mut upload, line, timetable, &mut index, download).err();
         if let (Some(problem), Some(name)) = (upload.problem, &upload.language)
@@ -99,7 +105,7 @@ fn fill<'a>(
     index: &mut FileIndex<'a>,
     download: &Download,
 ) -> Result<(), String> {
-    let [contestant, problem, path, time, language, entry_point, id] = line.cells()?;
+    let [contestant, problem, path, time, language, entry_point, id, sent_as] = line.cells()?;
     let given = |cell: &str| (!cell.is_empty()).then(|| cell.to_owned());
     upload.sender = Contestant { download_name: path.into(), ..Contestant::unlisted(contestant) };
     upload.name = path.into();
@@ -111,6 +117,7 @@ fn fill<'a>(
         return Err("this row names no file".into());
     }
     upload.files = index.take(path)?;
+    upload.restore_name(sent_as);
     upload.problem.ok_or_else(|| download.problems.has_none_named(problem))?;
     upload.time = match timetable {
         Some(_) if time.is_empty() => return Err("it has no time, though other rows have".into()),

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use super::claim::{self, Begin, Claim, Paths};
 use super::download::Download;
 use super::draft::{Draft, SideFiles};
-use super::folders::{self, Folders};
+use super::folders;
 use super::pattern::{Manner, Pattern};
 use super::systems::{Names, SYSTEMS, System};
 use crate::base::error::Result;
@@ -97,11 +97,11 @@ pub(super) fn recognise(download: &Download) -> Option<&'static System> {
 
     let is_plain = system.names == Names::Plain;
     if is_plain || !download.roster.is_empty() {
-        let folders = Folders::of(&files, download);
+        let (in_folders, _) = folders::reader_for(&files, download);
         let matcher = Matcher::of(system, &download.name);
         let fitting =
             sample.iter().filter(|file| matcher.fit(file, strict(download.problems)).is_some());
-        let owners = fitting.filter_map(|file| folders.owner(file));
+        let owners = fitting.filter_map(|file| in_folders.owner(file));
         let meant = owners.filter(|owner| is_plain || download.roster.lists(owner));
         if 2 * meant.count() > fits {
             return None;

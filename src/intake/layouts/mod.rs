@@ -17,7 +17,6 @@ use std::str::FromStr;
 
 pub(super) use download::Download;
 pub(super) use file_index::FileIndex;
-use folders::Folders;
 use pattern::{Field, Pattern};
 use systems::{SYSTEMS, System};
 
@@ -26,9 +25,9 @@ use super::upload::Upload;
 use crate::base::error::{Error, Result};
 use crate::sheet::Sheet;
 
-pub(super) struct Layout(Kind);
+pub(super) struct Layout(Form);
 
-enum Kind {
+enum Form {
     Folders,
     Lemon,
     List,
@@ -38,13 +37,13 @@ enum Kind {
 }
 
 /// The layouts that are no rows of the table.
-const NAMED: [Kind; 4] = [Kind::Folders, Kind::List, Kind::Lemon, Kind::Clics];
+const NAMED: [Form; 4] = [Form::Folders, Form::List, Form::Lemon, Form::Clics];
 
 impl FromStr for Layout {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let all = || NAMED.into_iter().chain(SYSTEMS.iter().map(Kind::System)).map(Self);
+        let all = || NAMED.into_iter().chain(SYSTEMS.iter().map(Form::System)).map(Self);
         if let Some(layout) = all().find(|layout| layout.name().eq_ignore_ascii_case(text)) {
             return Ok(layout);
         }
@@ -59,48 +58,48 @@ impl FromStr for Layout {
         if !pattern.has(&[Field::Contestant, Field::Id, Field::Name]) {
             return Err(fault("it is no layout's name, and has no {contestant}".into()));
         }
-        Ok(Self(Kind::Pattern(pattern)))
+        Ok(Self(Form::Pattern(pattern)))
     }
 }
 
 impl Layout {
     pub(super) fn of(download: &Download, has_list: bool) -> Self {
         Self(if has_list {
-            Kind::List
+            Form::List
         } else if clics::list(download.files).is_some() {
-            Kind::Clics
+            Form::Clics
         } else if let Some(system) = matching::recognise(download) {
-            Kind::System(system)
-        } else if Folders::are_lemons(download) {
-            Kind::Lemon
+            Form::System(system)
+        } else if folders::are_lemons(download) {
+            Form::Lemon
         } else {
-            Kind::Folders
+            Form::Folders
         })
     }
 
     pub(super) fn name(&self) -> &'static str {
         match self.0 {
-            Kind::Folders => "folders",
-            Kind::Lemon => "lemon",
-            Kind::List => "list",
-            Kind::Clics => "clics",
-            Kind::System(system) => system.name,
-            Kind::Pattern(_) => "pattern",
+            Form::Folders => "folders",
+            Form::Lemon => "lemon",
+            Form::List => "list",
+            Form::Clics => "clics",
+            Form::System(system) => system.name,
+            Form::Pattern(_) => "pattern",
         }
     }
 
     /// What to call a download in this layout, unless it is the user's own.
     pub(super) fn description(&self) -> Option<String> {
         match self.0 {
-            Kind::Lemon => Some("the source folder of Lemon".into()),
-            Kind::Clics => Some("a CLICS contest package".into()),
-            Kind::System(system) => Some(format!("a download from {}", system.title)),
-            Kind::Folders | Kind::List | Kind::Pattern(_) => None,
+            Form::Lemon => Some("the source folder of Lemon".into()),
+            Form::Clics => Some("a CLICS contest package".into()),
+            Form::System(system) => Some(format!("a download from {}", system.title)),
+            Form::Folders | Form::List | Form::Pattern(_) => None,
         }
     }
 
     pub(super) fn follows_list(&self) -> bool {
-        matches!(self.0, Kind::List)
+        matches!(self.0, Form::List)
     }
 
     pub(super) fn uploads<'a>(
@@ -115,21 +114,21 @@ impl Layout {
                 .remedy("leave out --layout")
         };
         Ok(match &self.0 {
-            Kind::Folders => folders::uploads(download),
-            Kind::Lemon => {
-                folders::doubt_streams(download);
+            Form::Folders => folders::uploads(download),
+            Form::Lemon => {
+                folders::warn_of_file_output(download);
                 folders::uploads(download)
             }
-            Kind::List => {
+            Form::List => {
                 let (file, sheet) = list.ok_or_else(|| lacks("submissions.csv"))?;
                 listing::uploads(download, file, sheet)
             }
-            Kind::Clics => {
+            Form::Clics => {
                 let list = clics::list(download.files).ok_or_else(|| lacks("submissions.json"))?;
                 clics::uploads(download, list)?
             }
-            Kind::System(system) => matching::by_system(download, system)?,
-            Kind::Pattern(pattern) => matching::by_pattern(download, pattern),
+            Form::System(system) => matching::by_system(download, system)?,
+            Form::Pattern(pattern) => matching::by_pattern(download, pattern),
         })
     }
 }

@@ -3,8 +3,7 @@
 use std::str::FromStr;
 
 use crate::archive;
-use crate::contest::time::Elapsed;
-use crate::contest::time::stamp::Stamp;
+use crate::contest::time::{Elapsed, WrittenTime};
 use crate::intake::select::problems::Problems;
 
 /// A path that takes more steps to match does not fit. Any real one takes a few hundred.
@@ -298,11 +297,11 @@ impl Matcher<'_, '_> {
                 is_lenient || problems.names.of_folder(text).is_some() || letter(text).is_some()
             }
             Field::Folder => problems.names.of_folder(text).is_none(),
-            Field::Date => Stamp::read(text).is_some_and(|stamp| stamp.day.is_some()),
+            Field::Date => WrittenTime::read(text).is_some_and(|time| time.date.is_some()),
             Field::Time if is_lenient => text.contains(|c: char| c.is_ascii_digit()),
             Field::Time => {
                 let time = time_in_name(text);
-                Stamp::read(&time).is_some() || time.parse::<Elapsed>().is_ok()
+                WrittenTime::read(&time).is_some() || time.parse::<Elapsed>().is_ok()
             }
             Field::Compiler => {
                 let name = text.trim_end_matches(|c: char| c.is_ascii_digit() || c == '-');

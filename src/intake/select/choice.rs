@@ -3,21 +3,73 @@
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
+use super::naming::{NameRule, NamedFile, Naming, problem_named};
 use super::problems::Problems;
-use super::programs::{Program, Standing, Unit, programs};
+use super::programs::{Program, Unit, programs};
 use crate::base::paths::shared_start;
-use crate::base::text::names::{FileName, words};
+use crate::base::text::names::FileName;
 use crate::base::text::natural_order;
 use crate::intake::collect::found::Content;
 use crate::intake::remark::Concern;
-use crate::intake::upload::{Holds, Sent, Upload};
+use crate::intake::rule::Rule;
+use crate::intake::upload::{Sent, Upload, UploadKind};
 use crate::problem::{Blob, MIB, Size, Source, SourceFile};
 use crate::source::Syntax;
 use crate::toolchain::Language;
 
-/// Of all the programs of one upload. A header counts once for each that includes it.
+/// The programs of one upload may have this size together. A header counts once for each that includes it.
 const MOST_BYTES: u64 = 64 * MIB;
-pub(crate) const MAIN_STEMS: [&str; 4] = ["main", "__main__", "solution", "program"];
+
+/// One way to tell which of several programs for one problem are submissions.
+struct ChoiceRule {
+    fits: fn(UploadKind, &[Candidate]) -> bool,
+    take: for<'a> fn(
+        &mut Chooser<'a>,
+        usize,
+        Vec<Candidate<'a>>,
+    ) -> Result<Vec<Candidate<'a>>, String>,
+    /// Without one, the rule that is reported is that of the program's name.
+    rule: Option<Rule>,
+}
+
+static RULES: [ChoiceRule; 5] = [
+    ChoiceRule {
+        rule: Some(Rule {
+            name: "only-program",
+            meaning: "It is the only program for its problem there.",
+        }),
+        fits: |_, candidates| candidates.len() == 1,
+        take: |_, _, only| Ok(only),
+    },
+    ChoiceRule {
+        rule: Some(Rule {
+            name: "each-an-attempt",
+            meaning: "In this layout, each program is an attempt.",
+        }),
+        fits: |kind, _| kind == UploadKind::Attempts,
+        take: |_, _, all| Ok(all),
+    },
+    ChoiceRule {
+        rule: None,
+        fits: |kind, candidates| {
+            kind == UploadKind::ProblemFolder && candidates.iter().any(Candidate::is_the_one)
+        },
+        take: |chooser, problem, candidates| Ok(chooser.named_after_problem(problem, candidates)),
+    },
+    ChoiceRule {
+        rule: Some(Rule {
+            name: "series",
+            meaning: "No program in the problem's folder is named after it, so they are attempts, in the order of their names.",
+        }),
+        fits: |kind, _| kind == UploadKind::ProblemFolder,
+        take: |chooser, problem, candidates| chooser.series(problem, candidates),
+    },
+    ChoiceRule {
+        rule: None,
+        fits: |_, _| true,
+        take: |chooser, problem, candidates| chooser.best_named(problem, candidates),
+    },
+];
 
 #[derive(Default)]
 pub(crate) struct Choice<'a> {
@@ -32,6 +84,8 @@ pub(crate) struct Taken<'a> {
     pub problem: usize,
     pub main: &'a Sent<'a>,
     pub source: Source,
+    /// The rule by which it was taken.
+    pub rule: &'static Rule,
 }
 
 /// What is to be said of a program.
@@ -42,21 +96,20 @@ pub(crate) struct Comment<'a> {
     pub reason: String,
 }
 
-/// How strongly a program's name says that it is the submission, the strongest first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Naming {
-    EntryPoint,
-    AfterProblem,
-    Main,
-    MentionsProblem,
-    Other,
-    Tester,
-}
-
+/// A program that may be a submission.
 struct Candidate<'a> {
     program: Program,
     main: &'a Sent<'a>,
     naming: Naming,
+    /// The rule that gave it that naming.
+    name_rule: &'static Rule,
+}
+
+impl Candidate<'_> {
+    /// Whether it is `CONTESTANT/PROBLEM/PROBLEM.ext`.
+    fn is_the_one(&self) -> bool {
+        self.naming == Naming::AfterProblem && self.main.parts.len() == 1
+    }
 }
 
 struct Chooser<'a> {
@@ -83,7 +136,7 @@ pub(crate) fn choose<'a>(
 
     let units = chooser.code.iter().map(|sent| chooser.unit(sent, language));
     let units = units.collect::<Result<Vec<_>, _>>()?;
-    let programs = programs(&units, upload.holds == Holds::OneSubmission)?;
+    let programs = programs(&units, upload.kind == UploadKind::OneSubmission)?;
     let mut is_used = vec![false; units.len()];
     let mut by_problem: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for program in programs {
@@ -91,8 +144,7 @@ pub(crate) fn choose<'a>(
             is_used[member] = true;
         }
         let problem = chooser.problem_of(&program);
-        let standing = units[program.members[0]].standing;
-        by_problem.entry(problem).or_default().push(chooser.candidate(program, standing, problem));
+        by_problem.entry(problem).or_default().push(chooser.candidate(program));
     }
     let unused = chooser.code.iter().zip(is_used).filter(|(_, is_used)| !is_used);
     chooser.choice.others.extend(unused.map(|(sent, _)| *sent));
@@ -102,7 +154,7 @@ pub(crate) fn choose<'a>(
         chooser.choose_for(problem.expect("those without one are taken out"), candidates)?;
     }
     for stray in strays {
-        chooser.pass_over(&stray, None, unnamed(upload.holds, problems));
+        chooser.pass_over(&stray, None, unnamed(upload.kind, problems));
     }
     for taken in &mut chooser.choice.taken {
         let own = problems.languages(taken.problem).of_file(&taken.source.files[0].name);
@@ -133,40 +185,15 @@ fn code_among<'a>(
 }
 
 /// Why a file is not graded whose name says nothing of its problem.
-pub(crate) fn unnamed(holds: Holds, problems: &Problems) -> String {
+pub(crate) fn unnamed(kind: UploadKind, problems: &Problems) -> String {
     let list = problems.list();
-    if holds == Holds::OwnFolder {
+    if kind == UploadKind::ContestantFolder {
         format!(
             "it is not named CONTESTANT/PROBLEM.ext, CONTESTANT/PROBLEM/*.ext or CONTESTANT_PROBLEM.ext (problems: {list})"
         )
     } else {
         format!("its name does not say which problem it is for ({list}); rename it")
     }
-}
-
-/// The problem that the path of `sent` names, if `upload` has none.
-pub(crate) fn problem_named(sent: &Sent, upload: &Upload, problems: &Problems) -> Option<usize> {
-    upload
-        .problem
-        .or_else(|| problems.names.of_file(sent.folders(), sent.name().stem, &upload.sender.id))
-}
-
-/// Whether `entry_point` names the file: by its path, as a module, or as a class of the JVM.
-fn is_entry_point(sent: &Sent, entry_point: &str) -> bool {
-    let name = sent.name();
-    let last = entry_point.rsplit(['.', '/']).next().unwrap_or_default();
-    format!("/{}", sent.parts.join("/")).ends_with(&format!("/{entry_point}"))
-        || name.stem == last
-        || last.strip_suffix("Kt").is_some_and(|stem| stem.eq_ignore_ascii_case(name.stem))
-}
-
-fn is_tester(sent: &Sent) -> bool {
-    let stem = sent.name().stem;
-    let is_test = |word: &String| ["test", "tests"].contains(&&*word.to_lowercase());
-    ["grader", "stub", "module-info"].contains(&stem)
-        || stem.ends_with("Test")
-        || words(stem).iter().any(is_test)
-        || sent.folders().iter().any(is_test)
 }
 
 impl<'a> Chooser<'a> {
@@ -178,33 +205,13 @@ impl<'a> Chooser<'a> {
             bytes: sent.file.bytes()?,
             syntax: language.map_or(Syntax::C, |language| Syntax::of(&language.name)),
             is_header,
-            standing: self.standing(sent),
+            naming: self.named(sent).rule().naming,
+            is_called_by_grader: self.named(sent).is_called_by_grader(),
         })
     }
 
-    fn standing(&self, sent: &Sent) -> Standing {
-        let Self { upload, problems, .. } = *self;
-        let stem = sent.name().stem;
-        let named = problems.names.named_by(stem, &upload.sender.id);
-        let has_grader = |problem| problems.has_grader(problem);
-        match named.filter(|&named| upload.problem.is_none_or(|problem| problem == named)) {
-            _ if self.is_entry_point(sent) => Standing::Entry,
-            Some(problem) if has_grader(problem) => Standing::Entry,
-            Some(_) => Standing::NamedAfterProblem,
-            None if is_tester(sent) => Standing::Tester,
-            // The jury's grader has the real `main`.
-            None if stem == "main"
-                && upload.problem.or(upload.likely_problem).is_some_and(has_grader) =>
-            {
-                Standing::Tester
-            }
-            None if MAIN_STEMS.contains(&&*stem.to_lowercase()) => Standing::NamedMain,
-            None => Standing::Plain,
-        }
-    }
-
-    fn is_entry_point(&self, sent: &Sent) -> bool {
-        self.upload.entry_point.as_ref().is_some_and(|name| is_entry_point(sent, name))
+    fn named(&self, sent: &'a Sent<'a>) -> NamedFile<'a> {
+        NamedFile { sent, upload: self.upload, problems: self.problems }
     }
 
     /// `Main.java` is for `sum` if it uses `Sum.java`.
@@ -220,24 +227,10 @@ impl<'a> Chooser<'a> {
             .or(self.upload.likely_problem)
     }
 
-    fn candidate(
-        &self,
-        program: Program,
-        standing: Standing,
-        problem: Option<usize>,
-    ) -> Candidate<'a> {
+    fn candidate(&self, program: Program) -> Candidate<'a> {
         let main = self.code[program.members[0]];
-        let naming = match standing {
-            Standing::Entry if self.is_entry_point(main) => Naming::EntryPoint,
-            Standing::Entry | Standing::NamedAfterProblem => Naming::AfterProblem,
-            Standing::NamedMain => Naming::Main,
-            Standing::Tester => Naming::Tester,
-            Standing::Plain if self.problems.names.mentioned_in(main.name().stem) == problem => {
-                Naming::MentionsProblem
-            }
-            Standing::Plain => Naming::Other,
-        };
-        Candidate { program, main, naming }
+        let NameRule { rule, naming, .. } = self.named(main).rule();
+        Candidate { program, main, naming: *naming, name_rule: rule }
     }
 
     fn choose_for(
@@ -245,28 +238,24 @@ impl<'a> Chooser<'a> {
         problem: usize,
         mut candidates: Vec<Candidate<'a>>,
     ) -> Result<(), String> {
-        let taken = match self.upload.holds {
-            Holds::Series => {
-                candidates.sort_by(|a, b| in_series_order(a.main, b.main));
-                self.series(problem, candidates)?
-            }
-            holds => {
-                candidates.sort_by(|a, b| {
-                    let by_path = || natural_order(&a.main.file.path, &b.main.file.path);
-                    a.main.copy().cmp(&b.main.copy()).then_with(by_path)
-                });
-                if holds == Holds::Attempts { candidates } else { self.best(problem, candidates)? }
-            }
-        };
-        for candidate in taken {
+        let kind = self.upload.kind;
+        let order =
+            if kind == UploadKind::ProblemFolder { in_series_order } else { in_download_order };
+        candidates.sort_by(|a, b| order(a.main, b.main));
+        let choice = RULES
+            .iter()
+            .find(|it| (it.fits)(kind, &candidates))
+            .expect("the last rule always fits");
+        for candidate in (choice.take)(self, problem, candidates)? {
             let source = self.source(&candidate.program)?;
-            self.choice.taken.push(Taken { problem, main: candidate.main, source });
+            let rule = choice.rule.as_ref().unwrap_or(candidate.name_rule);
+            self.choice.taken.push(Taken { problem, main: candidate.main, source, rule });
         }
         Ok(())
     }
 
-    /// Those with the most telling name.
-    fn best(
+    /// Takes the programs with the most telling name.
+    fn best_named(
         &mut self,
         problem: usize,
         candidates: Vec<Candidate<'a>>,
@@ -277,7 +266,7 @@ impl<'a> Chooser<'a> {
             candidates.into_iter().partition(|it| Some(rank(it)) == best);
         let first = taken[0].main;
         let is_another = |other: &&Candidate| match other.naming {
-            _ if self.upload.holds == Holds::OneSubmission => true,
+            _ if self.upload.kind == UploadKind::OneSubmission => true,
             Naming::AfterProblem => other.main.folders() != first.folders(),
             _ => {
                 other.main.name().stem != first.name().stem
@@ -286,7 +275,7 @@ impl<'a> Chooser<'a> {
         };
         if let Some(other) = taken[1..].iter().find(is_another) {
             let both = format!("{} and {}", first.parts.join("/"), other.main.parts.join("/"));
-            if self.upload.holds == Holds::OneSubmission {
+            if self.upload.kind == UploadKind::OneSubmission {
                 return Err(format!("the program could start in {both}; give an entry point"));
             }
             let reason = format!(
@@ -297,11 +286,11 @@ impl<'a> Chooser<'a> {
             self.comment(Concern::Noteworthy, first, Some(problem), reason);
         }
         for other in rest {
-            let reason = match self.upload.holds {
-                Holds::OwnFolder
+            let reason = match self.upload.kind {
+                UploadKind::ContestantFolder
                     if other.naming == Naming::Other && taken[0].naming == Naming::AfterProblem =>
                 {
-                    unnamed(Holds::OwnFolder, self.problems)
+                    unnamed(UploadKind::ContestantFolder, self.problems)
                 }
                 _ => format!(
                     "{} is taken as the submission, and does not use it; to grade it instead, remove that",
@@ -313,27 +302,31 @@ impl<'a> Chooser<'a> {
         Ok(taken)
     }
 
-    /// The attempts in `CONTESTANT/PROBLEM/`. Each folder or archive in there is one.
+    /// Takes `CONTESTANT/PROBLEM/PROBLEM.ext`, and names the programs beside it.
+    fn named_after_problem(
+        &mut self,
+        problem: usize,
+        candidates: Vec<Candidate<'a>>,
+    ) -> Vec<Candidate<'a>> {
+        let (taken, rest): (Vec<_>, Vec<_>) =
+            candidates.into_iter().partition(Candidate::is_the_one);
+        let reason = format!(
+            "it is not graded, since {} is named after the problem; to take each file as an \
+             attempt, give --layout '{{contestant}}/{{problem}}/*'",
+            taken[0].main.parts[0]
+        );
+        for other in rest {
+            self.comment(Concern::Noteworthy, other.main, Some(problem), reason.clone());
+        }
+        taken
+    }
+
+    /// Takes the attempts in `CONTESTANT/PROBLEM/`. Each folder or archive in there is one.
     fn series(
         &mut self,
         problem: usize,
         candidates: Vec<Candidate<'a>>,
     ) -> Result<Vec<Candidate<'a>>, String> {
-        let is_the_one =
-            |one: &Candidate| one.naming == Naming::AfterProblem && one.main.parts.len() == 1;
-        if let Some(the_one) = candidates.iter().find(|one| is_the_one(one)) {
-            let reason = format!(
-                "it is not graded, since {} is named after the problem; to take each file as an \
-                 attempt, give --layout '{{contestant}}/{{problem}}/*'",
-                the_one.main.parts[0]
-            );
-            let (taken, rest): (Vec<_>, Vec<_>) = candidates.into_iter().partition(is_the_one);
-            for other in rest {
-                self.comment(Concern::Noteworthy, other.main, Some(problem), reason.clone());
-            }
-            return Ok(taken);
-        }
-        let several = candidates.len() > 1;
         let some_have_main = candidates.iter().any(|one| !one.program.lacks_main);
         let mut taken = Vec::new();
         let mut candidates = candidates.into_iter().peekable();
@@ -344,7 +337,7 @@ impl<'a> Chooser<'a> {
                 while let Some(next) = candidates.next_if(|it| it.main.parts[0] == main.parts[0]) {
                     together.push(next);
                 }
-                taken.extend(self.best(problem, together)?);
+                taken.extend(self.best_named(problem, together)?);
                 continue;
             }
             let uses_a_source =
@@ -353,9 +346,7 @@ impl<'a> Chooser<'a> {
                 self.pass_over(&first, Some(problem), String::new());
                 continue;
             }
-            if several
-                && (first.naming == Naming::Main || first.program.lacks_main && some_have_main)
-            {
+            if first.naming == Naming::Main || first.program.lacks_main && some_have_main {
                 let reason = "it counts as an attempt of its own, as do the sources beside it, since \
                               none uses it; if they are one submission, list their folder in submissions.csv";
                 self.comment(Concern::Noteworthy, main, Some(problem), reason.into());
@@ -376,8 +367,11 @@ impl<'a> Chooser<'a> {
             _ if self.upload.entry_point.is_some() => {
                 (Concern::Ignored, "the program does not use it".into())
             }
-            _ if self.upload.holds == Holds::OneSubmission => (Concern::Noteworthy, reason),
-            _ if other.program.lacks_main && !has_grader && self.upload.holds == Holds::Work => {
+            _ if self.upload.kind == UploadKind::OneSubmission => (Concern::Noteworthy, reason),
+            _ if other.program.lacks_main
+                && !has_grader
+                && self.upload.kind == UploadKind::HandedIn =>
+            {
                 (Concern::Noteworthy, reason)
             }
             _ => (Concern::Refused, reason),
@@ -422,7 +416,12 @@ impl<'a> Chooser<'a> {
     }
 }
 
-/// By name, and a second download after the first.
+/// Orders by path, with all second downloads after the first ones.
+fn in_download_order(a: &Sent, b: &Sent) -> Ordering {
+    a.copy().cmp(&b.copy()).then_with(|| natural_order(&a.file.path, &b.file.path))
+}
+
+/// Orders by name, with a second download just after its first.
 fn in_series_order(a: &Sent, b: &Sent) -> Ordering {
     let turn = |sent: &Sent| match sent.folders().first() {
         Some(folder) => {

@@ -1,6 +1,7 @@
 //! From uploads to entries, with a remark for every file that is in none.
 
 pub(super) mod choice;
+pub(super) mod naming;
 pub(super) mod output_problems;
 pub(super) mod output_sets;
 pub(super) mod problems;
@@ -13,19 +14,26 @@ use super::collect::found::{Content, UNKNOWN_LANGUAGE};
 use super::entry::Entry;
 use super::remark::{Concern, Remark, Remarks};
 use super::roster::Roster;
-use super::upload::{Holds, Sent, Upload};
+use super::rule::Rule;
+use super::upload::{Sent, Upload, UploadKind};
 use crate::base::paths::split_path;
 use crate::base::text::names::fold;
 use crate::cache::Digest;
 use crate::grade::{Kind, Submission};
 use crate::problem::Source;
-use choice::{Choice, Taken, choose, problem_named};
+use choice::{Choice, Taken, choose};
+use naming::problem_named;
 use output_sets::OutputSet;
 use problems::Problems;
 
 pub(super) const NO_SOURCE: &str = "it is no source file";
 pub(super) const MISPLACED_OUTPUT: &str =
     "it is named like an output, and is not in CONTESTANT/PROBLEM/ or CONTESTANT/PROBLEM.zip";
+
+static OUTPUTS: Rule = Rule {
+    name: "outputs",
+    meaning: "The files that are named like the tests' outputs are one set.",
+};
 
 /// Extensions of programs in languages that gavel lacks, unless a manifest adds them.
 const FOREIGN_CODE: [&str; 14] = [
@@ -140,14 +148,14 @@ impl<'a> Sorter<'a> {
         }
         let choice = choose(from.upload, others, self.problems)?;
         self.pass_on_comments(from, &choice);
-        let is_listed = from.upload.holds == Holds::OneSubmission;
+        let is_listed = from.upload.kind == UploadKind::OneSubmission;
         if is_listed && choice.taken.is_empty() && !choice.others.is_empty() {
             return Err(match &choice.others[..] {
                 [one] => one.file.bytes().err().unwrap_or_else(|| UNKNOWN_LANGUAGE.into()),
                 _ => "it holds no source in a known language".into(),
             });
         }
-        for Taken { problem, main, source } in choice.taken {
+        for Taken { problem, main, source, rule } in choice.taken {
             if self.problems.taking_outputs.takes_only_outputs(problem) {
                 let name = self.problems.name(problem);
                 let reason = format!(
@@ -161,7 +169,7 @@ impl<'a> Sorter<'a> {
             });
             let file = if is_listed && is_in_folder { &from.upload.name } else { &main.file.path };
             let digest = digest_of(&source);
-            self.enter(from, problem, Submission::source(file, source), digest);
+            self.enter(from, problem, Submission::source(file, source), digest, rule);
         }
         let is_alone = self.entries.len() == entries_before && from.upload.time.is_some();
         for sent in choice.others {
@@ -173,7 +181,9 @@ impl<'a> Sorter<'a> {
     /// The problem that takes outputs, and whose set `sent` would be in.
     fn set_of(&self, sent: &Sent, upload: &Upload) -> Option<usize> {
         let taking = &self.problems.taking_outputs;
-        if matches!(upload.holds, Holds::OwnFolder | Holds::Series) || taking.is_empty() {
+        if matches!(upload.kind, UploadKind::ContestantFolder | UploadKind::ProblemFolder)
+            || taking.is_empty()
+        {
             return None;
         }
         let by_test = || taking.only_one_for(&sent.name().original());
@@ -209,7 +219,7 @@ impl<'a> Sorter<'a> {
             }
         }
         if !digests.is_empty() {
-            self.enter(from, problem, submission, Digest::of_value(&digests));
+            self.enter(from, problem, submission, Digest::of_value(&digests), &OUTPUTS);
         }
     }
 
@@ -219,6 +229,7 @@ impl<'a> Sorter<'a> {
         problem: usize,
         submission: Submission,
         content_digest: Digest,
+        rule: &'static Rule,
     ) {
         let Owned { upload, contestant } = from;
         let table = self.problems.languages(problem);
@@ -232,9 +243,11 @@ impl<'a> Sorter<'a> {
             id: upload.id.clone(),
             language: language.map(|language| language.name.clone()).unwrap_or_default(),
             entry_point: upload.entry_point.clone(),
+            sent_as: upload.sent_as.clone(),
             file: submission.name.clone(),
             submission: Arc::new(submission),
             content_digest,
+            rules: [&upload.rules[..], &[rule]].concat(),
         });
     }
 
@@ -256,7 +269,9 @@ impl<'a> Sorter<'a> {
                 let problem = problem_named(sent, upload, self.problems).or(upload.likely_problem);
                 return self.remark(from, Concern::Refused, sent, problem, reason.clone());
             }
-            Content::Output(..) if named.is_none() && upload.holds == Holds::OwnFolder => {
+            Content::Output(..)
+                if named.is_none() && upload.kind == UploadKind::ContestantFolder =>
+            {
                 return self.remark(from, Concern::Refused, sent, None, MISPLACED_OUTPUT.into());
             }
             Content::Source(_) => {

@@ -5,12 +5,13 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::naming::Naming;
 use crate::base::paths::{shared_depth, split_path};
 use crate::base::text::decode;
 use crate::base::text::names::FileName;
 use crate::source::{Code, Syntax};
 
-/// Of all the programs that one upload makes, together. A header counts once for each.
+/// The programs of one upload may have this many files together. A header counts once for each.
 const MOST_FILES: usize = 100_000;
 
 /// A source or a header.
@@ -20,20 +21,9 @@ pub(crate) struct Unit<'a> {
     pub bytes: &'a [u8],
     pub syntax: Syntax,
     pub is_header: bool,
-    pub standing: Standing,
-}
-
-/// What is known of a source before it is read.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Standing {
-    /// It is where a program begins, whatever else uses it.
-    Entry,
-    /// Likewise, if it can start by itself.
-    NamedAfterProblem,
-    NamedMain,
-    Plain,
-    /// It tries the program out, so the program is no part of it.
-    Tester,
+    pub naming: Naming,
+    /// The jury's grader calls into it, so it is where a program begins even without a `main`.
+    pub is_called_by_grader: bool,
 }
 
 pub(crate) struct Program {
@@ -66,7 +56,7 @@ pub(crate) fn programs(units: &[Unit], takes_all: bool) -> Result<Vec<Program>, 
     let graph = Graph::of(units, &texts);
     let starts = |unit: usize| graph.codes[unit].starts;
     let mut sources: Vec<_> = (0..units.len()).filter(|&unit| !units[unit].is_header).collect();
-    sources.sort_by_key(|&unit| (!graph.stands_alone(unit), !starts(unit), units[unit].standing));
+    sources.sort_by_key(|&unit| (!graph.stands_alone(unit), !starts(unit), units[unit].naming));
 
     let mut programs = Vec::new();
     let mut is_part = vec![false; units.len()];
@@ -80,7 +70,7 @@ pub(crate) fn programs(units: &[Unit], takes_all: bool) -> Result<Vec<Program>, 
         if files > MOST_FILES {
             return Err(format!("its programs have more than {MOST_FILES} files together"));
         }
-        if units[main].standing != Standing::Tester {
+        if units[main].naming != Naming::Tester {
             for &member in &program.members[1..] {
                 is_part[member] |= !graph.stands_alone(member) && (starts(main) || !starts(member));
             }
@@ -145,9 +135,9 @@ impl<'a> Graph<'a> {
     }
 
     fn stands_alone(&self, unit: usize) -> bool {
-        match self.units[unit].standing {
-            Standing::Entry => true,
-            Standing::NamedAfterProblem => self.codes[unit].starts,
+        match self.units[unit].naming {
+            Naming::EntryPoint => true,
+            Naming::AfterProblem => self.units[unit].is_called_by_grader || self.codes[unit].starts,
             _ => false,
         }
     }
@@ -164,8 +154,8 @@ impl<'a> Graph<'a> {
         growing.add(main);
         if takes_all && syntax.needs_main() {
             let is_spare = |unit: usize| {
-                let Unit { syntax: own, standing, .. } = self.units[unit];
-                own == syntax && standing != Standing::Tester && !self.codes[unit].starts
+                let Unit { syntax: own, naming, .. } = self.units[unit];
+                own == syntax && naming != Naming::Tester && !self.codes[unit].starts
             };
             for unit in (0..self.units.len()).filter(|&unit| is_spare(unit)) {
                 growing.link(unit);

@@ -72,6 +72,7 @@ pub(super) struct Link {
     /// Reports the next write, once [`Link::listen`] has been called.
     listener: Option<OwnedFd>,
     has_been_heard: bool,
+    is_enlarged: bool,
     /// How much was said after the reader had left.
     pub dropped_bytes: u64,
     /// The reader is to see the end of the stream once the speaker has finished.
@@ -128,6 +129,7 @@ impl Link {
             has_reader_left: false,
             listener: None,
             has_been_heard: false,
+            is_enlarged: false,
             dropped_bytes: 0,
             passes_end: false,
         };
@@ -213,11 +215,16 @@ impl Link {
 
     /// Enlarges the pipe if it is full. Pipes do not begin large, because Linux limits how much room
     /// all the pipes of one user may have. Where that is used up, this pipe stays as it is.
-    pub(super) fn make_room(&self) -> io::Result<()> {
-        let Some(writing_end) = &self.writing_end else { return Ok(()) };
+    ///
+    /// It is done only once, since it wakes a [listener](Link::listen) as a write does.
+    pub(super) fn make_room(&mut self) -> io::Result<()> {
+        let Some(writing_end) = self.writing_end.as_ref().filter(|_| !self.is_enlarged) else {
+            return Ok(());
+        };
         let has_room = sandbox::wait_for(&[(writing_end.as_fd(), PollFlags::OUT)], Duration::ZERO)?;
         if !has_room[0] {
             let _ = rustix::pipe::fcntl_setpipe_size(writing_end, LARGE_PIPE_BYTES);
+            self.is_enlarged = true;
         }
         Ok(())
     }

@@ -53,6 +53,8 @@ struct Solution {
     ended: Option<Finished>,
     /// The interactor met the end of its output while it still ran, and said more to it after that.
     was_told_off: bool,
+    /// Its output was closed already when everybody was last found waiting.
+    was_silent: bool,
 }
 
 impl Solution {
@@ -170,6 +172,7 @@ impl<'a> Dialogue<'a> {
             written_bytes: None,
             ended: None,
             was_told_off: false,
+            was_silent: false,
         });
         let start = Start {
             process: Process { counts_traffic: true, ..self.attempt.process(args, folder) },
@@ -315,12 +318,18 @@ impl<'a> Dialogue<'a> {
     /// else somebody may be waiting for room in a pipe.
     fn all_are_waiting(&mut self) -> io::Result<()> {
         for solution in &mut self.solutions {
-            if solution.says.withholds_end() && !solution.says.is_far_ahead()? {
+            solution.says.make_room()?;
+            solution.hears.make_room()?;
+            // An output also closes as its process dies, a moment before the launcher says so. The
+            // interactor's answer to that must not pass for the cause of the death.
+            let is_settled = solution.ended.is_some() || solution.was_silent;
+            solution.was_silent = solution.says.withholds_end();
+            if is_settled && solution.says.withholds_end() && !solution.says.is_far_ahead()? {
                 solution.hears.listen()?;
                 solution.says.passes_end = true;
             }
         }
-        self.links().try_for_each(Link::make_room)
+        Ok(())
     }
 
     fn note_traffic(&mut self, slot: usize, traffic: Traffic) -> Result<()> {

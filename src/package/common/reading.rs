@@ -6,6 +6,7 @@ use super::place::Place;
 use crate::base::error::{Error, Result};
 use crate::base::text::legacy_page;
 use crate::cache::Cache;
+use crate::package::notes::Notes;
 use crate::problem::{
     Call, Channel, Communication, Limits, MIB, OwnLimits, Problem, Protocol, Scoring, Size, Source,
     SourceFile, Subtask, Task, TestData, Tool,
@@ -71,14 +72,12 @@ pub(crate) struct Loader<'a> {
     pub answers: Answers,
     /// For a format whose tests only a generator can name. Absent where nothing may be run.
     pub run_generator: Option<RunGenerator<'a>>,
-    pub notes: Vec<String>,
+    pub notes: Notes,
 }
 
 impl Loader<'_> {
     pub(crate) fn note(&mut self, note: String) {
-        if !self.notes.contains(&note) {
-            self.notes.push(note);
-        }
+        self.notes.add(note);
     }
 
     /// Says so if `file`, which may hold titles, is in a legacy code page.

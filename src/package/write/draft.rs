@@ -70,8 +70,10 @@ pub(in crate::package) fn draft(
     if errors.len() == count {
         return Err(errors.swap_remove(0));
     }
-    loader.notes.retain(|note| !note.contains(plain::INFERRED));
-    loader.notes.extend(errors.iter().map(|error| format!("a problem is left out: {error}")));
+    loader.notes.remove_with(plain::INFERRED);
+    for error in errors {
+        loader.note(format!("a problem is left out: {error}"));
+    }
     Ok(manifest.finish())
 }
 

@@ -8,7 +8,6 @@ use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 use axum::body::{Body, Bytes};
-use jiff::Timestamp;
 use serde_json::Value;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
@@ -100,7 +99,7 @@ impl Feed {
             return None;
         }
         visit.state = visit.live.state();
-        visit.now = Timestamp::now();
+        visit.now = visit.live.now();
         let mut news = String::new();
         if self.told.of != Some((visit.state.version, visit.state.timeline(visit.now).phase)) {
             let events = match visit.viewer.contestant() {

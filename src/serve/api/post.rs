@@ -5,6 +5,7 @@ use axum::response::IntoResponse;
 use serde_json::{Map, Value};
 
 use super::view::{CLARIFICATIONS, clarification, view};
+use crate::base::text::names::FileName;
 use crate::clics::{CONTEST_ID, identifier};
 use crate::contest::Attempt;
 use crate::serve::http::{Refusal, Reply, json};
@@ -24,9 +25,13 @@ pub(in crate::serve) fn submit(visit: &Visit) -> Reply {
     if language.is_empty() {
         return Err(Refusal::bad("`language_id` is missing"));
     }
+    let problem = body.text(&["problem_id", "problem"])?;
+    let is_by_extension =
+        form.json.is_none() && follows_extension(visit, problem, language, &files);
+    let language = if is_by_extension { "" } else { language };
     let row = visit.live.submit(Sending {
         contestant: visit.viewer.contestant().unwrap_or_default(),
-        problem: body.text(&["problem_id", "problem"])?,
+        problem,
         language,
         entry_point: body.text(&["entry_point"])?,
         files,
@@ -38,15 +43,41 @@ pub(in crate::serve) fn submit(visit: &Visit) -> Reply {
     };
     // From the row, since the state may be behind.
     let attempt = Attempt {
-        external_id: Some(row.id),
+        external_id: Some(row.id.clone()),
         contestant: visit.contestant().ok_or_else(gone)?,
         problem: visit.state.problem(&row.problem).ok_or_else(gone)?,
-        language: row.language,
+        language: visit
+            .state
+            .submission(&row.id, &visit.viewer)
+            .map_or(row.language, |it| it.language.clone()),
         entry_point: Some(row.entry_point).filter(|name| !name.is_empty()),
         time: Some(row.time),
         ..Attempt::default()
     };
     created("submissions", &view(visit).submission(&attempt))
+}
+
+/// Whether a client seems to have taken `language` from the contest's list by the file's extension,
+/// while the problem runs such files in another way. DOMjudge's client does so, and the file must
+/// then be run as it would be from the page.
+fn follows_extension(visit: &Visit, problem: &str, language: &str, files: &Bundle) -> bool {
+    let (Some(problem), [file]) = (visit.state.problem(problem), &files.0[..]) else {
+        return false;
+    };
+    let problems = &visit.state.problems;
+    let extension = FileName::of(&file.name).extension;
+    let listed = problems
+        .languages()
+        .into_iter()
+        .find(|it| it.extensions.iter().any(|own| own == extension));
+    let offered = &problems.each[problem];
+    let own = offered
+        .table
+        .of_file(&file.name)
+        .filter(|own| offered.languages().any(|it| it.name == own.name));
+    listed.zip(own).is_some_and(|(listed, own)| {
+        identifier(&listed.name) == language && own.name != listed.name
+    })
 }
 
 pub(in crate::serve) fn clarify(visit: &Visit) -> Reply {

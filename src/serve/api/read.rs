@@ -102,6 +102,6 @@ pub(in crate::serve) fn element(visit: &Visit) -> Reply {
 }
 
 pub(in crate::serve) fn files(visit: &Visit) -> Reply {
-    let files = Bundle::read(&visit.live.inbox.path.join(&visit.submission()?.file))?;
+    let files = Bundle::of_attempt(&visit.live.inbox.path, visit.submission()?)?;
     Ok(download("files.zip", files.zip()?))
 }

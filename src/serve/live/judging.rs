@@ -17,17 +17,19 @@ use crate::base::error::{Error, Result};
 use crate::base::sync::lock;
 use crate::cache::Digest;
 use crate::clics::submission_id;
-use crate::contest::{Attempt, StoreLock};
+use crate::contest::Attempt;
 use crate::grade::{Graded, Harness, Job, Queue};
 use crate::intake::Entry;
 use crate::package::ProblemSet;
 use crate::problem::SubmissionResult;
 use crate::serve::record::Row;
-use crate::session::Pending;
+use crate::session::{Session, Work};
 
-/// How often the folder and the problems' files are looked at, and a store that failed is tried again.
-const GLANCE: Duration = Duration::from_millis(250);
-const INSPECTION: Duration = Duration::from_secs(3);
+/// How often the folder is looked at.
+const FOLDER_POLL: Duration = Duration::from_millis(250);
+/// How often the problems' files are looked at.
+const PROBLEMS_POLL: Duration = Duration::from_secs(3);
+/// How soon a store that failed is tried again.
 const RETRY: Duration = Duration::from_secs(2);
 
 /// The id of a submission that the store has yet to take.
@@ -58,7 +60,7 @@ pub(in crate::serve) struct Judging<'a> {
     live: &'a Live,
     harness: &'a Harness,
     queue: &'a Queue<'a>,
-    store_lock: &'a StoreLock,
+    session: &'a Session,
     turns: Turns<Ticket>,
     /// By the number of its job.
     in_queue: HashMap<usize, (String, Ticket)>,
@@ -92,13 +94,13 @@ impl<'a> Judging<'a> {
         live: &'a Live,
         harness: &'a Harness,
         queue: &'a Queue<'a>,
-        store_lock: &'a StoreLock,
+        session: &'a Session,
     ) -> Result<Self> {
         let mut judging = Self {
             live,
             harness,
             queue,
-            store_lock,
+            session,
             turns: Turns::default(),
             in_queue: HashMap::new(),
             waiting: HashMap::new(),
@@ -120,12 +122,12 @@ impl<'a> Judging<'a> {
     ) where
         'a: 'scope,
     {
-        let mut glanced = Instant::now();
-        let mut inspected = Instant::now();
+        let mut folder_polled = Instant::now();
+        let mut problems_polled = Instant::now();
         while !self.queue.is_stopped() {
             self.store_results();
             self.feed_queue();
-            match orders.recv_timeout(GLANCE) {
+            match orders.recv_timeout(FOLDER_POLL) {
                 Ok(Order::Enter(row)) => self.enter(&row),
                 Ok(Order::Graded { jobs, result, worker }) => self.hear(&jobs, *result, worker),
                 Ok(Order::Rejudge) => self.load_problems(load, scope),
@@ -136,17 +138,19 @@ impl<'a> Judging<'a> {
                 }
                 Err(_) => {}
             }
-            if glanced.elapsed() >= GLANCE {
+            if folder_polled.elapsed() >= FOLDER_POLL {
                 self.look_at_folder();
-                glanced = Instant::now();
+                // The clock is read even while nobody visits, so that a step of it is noticed.
+                self.live.now();
+                folder_polled = Instant::now();
             }
             // So that the jury hears of a change before a contestant has to wait for it.
-            if inspected.elapsed() >= INSPECTION {
+            if problems_polled.elapsed() >= PROBLEMS_POLL {
                 let state = self.live.state();
                 for problem in 0..state.problems.each.len() {
                     self.look_at_problem(&state, problem);
                 }
-                inspected = Instant::now();
+                problems_polled = Instant::now();
             }
         }
     }
@@ -182,7 +186,7 @@ impl<'a> Judging<'a> {
         let of_store = |fault| (Trouble::Store, fault);
         let mut folder = lock(&live.folder);
         let Reading { round, mut state } =
-            Reading::of(&mut folder, &live.inbox, problems, &live.cache).map_err(of_folder)?;
+            Reading::of(&mut folder, self.session, problems).map_err(of_folder)?;
         Tally::update(&mut lock(&live.tallies), &round.contest);
         live.change(|old| old.clarifications = state.clarifications.clone());
         drop(folder);
@@ -191,10 +195,10 @@ impl<'a> Judging<'a> {
         let work: Vec<_> = work.collect::<Result<_>>().map_err(of_folder)?;
         let digests: Vec<_> = work.iter().map(|work| work.digests).collect();
         let store = lock(&live.store);
-        if let Some(backup) = round.back_up(&store, self.store_lock).map_err(of_store)? {
-            (live.log)(&backup.to_string());
+        for warning in self.session.safeguard(&store, &round).map_err(of_store)? {
+            (live.log)(&warning);
         }
-        store.enter(&round.contest, &digests).map_err(of_store)?;
+        round.enter(&store, &digests).map_err(of_store)?;
         // If this fails, the state's ids are no longer those of the store.
         let stored = store.contest().inspect_err(|_| {
             live.change(|old| old.contest.attempts.iter_mut().for_each(|it| it.id = NOT_STORED));
@@ -204,7 +208,7 @@ impl<'a> Judging<'a> {
         for remark in state.remarks.iter().filter(|remark| !old_remarks.contains(remark)) {
             (live.log)(remark);
         }
-        live.change(|old| *old = succeed(old, state));
+        live.change(|old| *old = with_running_parts(old, state));
         drop(store);
 
         self.store_behind = None;
@@ -218,13 +222,13 @@ impl<'a> Judging<'a> {
         Ok(())
     }
 
-    fn work_for(&self, entry: &Entry, problems: &Problems) -> Result<Pending> {
+    fn work_for(&self, entry: &Entry, problems: &Problems) -> Result<Work> {
         let prepared = &problems.each[entry.problem].prepared;
-        Pending::of(entry, &problems.set.problems[entry.problem], prepared, self.harness)
+        Work::of(entry, &problems.set.problems[entry.problem], prepared, self.harness)
     }
 
     /// Sees to it that the submission at `place` gets its verdict, if it has none.
-    fn await_result(&mut self, state: &State, place: usize, entry: Entry, work: Pending) {
+    fn await_result(&mut self, state: &State, place: usize, entry: Entry, work: Work) {
         let attempt = &state.contest.attempts[place];
         let id = submission_id(attempt);
         let fingerprint = work.digests.fingerprint;
@@ -270,8 +274,10 @@ impl<'a> Judging<'a> {
         let problem = state.problem(&row.problem)?;
         let previous = self.latest.get(&(contestant, problem));
         let listed = row.listed(contestant, problem);
-        let entry =
-            live.inbox.read_row(&state.problems.set, &live.cache, &listed, previous).ok()?;
+        let (entry, _) = live
+            .inbox
+            .read_row(&state.problems.set.problems, &live.cache, &listed, previous)
+            .ok()?;
         let work = self.work_for(&entry, &state.problems).ok()?;
         let mut attempt = Attempt::of(&entry);
         attempt.id = NOT_STORED;
@@ -407,7 +413,7 @@ impl<'a> Judging<'a> {
 }
 
 /// The state that was read from the folder, with what only the running server knows.
-fn succeed(old: &mut State, read: State) -> State {
+fn with_running_parts(old: &mut State, read: State) -> State {
     let has_same_problems = Arc::ptr_eq(&old.problems, &read.problems);
     State {
         version: old.version,

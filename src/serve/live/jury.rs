@@ -44,7 +44,7 @@ impl Live {
         self.catch_up(PATIENCE);
         let mut folder = lock(&self.folder);
         let state = self.state();
-        let now = Timestamp::now();
+        let now = self.now();
         let time = state.clock.elapsed_at(now);
         let time = time.ok_or_else(|| conflict("the contest has not started"))?;
         require_fitting(milestone, &state, time, now)?;
@@ -54,11 +54,11 @@ impl Live {
         }
         // Times are whole seconds, and a freeze must part those before it from those after.
         let time = Elapsed(time.0 + u32::from(milestone == Milestone::Frozen));
-        self.saved(folder.add_milestone(milestone, &time.to_string()))?;
+        self.saved(folder.add_milestone(milestone, &state.clock.written(time)))?;
         drop(folder);
         self.take_effect()?;
-        let moment = state.clock.start + Duration::from_secs(time.0.into());
-        std::thread::sleep(moment.duration_since(Timestamp::now()).try_into().unwrap_or_default());
+        let moment = state.clock.moment(time);
+        std::thread::sleep(moment.duration_since(self.now()).try_into().unwrap_or_default());
         Ok(())
     }
 

@@ -21,6 +21,8 @@ use std::sync::mpsc::{Sender, sync_channel};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use clock::{Present, SteadyTime};
+use jiff::Timestamp;
 pub(super) use judging::{Judging, Order};
 pub(super) use problems::Offered;
 pub(super) use questions::Message;
@@ -36,7 +38,7 @@ use crate::base::error::{Error, Result};
 use crate::base::sync::lock;
 use crate::base::watch::Stamp;
 use crate::cache::Cache;
-use crate::contest::{Attempt, Store, Transcript};
+use crate::contest::{Attempt, Store, Transcript, settle};
 use crate::intake::{Inbox, SheetKind};
 
 /// Takes a warning for whoever runs the server.
@@ -47,6 +49,7 @@ pub(super) struct Live {
     pub workers: Arc<Mutex<Workers>>,
     cache: Cache,
     log: Log,
+    time: SteadyTime,
     store: Mutex<Store>,
     folder: Mutex<Folder>,
     /// By contestant. It changes only under the lock of the folder.
@@ -65,6 +68,7 @@ pub(super) enum Trouble {
     Folder,
     Roster,
     Problems,
+    Clock,
     Page,
 }
 
@@ -76,6 +80,9 @@ impl Trouble {
             Self::Folder => "The folder cannot be read, so its latest changes do not count",
             Self::Roster => "The roster cannot be read, so the accounts are as they were",
             Self::Problems => "The problems cannot be loaded, so they are as they were",
+            Self::Clock => {
+                "This machine's clock was set back, and the contest's time goes on without it"
+            }
             Self::Page => "The latest request that failed",
         }
     }
@@ -84,6 +91,23 @@ impl Trouble {
 impl Live {
     pub(super) fn state(&self) -> Arc<State> {
         lock(&self.state).clone()
+    }
+
+    /// The present moment. Everything that is recorded or decided by the time asks here.
+    pub(super) fn now(&self) -> Timestamp {
+        let start = lock(&self.state).clock.start;
+        let Present { moment, news } = self.time.now(start);
+        if let Some(news) = news {
+            self.watch(Trouble::Clock, news);
+        }
+        moment
+    }
+
+    /// Notes the scores in the store, so that a later `gavel contest` can say which it changes.
+    pub(super) fn settle(&self) {
+        let state = self.state();
+        let settled = settle(&lock(&self.store), &state.contest, &state.rules);
+        self.watch(Trouble::Store, settled);
     }
 
     fn change<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {

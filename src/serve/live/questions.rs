@@ -29,7 +29,7 @@ impl Live {
     ) -> Reply<Clarification> {
         let mut folder = lock(&self.folder);
         let state = self.state();
-        let now = Timestamp::now();
+        let now = self.now();
         if state.is_finalised() {
             return Err(Refusal::forbidden("the contest is finalised"));
         }

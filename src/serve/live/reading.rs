@@ -6,20 +6,19 @@ use std::sync::{Arc, Mutex};
 
 use jiff::{SignedDuration, Timestamp};
 
-use super::clock::Clock;
+use super::clock::{Clock, SteadyTime};
 use super::judging::Order;
 use super::problems::Problems;
 use super::state::State;
 use super::{Live, Log};
 use crate::base::error::{Error, Result};
-use crate::cache::Cache;
-use crate::contest::{ContestInfo, Milestone, Overrides, Rules, Store, StoreLock};
+use crate::contest::Milestone;
 use crate::grade::{Harness, Listener};
 use crate::intake::{Concern, Inbox, SheetKind};
 use crate::package::ProblemSet;
-use crate::serve::record::Folder;
+use crate::serve::record::{Folder, Row};
 use crate::serve::workers::Workers;
-use crate::session::Round;
+use crate::session::{Round, Session};
 
 /// All that the folder says.
 pub(super) struct Reading<'a> {
@@ -31,45 +30,42 @@ pub(super) struct Reading<'a> {
 impl<'a> Reading<'a> {
     pub(super) fn of(
         folder: &mut Folder,
-        inbox: &Inbox,
+        session: &Session,
         problems: &'a Arc<Problems>,
-        cache: &Cache,
     ) -> Result<Self> {
-        let read = || Round::read(inbox, &problems.set, &ContestInfo::default(), cache);
+        let read = || session.read(&problems.set);
         folder.mark_as_read();
         let mut round = read()?;
-        require_fit_to_serve(&round, inbox)?;
+        require_fit_to_serve(&round, &session.inbox)?;
         if folder.number_rows()? {
             folder.mark_as_read();
             round = read()?;
         }
-        let rules = Rules::of(&round.contest, &Overrides::default())?;
-        let clock = match Clock::of(&round.contest.days[0])? {
-            Some(clock) => clock,
-            None => {
-                // A contest that has submissions goes on from the latest.
-                let latest = round.contest.attempts.iter().filter_map(|it| it.time).max();
-                let ago = SignedDuration::from_secs(latest.unwrap_or_default().0.into());
-                let opened = format!("{:.0}", Timestamp::now() - ago);
-                folder.add_milestone(Milestone::Opened, &opened)?;
-                folder.mark_as_read();
-                round = read()?;
-                Clock::of(&round.contest.days[0])?.expect("the contest was opened just now")
-            }
-        };
+        if round.contest.start().is_none() {
+            // A contest that has submissions goes on from the latest.
+            let latest = round.contest.attempts.iter().filter_map(|it| it.time).max();
+            let ago = SignedDuration::from_secs(latest.unwrap_or_default().0.into());
+            folder.add_milestone(Milestone::Opened, &format!("{:.0}", Timestamp::now() - ago))?;
+            folder.mark_as_read();
+            round = read()?;
+        }
+        let start = round.contest.start().expect("an opened contest has a start");
+        let clock = Clock::of(start)?;
         folder.is_finalised = round.contest.days[0].milestones.finalised.is_some();
         let remarks = round.remarks.iter().filter(|remark| remark.concern != Concern::Ignored);
         let mut remarks: Vec<_> = remarks.map(ToString::to_string).collect();
-        remarks.extend(rules.doubts(&round.contest));
-        if clock.is_local() {
-            let start = clock.start;
-            remarks.push(format!("`start` has no offset; by this machine's clock it is {start}"));
+        remarks.extend(round.doubts.iter().cloned());
+        if start.depends_on_machine() {
+            remarks.push(format!(
+                "`start` has no offset; by this machine's clock it is {}",
+                clock.start
+            ));
         }
         let state = State {
             version: 0,
             reading: 0,
             contest: round.contest.clone(),
-            rules,
+            rules: round.rules.clone(),
             clock,
             problems: problems.clone(),
             clarifications: Arc::new(folder.clarifications()?),
@@ -99,12 +95,17 @@ fn require_fit_to_serve(round: &Round, inbox: &Inbox) -> Result<()> {
     Ok(())
 }
 
+/// The latest moment at which the server took a submission. Rows that the jury wrote do not count,
+/// since a slip in one of them must not move the contest's clock.
+fn latest_recorded(state: &State) -> Option<Timestamp> {
+    let taken = state.contest.attempts.iter().filter(|attempt| Row::is_of_server(attempt));
+    taken.filter_map(|attempt| attempt.time).max().map(|time| state.clock.moment(time))
+}
+
 /// What it takes to open a contest.
 pub(in crate::serve) struct Opening<'a> {
-    pub inbox: Inbox,
+    pub session: &'a Session,
     pub set: ProblemSet,
-    pub cache: Cache,
-    pub store_lock: &'a StoreLock,
     pub harness: &'a Harness,
     pub listener: Listener<'a>,
     pub workers: Arc<Mutex<Workers>>,
@@ -114,7 +115,8 @@ pub(in crate::serve) struct Opening<'a> {
 impl Opening<'_> {
     /// The submissions are pending until the judging thread has had its first look.
     pub(in crate::serve) fn open(self, orders: Sender<Order>) -> Result<Live> {
-        let Self { inbox, set, cache, store_lock, harness, listener, workers, log } = self;
+        let Self { session, set, harness, listener, workers, log } = self;
+        let inbox = session.inbox.clone();
         let mut folder = Folder::open(&inbox)?;
         // A fault in the roster is told before the tests are made, which can take minutes.
         inbox.accounts()?;
@@ -123,13 +125,14 @@ impl Opening<'_> {
         for (name, fault) in problems.faults() {
             log(&format!("{name} cannot be judged: {fault}"));
         }
-        let mut state = Reading::of(&mut folder, &inbox, &problems, &cache)?.state;
+        let mut state = Reading::of(&mut folder, session, &problems)?.state;
         for file in folder.set_aside_unlisted()? {
             log(&format!("a file that was never acknowledged is kept as {file}"));
         }
         state.remarks = Arc::default();
         Ok(Live {
-            store: Mutex::new(Store::create(store_lock)?),
+            time: SteadyTime::resuming_at(latest_recorded(&state)),
+            store: Mutex::new(session.store()?),
             folder: Mutex::new(folder),
             tallies: Mutex::default(),
             state: Mutex::new(Arc::new(state)),
@@ -137,7 +140,7 @@ impl Opening<'_> {
             faults: Mutex::default(),
             inbox,
             workers,
-            cache,
+            cache: session.cache.clone(),
             log,
             orders,
         })

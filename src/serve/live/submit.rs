@@ -70,7 +70,7 @@ impl Tally {
             return Err(Refusal::forbidden(format!("you have used your {most}")));
         }
         let interval = SignedDuration::from_secs(settings.min_interval.unwrap_or(0).into());
-        let listed = state.clock.start + SignedDuration::from_secs(self.latest.0.into());
+        let listed = state.clock.moment(self.latest);
         let wait = interval - now.duration_since(self.received.unwrap_or(listed));
         if self.count > 0 && !interval.is_zero() && wait.is_positive() {
             let wait = count(wait.as_secs_f64().ceil() as usize, "second");
@@ -127,7 +127,7 @@ impl Live {
         let offered = &state.problems.each[problem];
         let language = chosen_language(sending.language, offered)?;
         let entry_point = entry_point(sending.entry_point)?;
-        let (extension, bytes) =
+        let OneFile { extension, bytes, sent_as } =
             as_one_file(sending.files, language, state.problems.get(problem), offered)?;
 
         let mut row = Row {
@@ -138,13 +138,14 @@ impl Live {
             file: format!("solution.{extension}"),
             language: language.map(|language| language.name.clone()).unwrap_or_default(),
             entry_point,
+            sent_as,
         };
         // Apart from the folder, so that nobody else waits for it.
         let trial = self.saved(self.copy_apart(&row.file, &bytes))?;
         let inbox = Inbox { path: trial.path().into(), ..Inbox::default() };
         let listed = row.listed(contestant, problem);
-        let entry = inbox.read_row(&state.problems.set, &self.cache, &listed, None);
-        require_language(&entry.map_err(Refusal::bad)?, offered)?;
+        let entry = inbox.read_row(&state.problems.set.problems, &self.cache, &listed, None);
+        require_language(&entry.map_err(Refusal::bad)?.0, offered)?;
         drop(trial);
 
         let mut folder = lock(&self.folder);
@@ -224,14 +225,21 @@ fn entry_point(text: &str) -> Reply<String> {
     }
 }
 
-/// A lone source as it is, and anything else as a zip; with the extension to store it under. The
-/// sender's names never become those of files on the server.
+/// A submission as it is stored. The sender's names never become those of files on the server.
+struct OneFile {
+    extension: String,
+    bytes: Bytes,
+    /// The sender's name for a lone source. It is empty for a zip, which holds the names itself.
+    sent_as: String,
+}
+
+/// Keeps a lone source as it is, and makes a zip of anything else.
 fn as_one_file(
     mut files: Bundle,
     language: Option<&Language>,
     problem: &Problem,
     offered: &Offered,
-) -> Reply<(String, Bytes)> {
+) -> Reply<OneFile> {
     let limit = if problem.takes_outputs() {
         limits::UNZIPPED_OUTPUTS_BYTES
     } else {
@@ -261,8 +269,16 @@ fn as_one_file(
             // Its own extension may choose a dialect.
             let own = file.name.rsplit_once('.').filter(|_| by_name.is_some());
             let usual = language.extensions.first().map_or("txt", String::as_str);
-            Ok((own.map_or(usual, |(_, own)| own).to_owned(), file.bytes.clone()))
+            Ok(OneFile {
+                extension: own.map_or(usual, |(_, own)| own).to_owned(),
+                bytes: file.bytes.clone(),
+                sent_as: file.name.clone(),
+            })
         }
-        _ => Ok(("zip".into(), files.zip()?.into())),
+        _ => Ok(OneFile {
+            extension: "zip".into(),
+            bytes: files.zip()?.into(),
+            sent_as: String::new(),
+        }),
     }
 }

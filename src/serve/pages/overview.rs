@@ -42,7 +42,7 @@ pub(in crate::serve) fn overview(visit: &Visit) -> Reply {
         judge_errors => by_cause.into_iter().map(judge_error).collect::<Vec<_>>(),
         faults => faults.chain(unprepared).map(fault).collect::<Vec<_>>(),
         changed => changed.collect::<Vec<_>>(),
-        remarks => state.problems.set.notes.iter().chain(&*state.remarks).chain(&accounts.warnings).map(escape_lines).collect::<Vec<_>>(),
+        remarks => state.problems.set.notes.texts(None).iter().chain(&*state.remarks).chain(&accounts.warnings).map(escape_lines).collect::<Vec<_>>(),
         contestants => state.contest.contestants.len(),
         sent => state.contest.attempts.len(),
         waiting => waiting.len(),

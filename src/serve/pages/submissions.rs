@@ -110,7 +110,7 @@ pub(in crate::serve) fn submission(visit: &Visit) -> Reply {
             text => is_shown.then(|| escape_lines(decode(bytes).trim_end())),
         }
     };
-    let files = Bundle::read(&visit.live.inbox.path.join(&attempt.file))?;
+    let files = Bundle::of_attempt(&visit.live.inbox.path, attempt)?;
     let content = context! {
         submission => line(visit, attempt),
         file => attempt.file.clone(),

@@ -11,6 +11,8 @@ use zip::write::SimpleFileOptions;
 use crate::archive::{self, Allowance, Archive, Body, Member};
 use crate::base::error::{Context, Error, Result};
 use crate::base::text::escape;
+use crate::base::text::names::FileName;
+use crate::contest::Attempt;
 use crate::serve::http::Upload;
 use crate::serve::limits;
 
@@ -98,6 +100,17 @@ impl Bundle {
             std::io::Result::Ok(zip.finish()?.into_inner())
         };
         write().cannot("make a zip")
+    }
+
+    /// The files of `attempt`, under the names that their sender gave them.
+    pub(in crate::serve) fn of_attempt(folder: &Path, attempt: &Attempt) -> Result<Self> {
+        let mut files = Self::read(&folder.join(&attempt.file))?;
+        if let ([only], Some(sent_as)) = (&mut files.0[..], &attempt.sent_as) {
+            // The stored extension is that of the language which the sender chose.
+            only.name =
+                format!("{}.{}", FileName::of(sent_as).stem, FileName::of(&only.name).extension);
+        }
+        Ok(files)
     }
 
     /// What a row of the list names: a file, a folder or a zip.

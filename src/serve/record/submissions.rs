@@ -5,7 +5,7 @@ use std::fs;
 
 use super::{Folder, replace};
 use crate::base::error::{Context, Result};
-use crate::contest::Elapsed;
+use crate::contest::{Attempt, Elapsed};
 use crate::intake::{ListedRow, SheetKind};
 
 const FOLDER: &str = "submissions";
@@ -21,9 +21,19 @@ pub(in crate::serve) struct Row {
     /// Empty if the file's extension decides.
     pub language: String,
     pub entry_point: String,
+    /// The name that its sender gave a lone file. It is empty for a zip.
+    pub sent_as: String,
 }
 
 impl Row {
+    /// Whether `attempt` is in a file that the server wrote.
+    pub(in crate::serve) fn is_of_server(attempt: &Attempt) -> bool {
+        attempt
+            .external_id
+            .as_ref()
+            .is_some_and(|id| attempt.file.starts_with(&format!("{FOLDER}/{id}.")))
+    }
+
     /// With the places of its contestant and its problem.
     pub(in crate::serve) fn listed(&self, contestant: usize, problem: usize) -> ListedRow {
         let given = |text: &String| Some(text.clone()).filter(|text| !text.is_empty());
@@ -35,6 +45,7 @@ impl Row {
             time: Some(self.time),
             language: given(&self.language),
             entry_point: given(&self.entry_point),
+            sent_as: given(&self.sent_as),
         }
     }
 }
@@ -70,6 +81,7 @@ impl Folder {
             ("file", &row.file),
             ("language", &row.language),
             ("entry point", &row.entry_point),
+            ("sent as", &row.sent_as),
         ]);
         self.save_known(SheetKind::Listing, &sheet)
     }

@@ -163,7 +163,7 @@ fn a_slow_worker_and_an_unconfined_one_are_warned_of() {
     contest.says("worker loose runs without the sandbox");
     // Slots, busy slots, calibration, confined, leaving, and no queue that it lacks.
     let presence = (1usize, 0usize, Duration::from_secs(9), true, false, 0usize);
-    let sender = format!("gavel-{}/2 snail\n", env!("CARGO_PKG_VERSION")).into_bytes();
+    let sender = format!("gavel-{}/3 snail\n", env!("CARGO_PKG_VERSION")).into_bytes();
     nats.publish("gavel.workers", &postcard::to_extend(&presence, sender).unwrap());
     contest.says("warning: worker snail takes ").says("% longer than loose");
 }

@@ -53,17 +53,19 @@ fn the_list_may_come_from_any_spreadsheet() {
 }
 
 #[test]
-fn a_code_page_that_no_file_name_gives_away_is_asked_for() {
+fn a_code_page_that_no_file_name_gives_away_is_guessed_and_can_be_named() {
     let desk = Desk::with_sum("");
     desk.write("in/ada/sum.c", SUM_RIGHT);
     desk.write(
         "in/contestants.csv",
         encoding_rs::SHIFT_JIS.encode("contestant,name\nada,佐藤\n").0,
     );
-    desk.gavel("contest in")
+    let guessed = desk.gavel("contest in");
+    guessed
         .exits(0)
-        .complains("read as windows-1252; if names look wrong, give --encoding");
-    desk.gavel("contest in --encoding shift_jis").exits(0).prints("佐藤");
+        .prints("佐藤")
+        .complains("read as Shift_JIS; if names look wrong, give --encoding");
+    assert!(!desk.gavel("contest in --encoding gbk").exits(0).stdout.contains("佐藤"));
 }
 
 #[test]

@@ -35,7 +35,9 @@ pub(crate) fn read(file: Place, loader: &mut Loader) -> Result<ProblemSet> {
     }
     let mut problems: Vec<Problem> = Vec::new();
     for mut table in manifest.problem {
+        let mark = loader.notes.mark();
         let mut problem = read_problem(&document, &mut table, loader)?;
+        loader.notes.attribute(mark, &[&problem.name]);
         if problems.iter().any(|earlier| earlier.name == problem.name) {
             let error =
                 document.error(&table, format!("a second problem is named `{}`", problem.name));

@@ -1,32 +1,78 @@
 //! The spellings of a date and a time that systems and spreadsheets write.
 
 use jiff::Timestamp;
-use jiff::civil::Date;
+use jiff::civil::{Date, Time};
 use jiff::tz::Offset;
 
 const MONTHS: &str =
     "january february march april may june july august september october november december";
 const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
 
-/// A time of day or a duration, and whatever stands around it.
+/// A time as somebody wrote it: a time of day or a duration, perhaps with a date and an offset from UTC.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Stamp {
-    pub day: Option<Day>,
+pub(crate) struct WrittenTime {
+    pub date: Option<WrittenDate>,
     pub seconds: u32,
     pub has_seconds: bool,
     has_am_or_pm: bool,
     pub offset: Option<Offset>,
 }
 
+/// A date as somebody wrote it.
 #[derive(Clone, Copy)]
-pub(crate) enum Day {
+pub(crate) enum WrittenDate {
     /// It began with the year, or had the month's name.
     Known(Date),
     /// Two numbers before the year. A reading is absent if there is no such date.
     Numbers { day_first: Option<Date>, month_first: Option<Date> },
 }
 
-impl Stamp {
+/// Which comes first in a date such as `03/04/2025`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum DateOrder {
+    DayFirst,
+    MonthFirst,
+}
+
+impl DateOrder {
+    /// The order of those `times` whose dates have only one reading, if they agree.
+    pub(super) fn of(times: &[WrittenTime]) -> Option<Self> {
+        let mut orders = times.iter().filter_map(|time| match time.date? {
+            WrittenDate::Numbers { month_first: None, .. } => Some(Self::DayFirst),
+            WrittenDate::Numbers { day_first: None, .. } => Some(Self::MonthFirst),
+            _ => None,
+        });
+        let first = orders.next()?;
+        orders.all(|order| order == first).then_some(first)
+    }
+}
+
+impl WrittenDate {
+    /// The date that this can only be.
+    pub(super) fn settled(self, order: Option<DateOrder>) -> Option<Date> {
+        match self {
+            Self::Known(date) => Some(date),
+            Self::Numbers { day_first: Some(one), month_first: Some(other) } if one != other => {
+                order.map(|order| if order == DateOrder::DayFirst { one } else { other })
+            }
+            Self::Numbers { day_first, month_first } => day_first.or(month_first),
+        }
+    }
+}
+
+impl WrittenTime {
+    /// Reads a deadline, which may be a date alone.
+    pub(super) fn of_deadline(text: &str) -> Option<Self> {
+        Self::read(text).or_else(|| Self::end_of_day(text))
+    }
+
+    /// What the clock showed, unless this is a duration of a day or more.
+    pub(super) fn time_of_day(&self) -> Option<Time> {
+        let [hours, minutes, seconds] =
+            [self.seconds / 3600, self.seconds / 60 % 60, self.seconds % 60];
+        Time::new(hours.try_into().ok()?, minutes as i8, seconds as i8, 0).ok()
+    }
+
     pub(crate) fn read(text: &str) -> Option<Self> {
         let text = normal(text);
         if text.bytes().all(|byte| byte.is_ascii_digit()) {
@@ -39,13 +85,13 @@ impl Stamp {
         } else if !rest.before_time() {
             return None;
         }
-        let mut stamp = Self { day, ..rest.time(day.is_some())? };
+        let mut time = Self { date: day, ..rest.time(day.is_some())? };
         rest.spaces();
         if let Some(half) = rest.any(&["a.m.", "p.m.", "a.m", "p.m", "am.", "pm.", "am", "pm"]) {
-            let hour = Some(stamp.seconds / 3600).filter(|hour| (1..=12).contains(hour))?;
+            let hour = Some(time.seconds / 3600).filter(|hour| (1..=12).contains(hour))?;
             let hour = hour % 12 + if half.starts_with('p') { 12 } else { 0 };
-            stamp.seconds = hour * 3600 + stamp.seconds % 3600;
-            stamp.has_am_or_pm = true;
+            time.seconds = hour * 3600 + time.seconds % 3600;
+            time.has_am_or_pm = true;
             rest.spaces();
         }
         // In a name such as 2025-03-01-10-35-07-17, the last number is no offset.
@@ -53,9 +99,9 @@ impl Stamp {
             return None;
         }
         if !rest.0.is_empty() {
-            stamp.offset = Some(rest.offset()?);
+            time.offset = Some(rest.offset()?);
         }
-        rest.0.is_empty().then_some(stamp)
+        rest.0.is_empty().then_some(time)
     }
 
     /// The last second of a date that is written alone.
@@ -63,7 +109,7 @@ impl Stamp {
         let text = normal(text);
         let mut rest = Rest(&text);
         let day = rest.day().filter(|_| rest.0.is_empty())?;
-        Some(Self { day: Some(day), seconds: 24 * 3600 - 1, ..Self::default() })
+        Some(Self { date: Some(day), seconds: 24 * 3600 - 1, ..Self::default() })
     }
 
     /// `20250301103507`, which older Sakai follows with thousandths, in UTC; or seconds since 1970.
@@ -80,7 +126,7 @@ impl Stamp {
 
     /// Whether nothing marks it as a time by the clock.
     pub(crate) fn is_bare(&self) -> bool {
-        self.day.is_none() && !self.has_am_or_pm && self.offset.is_none()
+        self.date.is_none() && !self.has_am_or_pm && self.offset.is_none()
     }
 }
 
@@ -148,33 +194,33 @@ impl<'a> Rest<'a> {
         self.number(4).map(|year| if year < 100 { year + 2000 } else { year })
     }
 
-    fn day(&mut self) -> Option<Day> {
+    fn day(&mut self) -> Option<WrittenDate> {
         self.name(WEEKDAYS);
         if let Some(month) = self.name(MONTHS) {
             let day = self.day_of_month()?;
-            return date(self.year()?, month, day).map(Day::Known);
+            return date(self.year()?, month, day).map(WrittenDate::Known);
         }
         let mut ahead = Rest(self.0);
         if let Some(day) = ahead.day_of_month()
             && let Some(month) = ahead.name(MONTHS)
         {
             *self = ahead;
-            return date(self.year()?, month, day).map(Day::Known);
+            return date(self.year()?, month, day).map(WrittenDate::Known);
         }
         let first = self.number(8)?;
         if first >= 19_000_000 {
-            return date(first / 10_000, first / 100 % 100, first % 100).map(Day::Known);
+            return date(first / 10_000, first / 100 % 100, first % 100).map(WrittenDate::Known);
         }
         let separator = self.any(&["-", "/", ".", "_"])?;
         let second = self.number(2)?;
         self.any(&[separator])?;
         if first > 31 {
-            return date(first, second, self.number(2)?).map(Day::Known);
+            return date(first, second, self.number(2)?).map(WrittenDate::Known);
         }
         let year = self.year()?;
         let day_first = date(year, second, first);
         let month_first = date(year, first, second);
-        day_first.or(month_first).map(|_| Day::Numbers { day_first, month_first })
+        day_first.or(month_first).map(|_| WrittenDate::Numbers { day_first, month_first })
     }
 
     fn before_time(&mut self) -> bool {
@@ -182,7 +228,7 @@ impl<'a> Rest<'a> {
     }
 
     /// After a date, colons may be left out or replaced, as they must be in a file's name.
-    fn time(&mut self, follows_date: bool) -> Option<Stamp> {
+    fn time(&mut self, follows_date: bool) -> Option<WrittenTime> {
         let digits = self.digits();
         let first: u32 = digits.parse().ok()?;
         let separators: &[_] = if follows_date { &[":", "-", ".", "_"] } else { &[":"] };
@@ -205,10 +251,10 @@ impl<'a> Rest<'a> {
         if seconds.is_some() && self.any(&[".", ","]).is_some() && self.digits().is_empty() {
             return None;
         }
-        Some(Stamp {
+        Some(WrittenTime {
             seconds: hours * 3600 + minutes * 60 + seconds.unwrap_or(0),
             has_seconds: seconds.is_some(),
-            ..Stamp::default()
+            ..WrittenTime::default()
         })
     }
 

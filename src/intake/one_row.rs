@@ -1,4 +1,5 @@
-//! Reading one part of a folder that a live contest is kept in, as a whole reading would.
+//! Reading one submission alone, as a reading of the whole folder would: for the server when it has
+//! just come in, and for `gavel grade`.
 
 use std::io::Read;
 
@@ -7,7 +8,7 @@ use super::entry::Entry;
 use super::inbox::Inbox;
 use super::layouts::FileIndex;
 use super::read::use_of;
-use super::remark::{Concern, Remarks};
+use super::remark::{Concern, Remark, Remarks};
 use super::roster::Roster;
 use super::select::Sorter;
 use super::select::problems::Problems;
@@ -16,9 +17,10 @@ use crate::base::error::Result;
 use crate::cache::Cache;
 use crate::contest::contestant::Contestant;
 use crate::contest::time::Elapsed;
-use crate::package::ProblemSet;
+use crate::problem::Problem;
 
 /// A row of `submissions.csv`.
+#[derive(Default)]
 pub(crate) struct ListedRow {
     pub id: Option<String>,
     /// An index into the contestants.
@@ -30,25 +32,27 @@ pub(crate) struct ListedRow {
     pub time: Option<Elapsed>,
     pub language: Option<String>,
     pub entry_point: Option<String>,
+    /// The name that its sender gave a lone file, if that is stored under another.
+    pub sent_as: Option<String>,
 }
 
 impl Inbox {
     /// The entry for `row`, or why it or any file of it is refused. `previous` is its contestant's
-    /// last entry on its problem.
+    /// last entry on its problem. The remarks are on files that are left out or in doubt.
     pub(crate) fn read_row(
         &self,
-        set: &ProblemSet,
+        problems: &[Problem],
         cache: &Cache,
         row: &ListedRow,
         previous: Option<&Entry>,
-    ) -> Result<Entry, String> {
-        let problems = Problems::of(&set.problems).map_err(|error| error.to_string())?;
+    ) -> Result<(Entry, Vec<Remark>), String> {
+        let problems = Problems::of(problems).map_err(|error| error.to_string())?;
         let unknown = if row.language.is_some() { Use::Unknown } else { Use::None };
         let use_of = &|name: &str| use_of(name, &problems, unknown);
         let mut remarks = Remarks::default();
         let files = Collector { inbox: self, use_of, cache, remarks: &mut remarks }.at(&row.path)?;
         let sent = FileIndex::of(&files, &[]).take(&row.path);
-        let upload = Upload {
+        let mut upload = Upload {
             sender: Contestant::unlisted("sender"),
             name: row.path.clone(),
             files: sent.map_err(|_| "it holds no file that could be graded")?,
@@ -59,13 +63,14 @@ impl Inbox {
             entry_point: row.entry_point.clone(),
             ..Upload::default()
         };
+        upload.restore_name(row.sent_as.as_deref().unwrap_or_default());
         let entry =
             Sorter::new(&problems, &mut Roster::default(), &mut remarks).sort(&[upload]).pop();
-        if let Some(refusal) = remarks.0.into_iter().find(|it| it.concern == Concern::Refused) {
+        if let Some(refusal) = remarks.0.iter().find(|it| it.concern == Concern::Refused) {
             let inner =
                 refusal.file.strip_prefix(&row.path).map_or("", |it| it.trim_start_matches('/'));
             return Err(if inner.is_empty() {
-                refusal.reason
+                refusal.reason.clone()
             } else {
                 format!("{inner}: {}", refusal.reason)
             });
@@ -77,7 +82,7 @@ impl Inbox {
         {
             entry.carry_over(&previous.submission);
         }
-        Ok(entry)
+        Ok((entry, remarks.0))
     }
 }
 
@@ -127,8 +132,9 @@ mod tests {
                 time: None,
                 language,
                 entry_point: None,
+                sent_as: None,
             };
-            inbox.read_row(&set, &cache, &row, previous)
+            inbox.read_row(&set.problems, &cache, &row, previous).map(|(entry, _)| entry)
         };
 
         let whole = inbox.read(&set, &cache).unwrap().entries;
