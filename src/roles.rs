@@ -4,9 +4,11 @@
 use std::io::{Write, stderr, stdin, stdout};
 
 use crate::base::error::Context;
+use crate::builtin;
+use crate::checktestdata;
 use crate::doctor::probe::{self, PROBE};
 use crate::sandbox::{self, LAUNCHER, ROLE};
-use crate::{builtin, checktestdata, toolchain};
+use crate::toolchain;
 
 sandbox::before_main!(take_role);
 

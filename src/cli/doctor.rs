@@ -5,7 +5,8 @@ use super::{Status, output};
 use crate::base::error::Result;
 use crate::cache::Cache;
 use crate::doctor::{self, State};
-use crate::{package, report};
+use crate::package;
+use crate::report;
 
 pub(super) fn run(options: &Options) -> Result<Status> {
     let cache = Cache::open_default()?;

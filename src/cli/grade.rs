@@ -332,7 +332,16 @@ impl Args {
             ..ListedRow::default()
         };
         let read = inbox.read_row(std::slice::from_ref(problem), cache, &row, None);
-        let (entry, remarks) = read.map_err(|cause| Error::new(cause).in_file(path))?;
+        let (entry, remarks) = read.map_err(|cause| {
+            let cause = if path.is_dir() {
+                format!("this is not a file, nor a folder with one program: {cause}")
+            } else {
+                cause
+            };
+            Error::new(cause).in_file(path).remedy(
+                "give a source file, an executable, or a folder or an archive with one program",
+            )
+        })?;
         remarks.iter().filter(|it| it.concern != Concern::Ignored).for_each(output::warn);
         Ok(Submission {
             name: path.display().to_string(),

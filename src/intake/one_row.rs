@@ -1,8 +1,6 @@
 //! Reading one submission alone, as a reading of the whole folder would: for the server when it has
 //! just come in, and for `gavel grade`.
 
-use std::io::Read;
-
 use super::collect::{Collector, Use};
 use super::entry::Entry;
 use super::inbox::Inbox;

@@ -218,7 +218,7 @@ mod tests {
         let row = editor.add_row();
         editor.set(row, 0, "=\"1\"");
         editor.set(row, column, "-2");
-        assert_eq!(editor.bytes(), b"Title\r\n\"a\" ; b;c\r\nx;;\r\n\"'=\"\"1\"\"\";;-2\r\n");
+        assert_eq!(editor.bytes(), b"Title\r\n\"a\" ; b;c\r\nx;;\r\n\" =\"\"1\"\"\";;-2\r\n");
     }
 
     #[test]

@@ -3,6 +3,8 @@
 // A smaller build leaves out tests, but not their helpers.
 #![cfg_attr(not(all(feature = "contest", feature = "mutants")), allow(dead_code, unused_imports))]
 
+#[cfg(all(feature = "cluster", feature = "serve"))]
+mod agreement;
 #[cfg(feature = "contest")]
 mod browser;
 mod builtins;
@@ -22,6 +24,7 @@ mod host;
 mod intake;
 mod interaction;
 mod languages;
+mod layering;
 mod leftovers;
 mod manual;
 mod packages;

@@ -103,7 +103,7 @@ fn a_store_of_the_first_format_is_migrated_with_all_its_results() {
         assert_eq!(totals(ran.exits(0)), "1 c0 100, 1 c2 100, 1 twin 100, 4 c1 40");
         ran.complains("results.db.1.bak");
         assert_eq!(desk.gavel("scoreboard --db results.db.1.bak").stdout, old_board);
-        assert_eq!(ask(&desk, "PRAGMA user_version"), 2);
+        assert_eq!(ask(&desk, "PRAGMA user_version"), 3);
         assert_eq!([stored(&desk), ask(&desk, columns)], [results + 3, tables]);
         assert_eq!(documented_queries_find_rows(&desk), [true; 3]);
     }
@@ -222,7 +222,7 @@ fn a_foreign_or_newer_file_is_refused_untouched() {
     desk.write("text.db", "grades\n").write("newer.db", FORMAT_1);
     let run = |file, sql| Connection::open(desk.path(file)).unwrap().execute_batch(sql).unwrap();
     run("other.db", "PRAGMA journal_mode = WAL; CREATE TABLE results (x)");
-    run("newer.db", "PRAGMA user_version = 3");
+    run("newer.db", "PRAGMA user_version = 1000");
     for (file, cause) in [
         ("text.db", "not a gavel store"),
         ("other.db", "not a gavel store"),

@@ -179,3 +179,32 @@ fn a_source_that_does_not_compile_falls_short() {
         .prints("compile error")
         .prints("int main(");
 }
+
+#[test]
+fn a_validator_will_do_in_place_of_a_generator() {
+    let desk = Desk::with_sum(
+        "solution = [{ source = 'model.c', model = true }]\nvalidator = { source = 'valid.c' }",
+    );
+    desk.write("model.c", SUM_RIGHT).write("wrong.c", faulty("a += a == 100;"));
+    desk.write("valid.c", "#include <stdio.h>\nint main(void) { unsigned a, b; return scanf(\"%u %u\", &a, &b) != 2; }");
+    let [one, five] =
+        [1, 5].map(|jobs| hunt(&desk, &format!("wrong.c -j {jobs} --json")).exits(1).json());
+    assert_eq!(one["failure"]["input"], "100 0\n");
+    assert_eq!(one, five);
+    desk.gavel("stress model.c --time 0.2").exits(0).prints("no failure in ");
+}
+
+#[test]
+fn a_generator_with_arguments_of_its_own_is_called_as_its_recipes_call_it() {
+    let desk = desk("");
+    desk.write(
+        "gen.c",
+        "#include <stdio.h>\n#include <stdlib.h>\nint main(int count, char **args) {\n\
+         if (count != 4) return 1;\nprintf(\"%d %d\\n\", atoi(args[1]), atoi(args[3]) % atoi(args[2])); }",
+    );
+    desk.write("testdata/sum/small/3.gen", "generator = 'pairs'\nargs = ['77', '10']\nseed = 1\n")
+        .write("wrong.c", faulty("a += a == 77 && b == 3;"));
+    desk.gavel("check --bless").exits(0);
+    assert_eq!(hunt(&desk, "wrong.c --json").exits(1).json()["failure"]["input"], "77 3\n");
+    hunt(&desk, "wrong.c --generator pairs").exits(2).complains("`pairs 1 ");
+}

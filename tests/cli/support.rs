@@ -66,10 +66,10 @@ impl Desk {
         fs::read_to_string(self.path(name)).unwrap()
     }
 
-    /// `program` in this folder, with this cache and no say from the caller's terminal.
+    /// `program` in this folder, with this cache and no say from the caller's terminal or time zone.
     pub fn program(&self, program: impl AsRef<Path>) -> Command {
         let mut command = Command::new(program.as_ref());
-        command.current_dir(self.path("")).env("GAVEL_CACHE_DIR", self.cache());
+        command.current_dir(self.path("")).env("GAVEL_CACHE_DIR", self.cache()).env("TZ", "UTC");
         for variable in ["NO_COLOR", "CLICOLOR_FORCE", "COLUMNS"] {
             command.env_remove(variable);
         }

@@ -199,9 +199,11 @@ fn a_dry_run_shows_who_sent_what_and_touches_no_store() {
     let desk = two_problems();
     desk.write("in/contestants.csv", "contestant,name\nada,Ada Stone\nbo,Bo Reed\n");
     desk.write("in/ada/sum.c", "#include \"add.h\"").write("in/ada/add.h", "");
-    let table = "contestant  name       problem  file\n\
-                 ada         Ada Stone  sum      ada/sum.c with add.h\n\
+    let table = "contestant  name       problem  file                  by the rules\n\
+                 ada         Ada Stone  sum      ada/sum.c with add.h  contestant/, only-program\n\
                  bo          Bo Reed             nothing to grade\n\n\
+                 contestant/   The folder or archive names the contestant, and the files in it their problems.\n\
+                 only-program  It is the only program for its problem there.\n\n\
                  1 submission of 2 contestants\n";
     assert_eq!(desk.gavel("contest in --dry-run").exits(0).stdout, table);
     assert!(!desk.path("results.db").exists() && !desk.path("results.db-lock").exists());
@@ -218,4 +220,32 @@ fn the_problems_tests_are_no_contestants_work() {
     let desk = two_problems();
     desk.write("ada/sum.c", "");
     assert_eq!(sent(desk.gavel("contest . --dry-run --json").exits(0)), ["ada sum sum.c"]);
+}
+
+#[test]
+fn a_dry_run_names_the_rules_that_applied() {
+    let desk = two_problems();
+    for (files, expected) in [
+        (
+            &["ada/sum.c", "bo_max.c"][..],
+            &["ada contestant/ only-program", "bo contestant_problem only-program"][..],
+        ),
+        (
+            &["day/ada/sum/1.c", "day/ada/sum/2.c", "day/bo/max/max.c", "day/bo/max/slow.c"],
+            &[
+                "ada wrapped contestant/problem/ series",
+                "ada wrapped contestant/problem/ series",
+                "bo wrapped contestant/problem/ named-after-problem",
+            ],
+        ),
+        (&["day/ada_sum/main.c"], &["ada one-contestant contestant_problem/ only-program"]),
+    ] {
+        let files: Vec<_> = files.iter().map(|&name| (name, SUM_RIGHT)).collect();
+        let ran = dry_run(&desk, &files, "");
+        assert_eq!(super::lines(&ran.json()["submissions"], &["contestant", "rules"]), expected);
+    }
+    let table = desk.gavel("contest in --dry-run");
+    table
+        .prints("one-contestant, contestant_problem/, only-program")
+        .prints("It is the only program");
 }

@@ -8,8 +8,6 @@ mod patterns;
 mod programs;
 mod sheets;
 
-use std::io::Write;
-
 use serde_json::Value;
 
 use crate::support::{Desk, Ran, zip};

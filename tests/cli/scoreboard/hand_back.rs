@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
-use std::io::{Read, Write};
+use std::io::Read;
 
 use crate::support::{Desk, Ran, SUM_32_BIT, SUM_RIGHT};
 

@@ -1,7 +1,7 @@
 //! The Contest API, and the event feed.
 
 use std::collections::BTreeMap;
-use std::io::{BufRead, BufReader, Write};
+use std::io::{BufRead, BufReader};
 
 use serde_json::{Value, json};
 

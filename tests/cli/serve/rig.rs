@@ -48,8 +48,13 @@ impl Server {
     }
 
     pub fn with(desk: &Desk, flags: &str) -> Self {
-        let process =
-            Running::start(desk.command(&format!("serve live --listen 127.0.0.1:0 {flags}")));
+        Self::with_environment(desk, flags, &[])
+    }
+
+    pub fn with_environment(desk: &Desk, flags: &str, variables: &[(&str, &str)]) -> Self {
+        let mut command = desk.command(&format!("serve live --listen 127.0.0.1:0 {flags}"));
+        command.envs(variables.iter().copied());
+        let process = Running::start(command);
         let log = process.says("Ctrl-C").desk.read("stderr");
         let url = log
             .split_whitespace()

@@ -60,7 +60,7 @@ static RULES: [WrappingRule; 5] = [
     },
 ];
 
-/// Gives the reader for the paths of `files`, and the rule that chose it if there was any wrapping.
+/// Gives the reader for the paths of `files`, and the rule that chose it if it looks through any folder.
 pub(in crate::intake::layouts) fn reader_for<'a>(
     files: &[&Found],
     download: &'a Download,
@@ -75,7 +75,8 @@ pub(in crate::intake::layouts) fn reader_for<'a>(
         .iter()
         .find_map(|it| Some(((it.apply)(&tree)?, &it.rule)))
         .expect("the last rule always fits");
-    (reader, Some(rule).filter(|_| !tree.common.is_empty()))
+    let rule = Some(rule).filter(|_| !reader.wrapping.is_empty());
+    (reader, rule)
 }
 
 /// What the rules look at.
