@@ -6,7 +6,7 @@ use std::{fs, io};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Audit, Finding, Kind, Trial};
+use super::{Audit, Finding, FindingKind, Trial};
 use crate::base::error::{Context, Error, Result};
 use crate::base::text::{count, decode};
 use crate::problem::{TestResult, Verdict};
@@ -91,7 +91,7 @@ impl Baseline {
 
     /// Adds to `audit` what has changed since.
     pub(crate) fn compare(&self, audit: &mut Audit) {
-        let differs = |message: &str| Finding::new(Kind::BaselineDiffers, message);
+        let differs = |message: &str| Finding::new(FindingKind::BaselineDiffers, message);
         let Some(solutions) = self.problems.get(&audit.problem.name) else {
             return audit.findings.push(differs("the baseline does not have this problem"));
         };
@@ -130,11 +130,13 @@ fn changes(runs: &Runs, trial: &Trial) -> Vec<Finding> {
         let (name, old, new) = (&test.name, runs.get(&test.name)?, Run::of(test));
         let (kind, from, to) = match (old.verdict, new.verdict) {
             (Verdict::Skipped, _) | (_, Verdict::Skipped) => return None,
-            (old, new) if old != new => (Kind::VerdictChanged, old.to_string(), new.to_string()),
+            (old, new) if old != new => {
+                (FindingKind::VerdictChanged, old.to_string(), new.to_string())
+            }
             // A run that was stopped says nothing of how long it would have taken.
             (Verdict::TimeLimit, _) => return None,
             _ if new.cpu_ms > (old.cpu_ms * NOISE_FACTOR).max(old.cpu_ms + NOISE_MS) => {
-                (Kind::TimeGrew, format!("{} ms", old.cpu_ms), format!("{} ms", new.cpu_ms))
+                (FindingKind::TimeGrew, format!("{} ms", old.cpu_ms), format!("{} ms", new.cpu_ms))
             }
             _ => return None,
         };

@@ -1,6 +1,6 @@
 //! Whether a result is what was expected, or too few tests have run to say.
 
-use super::{Finding, Kind};
+use super::{Finding, FindingKind};
 use crate::problem::{
     Claim, Expectation, Points, Problem, Scope, SubmissionResult, TestResult, Verdict,
 };
@@ -71,7 +71,7 @@ pub(super) fn rule(
         Ruling::Broken(Finding {
             subtask: subtask.map(|index| problem.subtasks[index].name.clone()),
             test: witness.map(|test| test.name.clone()),
-            ..Finding::new(Kind::Surprise, format!("expected {expected}{place}, got {got}"))
+            ..Finding::new(FindingKind::Surprise, format!("expected {expected}{place}, got {got}"))
         })
     };
     match claim {
@@ -91,7 +91,7 @@ pub(super) fn rule(
         &Claim::WarnBelow(least) if result.score < least - slack(result.max_score) => {
             let message = format!("gets {} of {} points", Points(result.score), Points(least));
             let test = failure().map(|test| test.name.clone());
-            Ruling::Broken(Finding { test, ..Finding::new(Kind::LowScore, message) })
+            Ruling::Broken(Finding { test, ..Finding::new(FindingKind::LowScore, message) })
         }
         Claim::WarnBelow(_) => Ruling::Holds,
         Claim::Verdict(verdicts) => {

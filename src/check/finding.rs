@@ -8,7 +8,7 @@ use crate::base::text::escape_lines;
 /// The names are those in the JSON report.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Kind {
+pub(crate) enum FindingKind {
     /// A generated test does not match its pin, or the model gives no answer.
     Pin,
     InvalidInput,
@@ -51,7 +51,7 @@ pub(crate) enum Severity {
 /// The names are as the problem has them; the message is safe to print.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Finding {
-    pub kind: Kind,
+    pub kind: FindingKind,
     pub solution: Option<String>,
     pub subtask: Option<String>,
     pub test: Option<String>,
@@ -60,7 +60,7 @@ pub(crate) struct Finding {
 }
 
 impl Finding {
-    pub(crate) fn new(kind: Kind, message: impl ToString) -> Self {
+    pub(crate) fn new(kind: FindingKind, message: impl ToString) -> Self {
         let message = escape_lines(message.to_string());
         Self { kind, solution: None, subtask: None, test: None, message, proof: None }
     }
@@ -79,22 +79,22 @@ impl Finding {
 
     pub(crate) fn severity(&self) -> Severity {
         match self.kind {
-            Kind::JudgeError => Severity::Error,
-            Kind::Pin
-            | Kind::InvalidInput
-            | Kind::Surprise
-            | Kind::VerdictChanged
-            | Kind::TimeGrew
-            | Kind::UndefinedBehaviour => Severity::Failure,
-            Kind::DuplicateTests
-            | Kind::BarelyPasses
-            | Kind::BarelyFails
-            | Kind::LowScore
-            | Kind::NotRun
-            | Kind::BaselineDiffers
-            | Kind::WeakTests
-            | Kind::WeakChecker
-            | Kind::BoundNotReached => Severity::Warning,
+            FindingKind::JudgeError => Severity::Error,
+            FindingKind::Pin
+            | FindingKind::InvalidInput
+            | FindingKind::Surprise
+            | FindingKind::VerdictChanged
+            | FindingKind::TimeGrew
+            | FindingKind::UndefinedBehaviour => Severity::Failure,
+            FindingKind::DuplicateTests
+            | FindingKind::BarelyPasses
+            | FindingKind::BarelyFails
+            | FindingKind::LowScore
+            | FindingKind::NotRun
+            | FindingKind::BaselineDiffers
+            | FindingKind::WeakTests
+            | FindingKind::WeakChecker
+            | FindingKind::BoundNotReached => Severity::Warning,
         }
     }
 }

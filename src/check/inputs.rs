@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Mutex;
 
-use super::{Audit, Check, Finding, Kind};
+use super::{Audit, Check, Finding, FindingKind};
 use crate::base::error::Result;
 use crate::base::sync::lock;
 use crate::cache::{Digest, Ledger};
@@ -40,12 +40,13 @@ impl Check<'_> {
                 _ => problem.validators.push(tool),
             }
         }
-        findings.extend(excuses.into_iter().map(|excuse| Finding::new(Kind::NotRun, excuse)));
+        findings
+            .extend(excuses.into_iter().map(|excuse| Finding::new(FindingKind::NotRun, excuse)));
         let mut validators = Vec::new();
         for validator in self.validators(problem) {
             match validator {
                 Ok(validator) => validators.push(validator),
-                Err(error) => findings.push(Finding::new(Kind::JudgeError, error)),
+                Err(error) => findings.push(Finding::new(FindingKind::JudgeError, error)),
             }
         }
         audit.validated = !validators.is_empty();
@@ -75,7 +76,8 @@ impl Check<'_> {
                 .or_insert(&test.name);
             if *first != test.name {
                 let message = format!("{} has the same input as {first}", test.name);
-                findings.push(Finding::new(Kind::DuplicateTests, message).on_test(&test.name));
+                findings
+                    .push(Finding::new(FindingKind::DuplicateTests, message).on_test(&test.name));
             }
         }
         Ok(())
@@ -107,11 +109,11 @@ impl Check<'_> {
                 Ok(said) => {
                     let place = if is_told { format!(" in subtask {subtask}") } else { "".into() };
                     Finding::new(
-                        Kind::InvalidInput,
+                        FindingKind::InvalidInput,
                         format!("{name} is not valid{place}: {}", said?),
                     )
                 }
-                Err(error) => Finding::new(Kind::JudgeError, format!("{name}: {error}")),
+                Err(error) => Finding::new(FindingKind::JudgeError, format!("{name}: {error}")),
             };
             Some(finding.on_test(name).in_subtask(subtask))
         })

@@ -15,7 +15,7 @@ mod timing;
 mod trial;
 
 pub(crate) use baseline::Baseline;
-pub(crate) use finding::{Finding, Kind, Severity};
+pub(crate) use finding::{Finding, FindingKind, Severity};
 pub(crate) use near_miss::MARGIN;
 pub(crate) use proof::{ChangedLine, MutantCounts, Proof, Survivor};
 pub(crate) use timing::Suggestion;
@@ -124,7 +124,8 @@ impl Audit {
         let is_passing = |trial: &&Trial| {
             let results = trial.by_test(&self.problem);
             let passes = |&test: &usize| results[test].is_some_and(|it| !it.verdict.is_failure());
-            let is_surprise = self.about(trial).any(|finding| finding.kind == Kind::Surprise);
+            let is_surprise =
+                self.about(trial).any(|finding| finding.kind == FindingKind::Surprise);
             tests.iter().all(passes) && !is_surprise && trial.submission.kind.is_some()
         };
         self.trials.iter().filter(is_passing).collect()

@@ -4,7 +4,7 @@
 
 use std::path::PathBuf;
 
-use super::{Audit, Check, Finding, Kind, Severity, bless};
+use super::{Audit, Check, Finding, FindingKind, Severity, bless};
 use crate::base::error::{Error, Result};
 use crate::cache::Digest;
 use crate::grade::{Event, Made, Maker, Reuse, Side, Stage, programs_to_build};
@@ -20,11 +20,11 @@ pub(super) struct Draft {
 }
 
 fn broken(error: Error) -> Finding {
-    Finding::new(Kind::JudgeError, error)
+    Finding::new(FindingKind::JudgeError, error)
 }
 
 fn unpinned(error: Error, test: &Test, recipe: &Recipe) -> Finding {
-    Finding::new(Kind::Pin, recipe.blame(error)).on_test(&test.name)
+    Finding::new(FindingKind::Pin, recipe.blame(error)).on_test(&test.name)
 }
 
 impl Check<'_> {
@@ -75,8 +75,12 @@ impl Check<'_> {
             let test = &problem.tests[draft.test];
             let recipe = draft.recipe.as_ref().unwrap_or(&by_model);
             let is_pinned = draft.recipe.as_ref().is_none_or(Recipe::is_blessable);
-            let failed =
-                |error| Finding::new(if is_pinned { Kind::Pin } else { Kind::JudgeError }, error);
+            let failed = |error| {
+                Finding::new(
+                    if is_pinned { FindingKind::Pin } else { FindingKind::JudgeError },
+                    error,
+                )
+            };
             if let Some(origin) = recipe.answer.first() {
                 maker.build(worker, origin).map_err(failed)?;
             }

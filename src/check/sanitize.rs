@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 use regex_lite::Regex;
 
 use super::trial::only;
-use super::{Audit, Check, Finding, Kind, Trial};
+use super::{Audit, Check, Finding, FindingKind, Trial};
 use crate::base::error::Result;
 use crate::base::text::decode;
 use crate::grade::{Event, Job, Maker, Prepared, Runs, Stage};
@@ -240,14 +240,14 @@ fn findings_in(result: &SubmissionResult, trial: &Trial, problem: &Problem) -> V
                 .map(|finding| finding.of_solution(trial.name())),
         };
         let has_kind = |kind| findings.iter().any(|known| known.kind == kind);
-        let finding = finding.filter(|it| it.kind != Kind::NotRun || !has_kind(it.kind));
+        let finding = finding.filter(|it| it.kind != FindingKind::NotRun || !has_kind(it.kind));
         findings.extend(finding);
     }
     findings
 }
 
 fn not_sanitized(cause: impl std::fmt::Display) -> Finding {
-    Finding::new(Kind::NotRun, format!("not checked by the sanitizers: {cause}"))
+    Finding::new(FindingKind::NotRun, format!("not checked by the sanitizers: {cause}"))
 }
 
 /// The finding in `message`, if that has a sanitizer's report. It shows the first line that the
@@ -265,7 +265,7 @@ fn undefined<'a>(
     let cause = REPORT.captures(message)?.iter().skip(1).flatten().next()?.as_str();
     let line = source_line(message, sources).unwrap_or_default();
     let message = format!("{who}undefined behaviour on {test}: {cause}{line}");
-    Some(Finding::new(Kind::UndefinedBehaviour, message).on_test(test))
+    Some(Finding::new(FindingKind::UndefinedBehaviour, message).on_test(test))
 }
 
 fn source_line<'a>(message: &str, sources: impl IntoIterator<Item = &'a Source>) -> Option<String> {

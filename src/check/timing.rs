@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::near_miss::{MARGIN, near_miss};
-use super::{Audit, Finding, Kind, Trial};
+use super::{Audit, Finding, FindingKind, Trial};
 use crate::problem::{TestResult, Verdict};
 
 /// The limit should be this many times what a right solution takes.
@@ -51,13 +51,13 @@ pub(super) fn review(audit: &mut Audit) {
         if let Some(test) = slowest_pass(trial) {
             passes.push(unscaled(test));
             if test.cpu.mul_f64(HEADROOM) > limit {
-                warn(Kind::BarelyPasses, test, "more than half");
+                warn(FindingKind::BarelyPasses, test, "more than half");
             }
         }
         let near = trial.result.subtasks.iter().filter_map(|subtask| near_miss(subtask, limit));
         if let Some(test) = near.min_by_key(|test| test.cpu) {
             misses.push(unscaled(test));
-            warn(Kind::BarelyFails, test, &format!("less than {MARGIN} times"));
+            warn(FindingKind::BarelyFails, test, &format!("less than {MARGIN} times"));
         }
     }
     let is_right = |trial: &Trial| trial.result.verdict == Verdict::Accepted;

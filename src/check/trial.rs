@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::claims::{self, Ruling};
-use super::{Audit, Check, Finding, Kind, near_miss};
+use super::{Audit, Check, Finding, FindingKind, near_miss};
 use crate::base::error::{Error, Result};
 use crate::grade::{Job, Prepared, Runs, Submission};
 use crate::problem::{
@@ -60,14 +60,19 @@ impl Trial {
         let foresees = |Expectation { claim, .. }: &Expectation| matches!(claim, Claim::Verdict(verdicts) if verdicts.contains(verdict));
         let unjudged = self.result.tests().find(|test| test.verdict == Verdict::JudgeError);
         let findings = match (&self.excuse, verdict, unjudged) {
-            (Some(excuse), ..) => vec![Finding::new(Kind::NotRun, format!("not graded: {excuse}"))],
-            (_, _, Some(test)) => {
-                vec![Finding::new(Kind::JudgeError, "could not be judged").on_test(&test.name)]
+            (Some(excuse), ..) => {
+                vec![Finding::new(FindingKind::NotRun, format!("not graded: {excuse}"))]
             }
-            (_, Verdict::JudgeError, _) => vec![Finding::new(Kind::JudgeError, message)],
+            (_, _, Some(test)) => {
+                vec![
+                    Finding::new(FindingKind::JudgeError, "could not be judged")
+                        .on_test(&test.name),
+                ]
+            }
+            (_, Verdict::JudgeError, _) => vec![Finding::new(FindingKind::JudgeError, message)],
             (_, Verdict::CompileError, _) if self.expectations.iter().any(foresees) => Vec::new(),
             (_, Verdict::CompileError, _) => {
-                vec![Finding::new(Kind::Surprise, format!("does not compile\n{message}"))]
+                vec![Finding::new(FindingKind::Surprise, format!("does not compile\n{message}"))]
             }
             _ => self.rulings(problem).into_iter().filter_map(Ruling::surprise).collect(),
         };
@@ -151,7 +156,7 @@ fn entrants(Audit { problem, findings, .. }: &mut Audit) -> Vec<Entrant> {
         }
         for (file, reason) in unused {
             let message = format!("{}: {file} is not used: {reason}", submission.name);
-            findings.push(Finding::new(Kind::NotRun, message));
+            findings.push(Finding::new(FindingKind::NotRun, message));
         }
         let is_right = solution.model && solution.expectations.is_empty();
         let expectations = if is_right { &right } else { &solution.expectations };
@@ -159,7 +164,7 @@ fn entrants(Audit { problem, findings, .. }: &mut Audit) -> Vec<Entrant> {
             .push(Entrant { submission: submission.into(), expectations: expectations.clone() });
     }
     if entrants.is_empty() {
-        findings.push(Finding::new(Kind::NotRun, "there is no solution to grade"));
+        findings.push(Finding::new(FindingKind::NotRun, "there is no solution to grade"));
     }
     entrants
 }

@@ -61,7 +61,7 @@ const WORDS: [&str; 46] = [
 const LONGEST_NUMBER: usize = 10_000;
 
 #[derive(Clone)]
-pub(super) enum Kind {
+pub(super) enum TokenKind {
     /// A keyword or a sign.
     Word(&'static str),
     Name,
@@ -70,12 +70,12 @@ pub(super) enum Kind {
 }
 
 pub(super) struct Token {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub line: usize,
     pub span: Range<usize>,
 }
 
-/// The last token is [`Kind::EndOfScript`].
+/// The last token is [`TokenKind::EndOfScript`].
 pub(super) fn tokens(text: &[u8]) -> Result<Vec<Token>> {
     let mut tokens = Vec::new();
     let mut line = 1;
@@ -96,21 +96,21 @@ pub(super) fn tokens(text: &[u8]) -> Result<Vec<Token>> {
         at += length;
     }
     let line = tokens.last().map_or(1, |token| token.line);
-    tokens.push(Token { kind: Kind::EndOfScript, line, span: at..at });
+    tokens.push(Token { kind: TokenKind::EndOfScript, line, span: at..at });
     Ok(tokens)
 }
 
 /// The token that `bytes` begin with, and its length.
-fn token(bytes: &[u8]) -> Result<(Kind, usize), String> {
+fn token(bytes: &[u8]) -> Result<(TokenKind, usize), String> {
     match bytes[0] {
         b'"' => string(bytes),
         b'0'..=b'9' => number(bytes),
         b'a'..=b'z' => {
             let name = bytes.iter().take_while(|byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9'));
-            Ok((Kind::Name, name.count()))
+            Ok((TokenKind::Name, name.count()))
         }
         _ => match WORDS.iter().find(|&word| bytes.starts_with(word.as_bytes())) {
-            Some(word) => Ok((Kind::Word(word), word.len())),
+            Some(word) => Ok((TokenKind::Word(word), word.len())),
             None => {
                 let word =
                     bytes.iter().take(20).take_while(|byte| byte.is_ascii_uppercase()).count();
@@ -120,7 +120,7 @@ fn token(bytes: &[u8]) -> Result<(Kind, usize), String> {
     }
 }
 
-fn number(bytes: &[u8]) -> Result<(Kind, usize), String> {
+fn number(bytes: &[u8]) -> Result<(TokenKind, usize), String> {
     let after_digits =
         |at: usize| at + bytes[at..].iter().take_while(|b| b.is_ascii_digit()).count();
     let mut end = after_digits(0);
@@ -140,16 +140,16 @@ fn number(bytes: &[u8]) -> Result<(Kind, usize), String> {
         true => Some(Value::parse_integer(&bytes[..end])),
         false => Value::parse_float(&bytes[..end]),
     };
-    Ok((Kind::Literal(value.ok_or("the exponent of this number is too large")?), end))
+    Ok((TokenKind::Literal(value.ok_or("the exponent of this number is too large")?), end))
 }
 
-fn string(bytes: &[u8]) -> Result<(Kind, usize), String> {
+fn string(bytes: &[u8]) -> Result<(TokenKind, usize), String> {
     let mut string = Vec::new();
     let mut at = 1;
     loop {
         match bytes[at..] {
             [] => return Err("this string is never closed".into()),
-            [b'"', ..] => return Ok((Kind::Literal(Value::String(string.into())), at + 1)),
+            [b'"', ..] => return Ok((TokenKind::Literal(Value::String(string.into())), at + 1)),
             [b'\\', b'0'..=b'7', ..] => {
                 let digits =
                     bytes[at + 1..].iter().take(3).take_while(|b| matches!(b, b'0'..=b'7'));

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::collections::HashMap;
 
 use super::DEEPEST;
-use super::lexer::{self, Kind, Token};
+use super::lexer::{self, Token, TokenKind};
 use super::syntax::{
     Command, Comparison, Connective, Declaration, Expr, Loop, Notation, Range, Reference, Rounds,
     Script, Slot, Statement, Test,
@@ -58,7 +58,7 @@ pub(crate) fn parse(text: &[u8]) -> Result<Script> {
     };
     let statements = parser.statements()?;
     match parser.token().kind {
-        Kind::EndOfScript => Ok(Script { statements, variables: parser.variables }),
+        TokenKind::EndOfScript => Ok(Script { statements, variables: parser.variables }),
         _ => Err(parser.expected("a command")),
     }
 }
@@ -68,7 +68,8 @@ impl Parser<'_> {
     /// Up to an `END`, an `ELSE` or the end of the script.
     fn statements(&mut self) -> Result<Vec<Statement>> {
         let mut statements = Vec::new();
-        while !matches!(self.token().kind, Kind::Word("END" | "ELSE") | Kind::EndOfScript) {
+        while !matches!(self.token().kind, TokenKind::Word("END" | "ELSE") | TokenKind::EndOfScript)
+        {
             let mut statement = self.statement()?;
             match &mut statement.command {
                 Command::Loop(Loop { body, .. }) => *body = self.nested(Self::statements)?,
@@ -102,19 +103,21 @@ impl Parser<'_> {
             _ if self.take("SPACE") => return Ok(Command::Space),
             _ if self.take("NEWLINE") => return Ok(Command::Newline),
             _ if self.take("EOF") => return Ok(Command::Eof),
-            Kind::Word("INT") => |p| Ok(Command::Int { range: p.range()?, into: p.destination()? }),
-            Kind::Word("FLOAT") => |p| p.float(false),
-            Kind::Word("FLOATP") => |p| p.float(true),
-            Kind::Word("STRING") => |p| p.expr().map(Command::String),
-            Kind::Word("REGEX") => Self::regex,
-            Kind::Word("ASSERT") => |p| p.test().map(Command::Assert),
-            Kind::Word("SET") => |p| p.list(Self::assignment).map(Command::Set),
-            Kind::Word("UNSET") => |p| p.list(Self::name).map(Command::Unset),
-            Kind::Word("REP") => |p| p.repetition(false, Self::times),
-            Kind::Word("REPI") => |p| p.repetition(true, Self::times),
-            Kind::Word("WHILE") => |p| p.repetition(false, Self::condition),
-            Kind::Word("WHILEI") => |p| p.repetition(true, Self::condition),
-            Kind::Word("IF") => {
+            TokenKind::Word("INT") => {
+                |p| Ok(Command::Int { range: p.range()?, into: p.destination()? })
+            }
+            TokenKind::Word("FLOAT") => |p| p.float(false),
+            TokenKind::Word("FLOATP") => |p| p.float(true),
+            TokenKind::Word("STRING") => |p| p.expr().map(Command::String),
+            TokenKind::Word("REGEX") => Self::regex,
+            TokenKind::Word("ASSERT") => |p| p.test().map(Command::Assert),
+            TokenKind::Word("SET") => |p| p.list(Self::assignment).map(Command::Set),
+            TokenKind::Word("UNSET") => |p| p.list(Self::name).map(Command::Unset),
+            TokenKind::Word("REP") => |p| p.repetition(false, Self::times),
+            TokenKind::Word("REPI") => |p| p.repetition(true, Self::times),
+            TokenKind::Word("WHILE") => |p| p.repetition(false, Self::condition),
+            TokenKind::Word("WHILEI") => |p| p.repetition(true, Self::condition),
+            TokenKind::Word("IF") => {
                 |p| Ok(Command::If { test: p.test()?, then: Vec::new(), otherwise: Vec::new() })
             }
             _ => return Err(self.expected("a command")),
@@ -240,12 +243,12 @@ impl Parser<'_> {
         let mut depth = 0;
         for token in &self.tokens[self.next..] {
             match token.kind {
-                Kind::Word("(") => depth += 1,
+                TokenKind::Word("(") => depth += 1,
                 _ if depth == 0 => break,
-                Kind::Word(")") if depth == 1 => break,
-                Kind::Word(")") => depth -= 1,
-                Kind::Word("ISEOF" | "MATCH" | "UNIQUE" | "INARRAY") => return true,
-                Kind::Word(word) if COMPARISONS.iter().any(|(sign, _)| *sign == word) => {
+                TokenKind::Word(")") if depth == 1 => break,
+                TokenKind::Word(")") => depth -= 1,
+                TokenKind::Word("ISEOF" | "MATCH" | "UNIQUE" | "INARRAY") => return true,
+                TokenKind::Word(word) if COMPARISONS.iter().any(|(sign, _)| *sign == word) => {
                     return true;
                 }
                 _ => {}
@@ -271,12 +274,12 @@ impl Parser<'_> {
 
     fn operand(&mut self) -> Result<Expr> {
         match self.token().kind.clone() {
-            Kind::Literal(value) => {
+            TokenKind::Literal(value) => {
                 self.next += 1;
                 Ok(Expr::Literal(value))
             }
-            Kind::Name => self.reference().map(Expr::Variable),
-            Kind::Word("(") => self.parenthesized(Self::expr),
+            TokenKind::Name => self.reference().map(Expr::Variable),
+            TokenKind::Word("(") => self.parenthesized(Self::expr),
             _ if self.take("STRLEN") => Ok(Expr::Length(Box::new(self.parenthesized(Self::expr)?))),
             _ if self.take("-") => {
                 let negated = self.nested(|p| p.operation(POWER))?;
@@ -301,7 +304,7 @@ impl Parser<'_> {
     }
 
     fn name(&mut self) -> Result<Slot> {
-        let Kind::Name = self.token().kind else { return Err(self.expected("a variable")) };
+        let TokenKind::Name = self.token().kind else { return Err(self.expected("a variable")) };
         let name = &self.text[self.token().span.clone()];
         self.next += 1;
         Ok(*self.slots.entry(name).or_insert_with(|| {
@@ -329,7 +332,7 @@ impl Parser<'_> {
 
     /// Passes over `word`, if it comes next.
     fn take(&mut self, word: &str) -> bool {
-        let is_next = matches!(self.token().kind, Kind::Word(next) if next == word);
+        let is_next = matches!(self.token().kind, TokenKind::Word(next) if next == word);
         self.next += usize::from(is_next);
         is_next
     }
@@ -376,7 +379,7 @@ impl Parser<'_> {
     fn expected(&self, what: &str) -> Error {
         let token = self.token();
         let found = match token.kind {
-            Kind::EndOfScript => "the end of the script".into(),
+            TokenKind::EndOfScript => "the end of the script".into(),
             _ => format!("`{}`", shorten(&escape(&self.text[token.span.clone()]), 30)),
         };
         Error::new(format!("expected {what}, found {found}")).at_line(token.line)

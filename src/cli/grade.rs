@@ -12,7 +12,9 @@ use super::{Status, interrupt, output};
 use crate::archive;
 use crate::base::error::{Error, Result};
 use crate::cache::Cache;
-use crate::grade::{Event, Harness, Job, Kind, SaveWatcher, Selection, Settings, Submission};
+use crate::grade::{
+    Event, Harness, Job, ProgramKind, SaveWatcher, Selection, Settings, Submission,
+};
 use crate::package::{Answers, ProblemSet};
 use crate::problem::{Problem, SubmissionResult, TestResult, Verdict};
 use crate::report;
@@ -386,7 +388,7 @@ impl Args {
             entry.submission = entry.submission.in_language(language);
             entry.words.extend(flag("--language", language));
         }
-        if let (Some(name), Some(Kind::Source(source))) =
+        if let (Some(name), Some(ProgramKind::Source(source))) =
             (&self.entry_point, &mut entry.submission.kind)
         {
             source.entry_point = Some(name.clone());

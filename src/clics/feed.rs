@@ -6,7 +6,7 @@ use std::io::Write;
 use serde_json::{Value, json};
 
 use super::ids::submission_id;
-use super::objects::{Kind, Reader, View};
+use super::objects::{Collection, Reader, View};
 use super::timeline::Timeline;
 use crate::base::error::{Context, Error, Result};
 use crate::contest::{Board, Contest};
@@ -49,7 +49,7 @@ pub(crate) fn write(board: &Board, out: &mut dyn Write) -> Result<()> {
     };
     let mut put = |line: String| out.write_all(line.as_bytes()).cannot("write the event feed");
     put(event("contest", None, Some(&view.contest())))?;
-    for kind in Kind::ALL {
+    for kind in Collection::ALL {
         for object in view.objects(kind) {
             put(event(kind.name(), object["id"].as_str(), Some(&object)))?;
         }

@@ -8,6 +8,6 @@ mod timeline;
 
 pub(crate) use feed::{event, write as write_feed};
 pub(crate) use ids::{CONTEST_ID, OUTPUTS, identifier, submission_id};
-pub(crate) use objects::{Kind, Reader, View};
+pub(crate) use objects::{Collection, Reader, View};
 pub(crate) use scoreboard::{write, write_at};
 pub(crate) use timeline::{Phase, Timeline};

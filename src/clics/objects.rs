@@ -13,7 +13,7 @@ use crate::toolchain::Language;
 
 /// The collections, each after those that it refers to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum Collection {
     JudgementTypes,
     Languages,
     Problems,
@@ -25,7 +25,7 @@ pub(crate) enum Kind {
     Awards,
 }
 
-impl Kind {
+impl Collection {
     pub(crate) const ALL: [Self; 9] = [
         Self::JudgementTypes,
         Self::Languages,
@@ -130,30 +130,30 @@ impl View<'_> {
     }
 
     /// Each is made when it is asked for, as there may be many.
-    pub(crate) fn objects(&self, kind: Kind) -> Box<dyn Iterator<Item = Value> + '_> {
+    pub(crate) fn objects(&self, kind: Collection) -> Box<dyn Iterator<Item = Value> + '_> {
         match kind {
-            Kind::JudgementTypes => {
+            Collection::JudgementTypes => {
                 Box::new(JUDGEMENT_TYPES.into_iter().map(|it| self.judgement_type(it)))
             }
-            Kind::Languages => Box::new(self.languages()),
-            Kind::Problems => Box::new(self.problems()),
-            Kind::Groups => Box::new(
+            Collection::Languages => Box::new(self.languages()),
+            Collection::Problems => Box::new(self.problems()),
+            Collection::Groups => Box::new(
                 self.groups().into_iter().map(|name| json!({"id": identifier(name), "name": name})),
             ),
-            Kind::Organizations => Box::new(std::iter::empty()),
-            Kind::Teams => Box::new(self.teams()),
-            Kind::Submissions => Box::new(self.attempts().map(|it| self.submission(it))),
-            Kind::Judgements => Box::new(self.attempts().filter_map(|it| self.judgement(it))),
-            Kind::Awards => Box::new(self.awards().into_iter()),
+            Collection::Organizations => Box::new(std::iter::empty()),
+            Collection::Teams => Box::new(self.teams()),
+            Collection::Submissions => Box::new(self.attempts().map(|it| self.submission(it))),
+            Collection::Judgements => Box::new(self.attempts().filter_map(|it| self.judgement(it))),
+            Collection::Awards => Box::new(self.awards().into_iter()),
         }
     }
 
     /// The one with this id.
-    pub(crate) fn object(&self, kind: Kind, id: &str) -> Option<Value> {
+    pub(crate) fn object(&self, kind: Collection, id: &str) -> Option<Value> {
         let attempt = || self.attempts().rfind(|attempt| submission_id(attempt) == id);
         match kind {
-            Kind::Submissions => attempt().map(|attempt| self.submission(attempt)),
-            Kind::Judgements => self.judgement(attempt()?),
+            Collection::Submissions => attempt().map(|attempt| self.submission(attempt)),
+            Collection::Judgements => self.judgement(attempt()?),
             _ => self.objects(kind).find(|object| object["id"] == id),
         }
     }

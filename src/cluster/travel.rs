@@ -6,7 +6,7 @@ use super::message::{PackedSubmission, decode, encode};
 use crate::base::error::{Error, Result};
 use crate::base::text::escape_lines;
 use crate::cache::Digest;
-use crate::grade::{Kind, Submission};
+use crate::grade::{ProgramKind, Submission};
 use crate::problem::{
     Blob, OutputFile, Problem, Source, SubmissionResult, TestData, require_inside,
 };
@@ -71,7 +71,7 @@ pub(super) fn pack_submission(
     submission: &Submission,
     cargo: &mut Cargo,
 ) -> Result<PackedSubmission> {
-    if matches!(submission.kind, Some(Kind::Command(_) | Kind::Built(_))) {
+    if matches!(submission.kind, Some(ProgramKind::Command(_) | ProgramKind::Built(_))) {
         return Err(Error::new("a command line cannot be sent to a worker"));
     }
     let mut source = submission.as_source().cloned();
@@ -82,7 +82,7 @@ pub(super) fn pack_submission(
     for blob in contents(&mut outputs) {
         stow(blob, cargo)?;
     }
-    let is_builtin = matches!(submission.kind, Some(Kind::Builtin));
+    let is_builtin = matches!(submission.kind, Some(ProgramKind::Builtin));
     Ok(PackedSubmission { source, is_builtin, outputs })
 }
 
@@ -95,7 +95,8 @@ pub(super) fn unpack_submission<E: From<Error>>(
     if let Some(source) = source {
         require_enclosed(source)?;
     }
-    submission.kind = source.clone().map(Kind::Source).or(is_builtin.then_some(Kind::Builtin));
+    submission.kind =
+        source.clone().map(ProgramKind::Source).or(is_builtin.then_some(ProgramKind::Builtin));
     for blob in contents(&mut submission.outputs) {
         *blob = fetch(decode(bytes_of(blob)?)?)?;
     }
@@ -178,7 +179,7 @@ mod tests {
         Problem {
             tests: vec![Test::new("1", data)],
             subtasks: vec![Subtask::new("all", 100.0, vec![0])],
-            checking: Checking::Checker(tool("check.c")),
+            checking: Checking::by_checker(tool("check.c")),
             task: Task::Interactive(tool("talk.c")),
             validators: vec![tool("valid.c")],
             grader: Grader { files: vec![file("grader.c")], ..Grader::default() },

@@ -6,6 +6,7 @@
 
 // Every build reads `[contest]` in a manifest, even one that can do nothing with it.
 pub(crate) mod settings;
+pub(crate) use settings::ContestInfo;
 
 #[cfg(feature = "contest")]
 mod changes;
@@ -48,7 +49,7 @@ pub(crate) use self::{
     rank::{Admission, Applied, Board, Cell, Medal, Participation, Row, rank},
     rules::{Overrides, Rules},
     score::Score,
-    settings::{ContestInfo, Counting, Factor, Feedback, Late, MedalCounts, Medals, Rule},
+    settings::{Counting, Factor, Feedback, Late, MedalCounts, Medals, Rule},
     store::{Record, Store, StoreLock, SubtaskLine, TestLine, Transcript},
     time::{Elapsed, Start, Times},
 };

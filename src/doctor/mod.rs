@@ -10,7 +10,7 @@ use serde::Serialize;
 use crate::base::error::{Context, Result};
 use crate::base::text::escape_lines;
 use crate::cache::Cache;
-use crate::grade::{Harness, Job, Kind, Prepared, Settings, Submission};
+use crate::grade::{Harness, Job, Prepared, ProgramKind, Settings, Submission};
 use crate::problem::{
     Blob, LanguageRule, Limits, MIB, Problem, SubmissionResult, Subtask, Test, TestData, Verdict,
 };
@@ -137,7 +137,7 @@ impl Doctor {
         let time = Duration::from_millis(if should_time_out { 100 } else { 5000 });
         let limits = Limits { output_bytes: Some(MIB), ..Limits::new(time, 64 * MIB) };
         let program = self.toolbox.own_executable(&format!("{PROBE}{position}"), false)?;
-        let submission = Submission::program(probe.name, Kind::Built(program.into()));
+        let submission = Submission::program(probe.name, ProgramKind::Built(program.into()));
         let run = |harness, answer| {
             let input = file.clone().into_os_string().into_encoded_bytes();
             grade(harness, problem_of(input, answer, limits), submission.clone())

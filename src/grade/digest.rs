@@ -8,7 +8,7 @@
 use std::collections::BTreeMap;
 
 use super::harness::Harness;
-use super::submission::{Kind, Submission};
+use super::submission::{ProgramKind, Submission};
 use crate::base::error::{Error, Result};
 use crate::cache::Digest;
 use crate::judge::RULES_VERSION;
@@ -60,10 +60,10 @@ impl Harness {
     ) -> Result<Digest> {
         let program = match &submission.kind {
             None => None,
-            Some(Kind::Source(source)) => Some(self.source_digest(source, problem)?),
-            Some(Kind::Builtin) => Some(Digest::of(b"built-in")),
+            Some(ProgramKind::Source(source)) => Some(self.source_digest(source, problem)?),
+            Some(ProgramKind::Builtin) => Some(Digest::of(b"built-in")),
             // They could depend on anything, so they equal nothing.
-            Some(Kind::Command(_) | Kind::Built(_)) => {
+            Some(ProgramKind::Command(_) | ProgramKind::Built(_)) => {
                 return Err(Error::new("only a source can be stored or sent to a worker"));
             }
         };

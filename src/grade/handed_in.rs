@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::submission::{Kind, Submission};
+use super::submission::{ProgramKind, Submission};
 use crate::base::error::{Error, Result};
 use crate::cache::Cache;
 use crate::package;
@@ -56,7 +56,7 @@ impl Submission {
         }
         submission.kind = source.map(|file| {
             let name = file.name.rsplit('/').next().unwrap_or_default().to_owned();
-            Kind::Source(Source::single(SourceFile { name, ..file }))
+            ProgramKind::Source(Source::single(SourceFile { name, ..file }))
         });
         Ok((submission, rest.into_iter().map(|(file, reason)| (file.name, reason)).collect()))
     }
@@ -73,7 +73,7 @@ impl Submission {
             || Languages::with(&problem.languages).is_ok_and(is_code);
         if has_program && rest.first().is_some_and(|(file, _)| file.name == main.name) {
             let files = rest.into_iter().map(|(file, _)| file).collect();
-            submission.kind = Some(Kind::Source(Source { files, ..source.clone() }));
+            submission.kind = Some(ProgramKind::Source(Source { files, ..source.clone() }));
             return (submission, Unused::new());
         }
         (submission, rest.into_iter().map(|(file, reason)| (file.name, reason)).collect())

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use super::run_gate::RunGate;
 use super::settings::{MOST_JOBS, Policy, Reuse, Settings};
-use super::submission::{Kind, Submission};
+use super::submission::{ProgramKind, Submission};
 use crate::base::error::{Error, Result};
 use crate::base::sync::lock;
 use crate::cache::{Cache, Digest};
@@ -159,17 +159,17 @@ impl Harness {
         &self,
         worker: &mut Worker,
         problem: &Problem,
-        kind: &Kind,
+        kind: &ProgramKind,
     ) -> Result<Program, Failure> {
         match (kind, &problem.builtin) {
-            (Kind::Source(source), _) => self.toolbox.submission(worker, source, problem),
-            (Kind::Command(line), _) => Ok(self.toolbox.command(line, problem)?),
-            (Kind::Built(program), _) => Ok(Program::clone(program)),
-            (Kind::Builtin, Some(name)) => {
+            (ProgramKind::Source(source), _) => self.toolbox.submission(worker, source, problem),
+            (ProgramKind::Command(line), _) => Ok(self.toolbox.command(line, problem)?),
+            (ProgramKind::Built(program), _) => Ok(Program::clone(program)),
+            (ProgramKind::Builtin, Some(name)) => {
                 let needs_identity = self.settings.reuse != Reuse::Off;
                 Ok(self.toolbox.own_executable(&format!("{SOLVER}{name}"), needs_identity)?)
             }
-            (Kind::Builtin, None) => {
+            (ProgramKind::Builtin, None) => {
                 Err(Error::new(format!("{} has no built-in solver", problem.name)).into())
             }
         }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use serde::Serialize;
 
-use super::{Harness, Kind, Reuse};
+use super::{Harness, ProgramKind, Reuse};
 use crate::base::error::{Context, Error, Result};
 use crate::base::sync::{Memo, lock};
 use crate::base::text::{self, escape};
@@ -319,7 +319,7 @@ impl<'a> Maker<'a> {
 
     fn program(&self, worker: &mut Worker, solution: &Solution) -> Result<Program> {
         let build = || {
-            let source = Kind::Source(solution.source.clone());
+            let source = ProgramKind::Source(solution.source.clone());
             let built = self.harness.build_program(worker, self.problem, &source);
             built.map_err(|failure| {
                 failure.of_jury(&format!("the model solution {}", solution.name))

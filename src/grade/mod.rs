@@ -34,6 +34,6 @@ pub(crate) use recipes::{Side, programs_to_build};
 pub(crate) use select::Selection;
 pub use settings::Settings;
 pub(crate) use settings::{Policy, Reuse};
-pub(crate) use submission::Kind;
+pub(crate) use submission::ProgramKind;
 pub use submission::Submission;
 pub(crate) use watch::SaveWatcher;

@@ -13,14 +13,14 @@ use crate::toolchain::{Languages, Program, is_executable};
 pub struct Submission {
     pub(crate) name: String,
     /// There is none in a set of outputs alone.
-    pub(crate) kind: Option<Kind>,
+    pub(crate) kind: Option<ProgramKind>,
     /// By the name of their test.
     pub(crate) outputs: BTreeMap<String, OutputFile>,
 }
 
 /// Where a submission's program comes from.
 #[derive(Clone, Debug)]
-pub(crate) enum Kind {
+pub(crate) enum ProgramKind {
     Source(Source),
     Command(String),
     Builtin,
@@ -46,28 +46,28 @@ impl Submission {
     /// A command line. It is split as a shell would, but run without one.
     pub fn command(line: impl Into<String>) -> Self {
         let line = line.into();
-        Self::program(line.clone(), Kind::Command(line))
+        Self::program(line.clone(), ProgramKind::Command(line))
     }
 
     /// The solver that gavel has for a built-in problem.
     pub fn builtin() -> Self {
-        Self::program("built-in", Kind::Builtin)
+        Self::program("built-in", ProgramKind::Builtin)
     }
 
     /// Takes a source file as written in `language`, such as `"pypy"`, whatever its extension.
     #[must_use]
     pub fn in_language(mut self, language: impl Into<String>) -> Self {
-        if let Some(Kind::Source(source)) = &mut self.kind {
+        if let Some(ProgramKind::Source(source)) = &mut self.kind {
             source.language = Some(language.into());
         }
         self
     }
 
     pub(crate) fn source(name: impl Into<String>, source: Source) -> Self {
-        Self::program(name, Kind::Source(source))
+        Self::program(name, ProgramKind::Source(source))
     }
 
-    pub(crate) fn program(name: impl Into<String>, kind: Kind) -> Self {
+    pub(crate) fn program(name: impl Into<String>, kind: ProgramKind) -> Self {
         Self { name: name.into(), kind: Some(kind), outputs: BTreeMap::new() }
     }
 
@@ -76,7 +76,7 @@ impl Submission {
     }
 
     pub(crate) fn as_source(&self) -> Option<&Source> {
-        if let Some(Kind::Source(source)) = &self.kind { Some(source) } else { None }
+        if let Some(ProgramKind::Source(source)) = &self.kind { Some(source) } else { None }
     }
 
     /// Fails for a file that is in no language of `problem` and is not marked as executable.

@@ -7,6 +7,7 @@ use crate::cache::Digest;
 use crate::contest::time::Elapsed;
 use crate::grade::Submission;
 
+/// One contestant's submission to one problem, as it is entered in the contest.
 #[derive(Clone)]
 pub(crate) struct Entry {
     /// An index into the contestants.

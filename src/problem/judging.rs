@@ -7,25 +7,18 @@ use super::Source;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Checking {
     Compare(Comparison),
-    Checker(Tool),
-    /// Each must accept the output, and the least score counts.
+    /// There is one at least. Each must accept the output, and the least score counts.
     Checkers(Vec<Tool>),
 }
 
 impl Checking {
-    /// By these `checkers`, of which there is one at least.
-    pub(crate) fn by(mut checkers: Vec<Tool>) -> Self {
-        if checkers.len() == 1 {
-            Self::Checker(checkers.remove(0))
-        } else {
-            Self::Checkers(checkers)
-        }
+    pub(crate) fn by_checker(checker: Tool) -> Self {
+        Self::Checkers(vec![checker])
     }
 
     pub(crate) fn checkers(&self) -> &[Tool] {
         match self {
             Self::Compare(_) => &[],
-            Self::Checker(tool) => std::slice::from_ref(tool),
             Self::Checkers(tools) => tools,
         }
     }
@@ -33,7 +26,6 @@ impl Checking {
     pub(crate) fn checkers_mut(&mut self) -> &mut [Tool] {
         match self {
             Self::Compare(_) => &mut [],
-            Self::Checker(tool) => std::slice::from_mut(tool),
             Self::Checkers(tools) => tools,
         }
     }

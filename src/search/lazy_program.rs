@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::base::error::Result;
 use crate::cache::Digest;
-use crate::grade::{Harness, Kind};
+use crate::grade::{Harness, ProgramKind};
 use crate::problem::Problem;
 use crate::toolchain::{Failure, Program};
 
@@ -12,12 +12,12 @@ use crate::toolchain::{Failure, Program};
 pub(crate) struct LazyProgram {
     /// What its runs are remembered under.
     pub digest: Digest,
-    kind: Kind,
+    kind: ProgramKind,
     program: OnceLock<Result<Option<Arc<Program>>>>,
 }
 
 impl LazyProgram {
-    pub(crate) fn new(digest: Digest, kind: Kind) -> Self {
+    pub(crate) fn new(digest: Digest, kind: ProgramKind) -> Self {
         Self { digest, kind, program: OnceLock::new() }
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::race::Wanted;
 use super::validator::Validator;
 use crate::base::error::Result;
-use crate::grade::{Harness, Job, Kind, Maker, Prepared, Reuse, Runs, Submission};
+use crate::grade::{Harness, Job, Maker, Prepared, ProgramKind, Reuse, Runs, Submission};
 use crate::problem::{Origin, Problem, SubmissionResult, Subtask, Test};
 use crate::toolchain::{Program, Worker};
 
@@ -55,7 +55,7 @@ impl<'a> InputTester<'a> {
         subtasks: Vec<Subtask>,
         wanted: Wanted,
     ) -> Result<(SubmissionResult, Runs)> {
-        let submission = Submission::program("", Kind::Built(program.clone()));
+        let submission = Submission::program("", ProgramKind::Built(program.clone()));
         let job = Job::new(&self.rules.with_tests(tests, subtasks), submission);
         self.harness.grade_on_this_thread(job, wanted)
     }

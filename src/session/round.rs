@@ -13,6 +13,7 @@ use crate::intake::{Concern, Entry, Inbox, Intake, Remark};
 use crate::package::ProblemSet;
 use crate::problem::Problem;
 
+/// What one reading of the folder found.
 pub(crate) struct Round<'a> {
     pub(super) problems: &'a [Problem],
     /// Its attempts go with the entries, and are all pending.
@@ -29,7 +30,7 @@ pub(crate) struct Round<'a> {
 }
 
 impl<'a> Round<'a> {
-    /// The store will keep those of the `overrides` for which the manifest has no key.
+    /// Reads the folder. The store will keep those of the `overrides` for which the manifest has no key.
     pub(super) fn read(
         inbox: &Inbox,
         set: &'a ProblemSet,

@@ -4,7 +4,7 @@ use std::fs;
 
 use super::goal::known_subtasks;
 use crate::base::error::Result;
-use crate::check::{Finding, Kind};
+use crate::check::{Finding, FindingKind};
 use crate::checktestdata;
 use crate::problem::{Bound, Bounds, End, Problem, Test, Tool};
 use crate::search::Examiner;
@@ -92,7 +92,10 @@ fn finding(Bound { name, end, value, .. }: &Bound, subtask: Option<&str>) -> Fin
     let end = if *end == End::Lower { "lower" } else { "upper" };
     let value = value.as_ref().map(|value| format!(", {value}")).unwrap_or_default();
     let message = format!("no test{place} reaches the {end} bound of {name}{value}");
-    Finding { subtask: subtask.map(String::from), ..Finding::new(Kind::BoundNotReached, message) }
+    Finding {
+        subtask: subtask.map(String::from),
+        ..Finding::new(FindingKind::BoundNotReached, message)
+    }
 }
 
 impl Convention {

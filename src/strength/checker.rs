@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use crate::base::error::Result;
-use crate::check::{Finding, Kind};
+use crate::check::{Finding, FindingKind};
 use crate::grade::{Job, Submission};
 use crate::problem::{Blob, OutputFile, Outputs, Problem, Subtask, Task, Test, TestData, Verdict};
 use crate::search::validator::input_of;
@@ -171,7 +171,7 @@ pub(super) fn probe(examiner: &Examiner) -> Result<Vec<Finding>> {
                 && examiner.problem.has_full_score();
         if let Some((test, _)) = accepted.first().filter(|_| is_fault) {
             let message = format!("the checker accepts {} on {test}", probe.name);
-            findings.push(Finding::new(Kind::WeakChecker, message).on_test(test));
+            findings.push(Finding::new(FindingKind::WeakChecker, message).on_test(test));
         }
         for (test, rulings) in by_case {
             if let Some(ruling) = rulings.into_iter().find(|it| it.verdict == Verdict::JudgeError) {
@@ -186,7 +186,9 @@ pub(super) fn probe(examiner: &Examiner) -> Result<Vec<Finding>> {
         if broken_by.len() > 1 {
             message += &format!(", nor for {}", broken_by[1..].join("; "));
         }
-        findings.push(Finding::new(Kind::WeakChecker, format!("{message}\n{cause}")).on_test(test));
+        findings.push(
+            Finding::new(FindingKind::WeakChecker, format!("{message}\n{cause}")).on_test(test),
+        );
     }
     Ok(findings)
 }

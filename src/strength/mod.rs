@@ -15,7 +15,7 @@ use std::time::{Duration, Instant};
 
 use schedule::Schedule;
 
-use super::check::{Audit, Finding, Kind, MutantCounts, Severity, Trial};
+use super::check::{Audit, Finding, FindingKind, MutantCounts, Severity, Trial};
 use super::search::{Examiner, SearchOptions, Subject, within};
 use crate::base::error::{Error, Result};
 use crate::base::sync::lock;
@@ -63,7 +63,7 @@ impl Strength<'_> {
             match self.measure_one(audit, &prepared, time) {
                 Ok(more) => runs += more,
                 Err(error) if self.harness.is_interrupted() => return Err(error),
-                Err(error) => audit.findings.push(Finding::new(Kind::JudgeError, error)),
+                Err(error) => audit.findings.push(Finding::new(FindingKind::JudgeError, error)),
             }
         }
         Ok(runs)

@@ -10,7 +10,7 @@ use crate::base::error::Result;
 use crate::base::text;
 use crate::cache::Digest;
 use crate::check::Trial;
-use crate::grade::Kind;
+use crate::grade::ProgramKind;
 use crate::problem::{Problem, Source, SourceFile, Test};
 use crate::search::{Examiner, LazyProgram};
 use crate::toolchain::{Failure, Languages, Program};
@@ -150,10 +150,10 @@ impl<'a> Original<'a> {
         }
     }
 
-    fn with_text(&self, text: String) -> Kind {
+    fn with_text(&self, text: String) -> ProgramKind {
         let mut source = self.source.clone();
         source.files[0] = SourceFile::of_text(&source.files[0].name, text);
-        Kind::Source(source)
+        ProgramKind::Source(source)
     }
 }
 
@@ -168,6 +168,6 @@ fn cheap_first(mutations: Vec<Mutation>) -> Vec<Mutation> {
     ranked.into_iter().map(|(_, mutation)| mutation).collect()
 }
 
-fn turned_to(program: &Program, number: usize) -> Kind {
-    Kind::Built(Arc::new(program.with_variable(VARIABLE, &number.to_string())))
+fn turned_to(program: &Program, number: usize) -> ProgramKind {
+    ProgramKind::Built(Arc::new(program.with_variable(VARIABLE, &number.to_string())))
 }

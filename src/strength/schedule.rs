@@ -15,7 +15,7 @@ use super::right_solutions;
 use crate::base::error::Result;
 use crate::base::sync::lock;
 use crate::base::text::count;
-use crate::check::{Audit, Finding, Kind, MutantCounts, Proof, Survivor};
+use crate::check::{Audit, Finding, FindingKind, MutantCounts, Proof, Survivor};
 use crate::search::{Examiner, NewInput, ROUND, SearchOptions, Supply};
 
 const MUTANTS_PER_STEP: usize = 32;
@@ -285,7 +285,7 @@ impl<'a> Schedule<'a> {
             let message =
                 format!("{} {passed}, but fail{s} on {there}", count(survivors.len(), "mutant"));
             let finding =
-                Finding::new(Kind::WeakTests, message).of_solution(&survivors[0].solution);
+                Finding::new(FindingKind::WeakTests, message).of_solution(&survivors[0].solution);
             let proof = Some(Box::new(Proof { test: evidence.input.read()?, survivors }));
             findings.push(Finding { subtask: subtask.cloned(), proof, ..finding });
         }

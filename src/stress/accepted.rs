@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::solver;
 use crate::base::error::{Error, Result};
 use crate::cache::{Cache, Digest};
-use crate::grade::{Harness, Job, Kind, Listener, Prepared, Reuse};
+use crate::grade::{Harness, Job, Listener, Prepared, ProgramKind, Reuse};
 use crate::intake::Entry;
 use crate::problem::{Problem, Verdict};
 use crate::search::{
@@ -140,12 +140,12 @@ impl AcceptedSearch<'_> {
     }
 
     /// By the harness that hides the other submissions, and before the clock runs.
-    fn built(&self, problem: &Problem, digest: Digest, kind: &Kind) -> Result<LazyProgram> {
+    fn built(&self, problem: &Problem, digest: Digest, kind: &ProgramKind) -> Result<LazyProgram> {
         let program =
             self.harness.with_worker(|worker| self.harness.build_program(worker, problem, kind));
         let program =
             program.map_err(|failure| failure.of_jury("a program that compiled before"))?;
-        Ok(LazyProgram::new(digest, Kind::Built(Arc::new(program))))
+        Ok(LazyProgram::new(digest, ProgramKind::Built(Arc::new(program))))
     }
 
     /// Fills in `search`, and says how much of `time` that took.
@@ -158,7 +158,8 @@ impl AcceptedSearch<'_> {
     ) -> Result<Duration> {
         let (solver, submission) = solver(prepared)?;
         let digest = Job::new(prepared, submission.clone()).digest(self.harness)?;
-        let model = self.built(prepared, digest, &submission.kind.unwrap_or(Kind::Builtin))?;
+        let model =
+            self.built(prepared, digest, &submission.kind.unwrap_or(ProgramKind::Builtin))?;
         let subject = Subject {
             cache: self.cache,
             loaded: search.problem,

@@ -20,14 +20,14 @@ use crate::toolchain::Language;
 /// The programs of one upload may have this size together. A header counts once for each that includes it.
 const MOST_BYTES: u64 = 64 * MIB;
 
+/// Gets a problem and its candidates, and gives those that are submissions.
+type Take =
+    for<'a> fn(&mut Chooser<'a>, usize, Vec<Candidate<'a>>) -> Result<Vec<Candidate<'a>>, String>;
+
 /// One way to tell which of several programs for one problem are submissions.
 struct ChoiceRule {
     fits: fn(UploadKind, &[Candidate]) -> bool,
-    take: for<'a> fn(
-        &mut Chooser<'a>,
-        usize,
-        Vec<Candidate<'a>>,
-    ) -> Result<Vec<Candidate<'a>>, String>,
+    take: Take,
     /// Without one, the rule that is reported is that of the program's name.
     rule: Option<Rule>,
 }

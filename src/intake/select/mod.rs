@@ -19,7 +19,7 @@ use super::upload::{Sent, Upload, UploadKind};
 use crate::base::paths::split_path;
 use crate::base::text::names::fold;
 use crate::cache::Digest;
-use crate::grade::{Kind, Submission};
+use crate::grade::{ProgramKind, Submission};
 use crate::problem::Source;
 use choice::{Choice, Taken, choose};
 use naming::problem_named;
@@ -204,7 +204,7 @@ impl<'a> Sorter<'a> {
                 self.pass_on_comments(from, &choice);
                 if let Some(Taken { source, .. }) = choice.taken.pop() {
                     digests.push(digest_of(&source));
-                    submission.kind = Some(Kind::Source(source));
+                    submission.kind = Some(ProgramKind::Source(source));
                 }
                 for sent in choice.others {
                     self.leave(from, sent, false);

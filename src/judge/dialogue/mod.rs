@@ -75,7 +75,7 @@ impl Solution {
 }
 
 /// A process that is yet to be started.
-struct Start {
+struct Unstarted {
     process: Process,
     streams: [OwnedFd; 2],
     stderr: OwnedFd,
@@ -106,7 +106,7 @@ pub(super) struct Dialogue<'a> {
     interactor: &'a JuryTool,
     /// The interactor's working folder.
     folder: &'a Path,
-    starts: Vec<Start>,
+    starts: Vec<Unstarted>,
     solutions: Vec<Solution>,
     /// Each process's standard error, by slot, and then the interactor's standard output.
     asides: Vec<Aside>,
@@ -174,7 +174,7 @@ impl<'a> Dialogue<'a> {
             was_told_off: false,
             was_silent: false,
         });
-        let start = Start {
+        let start = Unstarted {
             process: Process { counts_traffic: true, ..self.attempt.process(args, folder) },
             streams: [answers.readers_stdin, questions.speakers_stdout],
             stderr: self.aside()?,
@@ -199,14 +199,14 @@ impl<'a> Dialogue<'a> {
         let stderr = self.aside()?;
         let stdout = stdout.unwrap_or(self.aside()?);
         let ruleset = worker.ruleset(&self.interactor.built.program, self.folder, Rights::Write)?;
-        self.starts.push(Start { process, streams: [stdin, stdout], stderr, ruleset });
+        self.starts.push(Unstarted { process, streams: [stdin, stdout], stderr, ruleset });
 
         // A solution stays one process under any launcher, so the interactor's need decides.
         let confinement =
             self.interactor.built.program.confinement(self.starts[0].ruleset.is_some());
         let launcher = worker.launchers.get(confinement)?;
         for (slot, start) in std::mem::take(&mut self.starts).into_iter().enumerate() {
-            let Start { process, streams: [stdin, stdout], stderr, ruleset } = start;
+            let Unstarted { process, streams: [stdin, stdout], stderr, ruleset } = start;
             let streams = [stdin.as_fd(), stdout.as_fd(), stderr.as_fd()];
             launcher.start(slot, &process, streams, ruleset.as_deref())?;
         }

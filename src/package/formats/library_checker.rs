@@ -74,7 +74,7 @@ pub(crate) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
         let file = folder.join(path.as_deref().unwrap_or(usual));
         Ok(Tool::new(package.program(&file)?, Protocol::Testlib))
     };
-    problem.checking = Checking::Checker(tool(&info.checker, "checker.cpp")?);
+    problem.checking = Checking::by_checker(tool(&info.checker, "checker.cpp")?);
     problem.validators.push(tool(&info.verifier, "verifier.cpp")?);
     read_grader(&package, &mut problem)?;
     read_tests(&package, &info.tests, &mut problem, loader)?;

@@ -114,7 +114,7 @@ fn read_programs(jury: &Place, problem: &mut Problem, loader: &mut Loader) -> Re
         let task = manager(sources::tool(&source)?, processes, channel);
         problem.task = task.map_err(|cause| source.error(cause))?;
     } else if let Some(source) = sources::named(&jury.join("checker"))? {
-        problem.checking = Checking::Checker(Tool::new(sources::tool(&source)?, Protocol::Cms));
+        problem.checking = Checking::by_checker(Tool::new(sources::tool(&source)?, Protocol::Cms));
     }
     Ok(())
 }

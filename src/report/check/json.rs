@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use serde::Serialize;
 
-use crate::check::{Audit, Kind, MutantCounts, Proof, Severity, Survivor};
+use crate::check::{Audit, FindingKind, MutantCounts, Proof, Severity, Survivor};
 use crate::grade::Runs;
 use crate::report::json::Submission;
 
@@ -33,7 +33,7 @@ struct Problem<'a> {
 #[derive(Serialize)]
 struct FindingJson<'a> {
     severity: Severity,
-    kind: Kind,
+    kind: FindingKind,
     solution: Option<&'a str>,
     subtask: Option<&'a str>,
     test: Option<&'a str>,

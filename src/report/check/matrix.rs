@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::base::text::{escape, shorten};
-use crate::check::{Audit, Kind, Severity, Trial};
+use crate::check::{Audit, FindingKind, Severity, Trial};
 use crate::problem::{Points, Subtask, SubtaskResult, Verdict};
 use crate::report::style::{BAD, CAUTION, DIM, GOOD, of_verdict, paint};
 use crate::report::table::{Align, Table, width};
@@ -88,7 +88,7 @@ fn common_folder(audit: &Audit) -> &str {
 
 fn mark(audit: &Audit, trial: &Trial) -> String {
     // That its mutant survives is no fault of a solution's.
-    let own = audit.about(trial).filter(|finding| finding.kind != Kind::WeakTests);
+    let own = audit.about(trial).filter(|finding| finding.kind != FindingKind::WeakTests);
     match own.map(|finding| finding.severity()).max() {
         Some(Severity::Failure | Severity::Error) => paint(BAD, "✗"),
         Some(Severity::Warning) => paint(CAUTION, "?"),

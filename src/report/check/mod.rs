@@ -8,7 +8,7 @@ pub(crate) mod strength;
 use super::failure::{self, indented};
 use super::style::{self, BAD, BOLD, DIM, GOOD, paint};
 use crate::base::text::{count, escape};
-use crate::check::{Audit, Finding, Kind, Severity, Suggestion};
+use crate::check::{Audit, Finding, FindingKind, Severity, Suggestion};
 use crate::grade::Runs;
 use crate::problem::Size;
 
@@ -89,7 +89,7 @@ fn some_of(audit: &Audit, all: bool, wanted: fn(Severity) -> bool) -> (Vec<&Find
     let (mut shown, mut hidden) = (Vec::<&Finding>::new(), 0);
     for finding in audit.findings.iter().filter(|finding| wanted(finding.severity())) {
         let alike = || shown.iter().filter(|other| other.kind == finding.kind).count();
-        match all || finding.kind == Kind::NotRun || alike() < MOST_SHOWN {
+        match all || finding.kind == FindingKind::NotRun || alike() < MOST_SHOWN {
             true => shown.push(finding),
             false => hidden += 1,
         }
@@ -105,7 +105,7 @@ fn describe(audit: &Audit, finding: &Finding, verbose: bool) -> String {
     let Some(solution) = &finding.solution else { return format!("{}\n", finding.message) };
     let trial = audit.trials.iter().find(|trial| trial.name() == solution);
     let run = trial
-        .filter(|_| matches!(finding.kind, Kind::Surprise | Kind::JudgeError))
+        .filter(|_| matches!(finding.kind, FindingKind::Surprise | FindingKind::JudgeError))
         .and_then(|trial| trial.result.tests().find(|run| Some(&run.name) == finding.test.as_ref()))
         .filter(|run| run.verdict.is_failure())
         .map(|run| failure::describe(run, verbose, 0));

@@ -12,13 +12,13 @@ use serde_json::Value;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::view::{CLARIFICATIONS, clarifications, view};
-use crate::clics::{Kind, Phase, event};
+use crate::clics::{Collection, Phase, event};
 use crate::serve::cached::Cached;
 use crate::serve::http::{Refusal, Reply, typed};
 use crate::serve::limits;
 use crate::serve::visit::Visit;
 
-const GLANCE: Duration = Duration::from_millis(250);
+const POLL: Duration = Duration::from_millis(250);
 const KEEP_ALIVE: Duration = Duration::from_secs(30);
 /// A feed rests this many times as long as it worked, so that none takes much of a core.
 const REST: u32 = 20;
@@ -109,7 +109,7 @@ impl Feed {
             news = events.since(&self.told);
             self.told = events;
         }
-        self.next_look = Instant::now() + GLANCE.max(began.elapsed() * REST);
+        self.next_look = Instant::now() + POLL.max(began.elapsed() * REST);
         Some(news)
     }
 }
@@ -122,7 +122,7 @@ impl Events {
             lines.push((Key { kind, id: id.map(str::to_owned) }, event(kind, id, Some(object))));
         };
         add("contest", None, &view.contest());
-        for kind in Kind::ALL {
+        for kind in Collection::ALL {
             for object in view.objects(kind) {
                 add(kind.name(), object["id"].as_str(), &object);
             }

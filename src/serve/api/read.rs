@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::view::{CLARIFICATIONS, clarifications, view};
 use crate::base::error::{Context, Result};
-use crate::clics::{self, Kind};
+use crate::clics::{self, Collection};
 use crate::contest::{Contest, rank};
 use crate::serve::cached::Cached;
 use crate::serve::http::{Refusal, Reply, download, json};
@@ -67,10 +67,10 @@ pub(in crate::serve) fn scoreboard(visit: &Visit) -> Reply {
 }
 
 /// It stands after `/api/contests/ID/`. Absent for the clarifications, which the server alone has.
-fn kind(visit: &Visit) -> Reply<Option<Kind>> {
+fn kind(visit: &Visit) -> Reply<Option<Collection>> {
     match visit.path.split('/').nth(4).unwrap_or_default() {
         CLARIFICATIONS => Ok(None),
-        name => Kind::ALL
+        name => Collection::ALL
             .into_iter()
             .find(|it| it.name() == name)
             .map(Some)

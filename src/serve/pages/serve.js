@@ -3,7 +3,7 @@
 
 const REFRESH_MS = 10000;
 /** While a verdict is awaited, the page asks soon, and then less and less often. */
-const FIRST_GLANCE_MS = 300;
+const FIRST_POLL_MS = 300;
 const LAST_GLANCE_MS = 3000;
 
 const root = document.documentElement;
@@ -86,12 +86,12 @@ function replace(region, fresh) {
 }
 
 let timer = 0;
-let glance = FIRST_GLANCE_MS;
+let glance = FIRST_POLL_MS;
 
 function schedule() {
   clearTimeout(timer);
   const isWaiting = document.querySelector("[data-waiting]") !== null;
-  glance = isWaiting ? Math.min(glance * 1.3, LAST_GLANCE_MS) : FIRST_GLANCE_MS;
+  glance = isWaiting ? Math.min(glance * 1.3, LAST_GLANCE_MS) : FIRST_POLL_MS;
   timer = setTimeout(refresh, isWaiting ? glance : REFRESH_MS);
 }
 

@@ -27,7 +27,7 @@ impl Id {
 
 /// A batch, or a case that is in none.
 #[derive(Default)]
-struct Entry {
+struct BatchOrCase {
     is_batch: bool,
     cases: BTreeMap<Id, Node>,
 }
@@ -38,7 +38,7 @@ pub(super) fn cases(package: &Package, patterns: &Patterns) -> Result<Vec<Node>>
         return Err(init.error("there are no test cases").remedy("add `test_cases` or `archive`"));
     };
     let names: Vec<_> = archive.files()?.iter().map(|file| file.below(archive)).collect();
-    let mut entries: BTreeMap<Id, Entry> = BTreeMap::new();
+    let mut entries: BTreeMap<Id, BatchOrCase> = BTreeMap::new();
     for (role, pattern) in [("in", &patterns.input_format), ("out", &patterns.output_format)] {
         let text = pattern.as_deref().unwrap_or(NUMBERS);
         let regex = Regex::new(&format!("(?i)^(?:{text})"))
@@ -60,7 +60,7 @@ pub(super) fn cases(package: &Package, patterns: &Patterns) -> Result<Vec<Node>>
         }
     }
     let mut nodes = Vec::new();
-    for (position, Entry { is_batch, cases }) in entries.into_values().enumerate() {
+    for (position, BatchOrCase { is_batch, cases }) in entries.into_values().enumerate() {
         let mut cases: Vec<_> = cases.into_values().collect();
         let mut node = match is_batch {
             true => Node { batched: Some(cases), ..Node::default() },

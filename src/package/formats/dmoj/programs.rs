@@ -95,10 +95,10 @@ pub(super) fn read_checking(
         let program = serde_json::from_value(args).map_err(|error| {
             package.init.error(format!("the bridged checker's `args` are wrong: {error}"))
         })?;
-        problem.checking = Checking::Checker(tool(package, &program, false)?);
+        problem.checking = Checking::by_checker(tool(package, &program, false)?);
         return Ok(());
     }
-    problem.checking = Checking::Checker(python::checker(&package.file(&program.name), &args)?);
+    problem.checking = Checking::by_checker(python::checker(&package.file(&program.name), &args)?);
     Ok(())
 }
 

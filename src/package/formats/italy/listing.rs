@@ -10,13 +10,13 @@ use crate::problem::INPUT_ARGUMENT;
 
 pub(super) struct Listing {
     pub file: Place,
-    pub tests: Vec<Entry>,
+    pub tests: Vec<TestLine>,
     /// Empty if the file names none.
     pub sections: Vec<Section>,
 }
 
 /// The line that makes a test.
-pub(super) struct Entry {
+pub(super) struct TestLine {
     pub line: usize,
     pub input: Input,
 }
@@ -164,7 +164,7 @@ impl Listing {
         if let Some(section) = self.sections.last_mut() {
             section.tests.push(self.tests.len());
         }
-        self.tests.push(Entry { line, input });
+        self.tests.push(TestLine { line, input });
     }
 
     fn add_run(&mut self, line: usize, generator: &Program, args: &str) -> Result<(), String> {

@@ -71,7 +71,7 @@ pub(super) fn read_judging(
     }
     stubs.retain(|file| !file.name.starts_with("stub."));
     problem.checking = match find(folder, &["check/checker", "cor/correttore"])? {
-        Some(checker) => Checking::Checker(Tool::new(tool(&checker)?, Protocol::Cms)),
+        Some(checker) => Checking::by_checker(Tool::new(tool(&checker)?, Protocol::Cms)),
         None => cms::white_diff(),
     };
     let files = NamedFiles::new(

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::generators::{self, Additions};
 use super::package::Package;
 use super::settings::Settings;
-use super::tree::{Case, Entry, Folder};
+use super::tree::{Case, DataItem, Folder};
 use crate::base::error::{Error, Result};
 use crate::package::common::place::Place;
 use crate::package::common::{recipes, sources};
@@ -104,7 +104,7 @@ impl Reader<'_, '_> {
         let mut entries = BTreeMap::new();
         for stem in &listing.cases {
             let case = self.case(place, listing, stem, path(stem), &settings)?;
-            entries.insert((stem, false), Entry::Case(case));
+            entries.insert((stem, false), DataItem::Case(case));
         }
         let is_orphan = |(stem, extension): &(String, String)| {
             extension == "ans" && !listing.cases.contains(stem)
@@ -120,7 +120,7 @@ impl Reader<'_, '_> {
         for (part, inner) in &listing.folders {
             let folder = self.folder(&place.join(part), &path(part), inner, &settings)?;
             if !folder.entries.is_empty() {
-                entries.insert((part, true), Entry::Folder(folder));
+                entries.insert((part, true), DataItem::Folder(folder));
             } else if folder.has_file && folder.name != "sample" {
                 let error = never_generated(&place.join(part), "this group has no tests");
                 return Err(self.blame_script(error));

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashSet};
 use super::legacy;
 use super::package::Package;
 use super::subtasks::TestsByName;
-use super::tree::{Entry, Folder};
+use super::tree::{DataItem, Folder};
 use crate::base::error::Result;
 use crate::base::text::decode;
 use crate::package::common::place::Place;
@@ -152,8 +152,8 @@ impl Labels<'_> {
                 folder.entries.iter().filter(|_| legacy::acceptance(folder) == Acceptance::All)
             {
                 match entry {
-                    Entry::Case(case) => _ = names.insert(&*case.name),
-                    Entry::Folder(inner) => folders.push(inner),
+                    DataItem::Case(case) => _ = names.insert(&*case.name),
+                    DataItem::Folder(inner) => folders.push(inner),
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! Legacy scoring: a tree of groups, as flat subtasks wherever those score the same.
 
 use super::subtask_draft::SubtaskDraft;
-use super::tree::{Entry, Folder};
+use super::tree::{DataItem, Folder};
 use crate::base::error::Result;
 use crate::package::common::units::check_points;
 use crate::problem::{Acceptance, Aggregate, Group, Member, Scoring};
@@ -119,9 +119,9 @@ impl Tree {
     }
 
     fn group(self, folder: &Folder) -> Group {
-        let member = |entry: &Entry| match entry {
-            Entry::Case(case) => Member::Test(case.name.clone()),
-            Entry::Folder(inner) => Member::Group(self.group(inner)),
+        let member = |entry: &DataItem| match entry {
+            DataItem::Case(case) => Member::Test(case.name.clone()),
+            DataItem::Folder(inner) => Member::Group(self.group(inner)),
         };
         Group {
             aggregate: aggregate(folder),
@@ -142,9 +142,9 @@ impl Tree {
             let members = vec![Member::Test(String::new())];
             return Group { accept_score: top, members, ..Group::default() };
         }
-        let member = |entry: &Entry| match entry {
-            Entry::Case(case) => Member::Test(case.name.clone()),
-            Entry::Folder(inner) => Member::Group(self.ceiling(inner)),
+        let member = |entry: &DataItem| match entry {
+            DataItem::Case(case) => Member::Test(case.name.clone()),
+            DataItem::Folder(inner) => Member::Group(self.ceiling(inner)),
         };
         let members = folder.entries.iter().map(member).collect();
         Group {

@@ -85,7 +85,7 @@ fn read_task(package: &Package, problem: &mut Problem) -> Result<()> {
     }
     let interactor = validators.pop_if(|_| metadata.is("interactive"));
     if !validators.is_empty() {
-        problem.checking = Checking::by(validators);
+        problem.checking = Checking::Checkers(validators);
     }
     problem.task = match interactor {
         _ if metadata.is_multi_pass() => {

@@ -14,10 +14,10 @@ pub(super) struct Folder {
     pub has_range: bool,
     pub settings: Settings,
     /// In the order of their names. No folder among them is without tests.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<DataItem>,
 }
 
-pub(super) enum Entry {
+pub(super) enum DataItem {
     Case(Case),
     Folder(Folder),
 }
@@ -37,8 +37,8 @@ pub(super) struct Case {
 impl Folder {
     pub(super) fn folders(&self) -> impl Iterator<Item = &Self> {
         self.entries.iter().filter_map(|entry| match entry {
-            Entry::Folder(folder) => Some(folder),
-            Entry::Case(_) => None,
+            DataItem::Folder(folder) => Some(folder),
+            DataItem::Case(_) => None,
         })
     }
 
@@ -50,7 +50,7 @@ impl Folder {
     /// Says whether there were any.
     pub(super) fn remove_samples(&mut self) -> bool {
         let is_sample =
-            |entry: &mut Entry| matches!(entry, Entry::Folder(it) if it.name == "sample");
+            |entry: &mut DataItem| matches!(entry, DataItem::Folder(it) if it.name == "sample");
         self.entries.extract_if(.., is_sample).count() > 0
     }
 
@@ -68,8 +68,8 @@ impl Folder {
         let mut cases = Vec::new();
         for entry in &self.entries {
             match entry {
-                Entry::Case(case) => cases.push((case, self)),
-                Entry::Folder(folder) => cases.extend(folder.cases()),
+                DataItem::Case(case) => cases.push((case, self)),
+                DataItem::Folder(folder) => cases.extend(folder.cases()),
             }
         }
         cases

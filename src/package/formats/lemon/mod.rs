@@ -115,7 +115,7 @@ fn data(contest: &Place, path: &str) -> Place {
 fn checking(file: &Place, entry: &TaskEntry) -> Result<Checking> {
     let by = |mode| Comparison { mode, ..Comparison::default() };
     let checker =
-        |protocol| Ok(Checking::Checker(Tool::new(special_judge(file, entry)?, protocol)));
+        |protocol| Ok(Checking::by_checker(Tool::new(special_judge(file, entry)?, protocol)));
     let diff_arguments: BTreeSet<_> = entry.diff_arguments.split_whitespace().collect();
     Ok(Checking::Compare(match entry.comparison_mode {
         0 => by(CompareMode::ExactLines),

@@ -11,7 +11,7 @@ mod task;
 pub(crate) mod testdata;
 
 use document::Document;
-use schema::{Bounds, Kind, Manifest, Objective, ProblemEntry, Text};
+use schema::{Bounds, Manifest, Objective, ProblemEntry, TaskKind, Text};
 use toml::Spanned;
 
 use crate::base::error::Result;
@@ -94,7 +94,7 @@ fn blank(document: &Document, table: &Spanned<ProblemEntry>) -> Result<Problem> 
     };
     let name = entry.name.as_ref().ok_or_else(|| lacks("name", "\"sum\""))?;
     let is_output_only =
-        entry.kind.as_ref().is_some_and(|kind| *kind.get_ref() == Kind::OutputOnly);
+        entry.kind.as_ref().is_some_and(|kind| *kind.get_ref() == TaskKind::OutputOnly);
     if is_output_only {
         return Ok(Problem::new(name.get_ref(), Limits::FOR_MAKING_OUTPUTS));
     }

@@ -37,7 +37,7 @@ pub(super) fn read_tools(
     let checkers = checkers.map(|checker| lone_tool(document, checker));
     let checkers = checkers.collect::<Result<Vec<_>>>()?;
     if !checkers.is_empty() {
-        problem.checking = Checking::by(checkers);
+        problem.checking = Checking::Checkers(checkers);
     }
     if let Some(grader) = &entry.group_grader {
         problem.group_grader =

@@ -35,7 +35,7 @@ pub(super) struct ProblemEntry {
     pub statement: Option<Spanned<OneOrMany<Either<String, StatementEntry>>>>,
     pub attachments: Option<Paths>,
     pub samples: Option<Vec<Text>>,
-    pub kind: Option<Spanned<Kind>>,
+    pub kind: Option<Spanned<TaskKind>>,
     pub passes: Option<Spanned<usize>>,
     pub carry_over: Option<Spanned<bool>>,
     pub objective: Option<Objective>,
@@ -73,7 +73,7 @@ pub(super) struct ProblemEntry {
 
 #[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Kind {
+pub(super) enum TaskKind {
     Batch,
     Interactive,
     Communication,

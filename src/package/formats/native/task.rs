@@ -4,7 +4,7 @@ use toml::Spanned;
 
 use super::document::Document;
 use super::programs;
-use super::schema::{Kind, ProblemEntry, Text, ToolEntry};
+use super::schema::{ProblemEntry, TaskKind, Text, ToolEntry};
 use crate::base::error::Result;
 use crate::problem::{Channel, Communication, MultiPass, Problem, Protocol, Task};
 
@@ -22,12 +22,12 @@ pub(super) fn read(
     let kind = entry.kind.as_ref().map(|kind| *kind.get_ref());
     let passes = entry.passes.as_ref().map(|passes| *passes.get_ref());
     task = match (kind, task) {
-        (Some(Kind::OutputOnly), Task::Batch(files)) => {
+        (Some(TaskKind::OutputOnly), Task::Batch(files)) => {
             Task::OutputOnly { carries_over: false, files }
         }
-        (Some(Kind::TwoSteps), Task::Batch(_)) => Task::TwoSteps,
-        (Some(Kind::Batch), Task::OutputOnly { files, .. }) => Task::Batch(files),
-        (Some(Kind::MultiPass), task) => in_passes(task, passes),
+        (Some(TaskKind::TwoSteps), Task::Batch(_)) => Task::TwoSteps,
+        (Some(TaskKind::Batch), Task::OutputOnly { files, .. }) => Task::Batch(files),
+        (Some(TaskKind::MultiPass), task) => in_passes(task, passes),
         (_, task) if passes.is_some_and(|passes| passes != 1) => in_passes(task, passes),
         (_, task) => task,
     };
@@ -128,13 +128,13 @@ fn in_passes(task: Task, passes: Option<usize>) -> Task {
     Task::MultiPass(MultiPass { passes: passes.unwrap_or(task.passes), ..task })
 }
 
-fn fits(kind: Kind, task: &Task) -> bool {
+fn fits(kind: TaskKind, task: &Task) -> bool {
     match kind {
-        Kind::Batch => matches!(task, Task::Batch(_)),
-        Kind::Interactive => task.interactor().is_some(),
-        Kind::Communication => matches!(task, Task::Communication(_)),
-        Kind::MultiPass => matches!(task, Task::MultiPass(_)),
-        Kind::TwoSteps => matches!(task, Task::TwoSteps),
-        Kind::OutputOnly => task.is_output_only(),
+        TaskKind::Batch => matches!(task, Task::Batch(_)),
+        TaskKind::Interactive => task.interactor().is_some(),
+        TaskKind::Communication => matches!(task, Task::Communication(_)),
+        TaskKind::MultiPass => matches!(task, Task::MultiPass(_)),
+        TaskKind::TwoSteps => matches!(task, Task::TwoSteps),
+        TaskKind::OutputOnly => task.is_output_only(),
     }
 }

@@ -182,7 +182,7 @@ fn read_programs(folder: &Place, files: &[Place], problem: &mut Problem) -> Resu
             && decode(&file.blob()?.read()?).contains("registerTestlibCmd")
         {
             problem.checking =
-                Checking::Checker(Tool::new(sources::tool(file)?, Protocol::Testlib));
+                Checking::by_checker(Tool::new(sources::tool(file)?, Protocol::Testlib));
             comparing = format!("judged by {name} as a testlib checker");
         }
     }

@@ -29,7 +29,7 @@ pub(super) fn read_judging(
         problem.checking = match standard_checker(name) {
             // Only a checker can object to an interactor's notes being empty.
             _ if has_source && root.first("assets/interactor").is_some() => {
-                Checking::Checker(tool(root, checker)?)
+                Checking::by_checker(tool(root, checker)?)
             }
             // What fcmp makes of a lone carriage return depends on the version of testlib.
             Some(comparison) if comparison.mode != CompareMode::Exact || !has_source => {
@@ -41,7 +41,7 @@ pub(super) fn read_judging(
                     &format!("the checker {name}, whose source is not in the package"),
                 ));
             }
-            _ => Checking::Checker(tool(root, checker)?),
+            _ => Checking::by_checker(tool(root, checker)?),
         };
     }
     for resource in root.all("files/resources/file") {

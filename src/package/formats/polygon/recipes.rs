@@ -15,7 +15,7 @@ use crate::problem::{Blob, Origin, Output, Problem, TestData};
 const LONGEST_LINE: u64 = 64 << 10;
 
 /// A test, and where its files would be.
-pub(super) struct Entry<'a> {
+pub(super) struct ListedTest<'a> {
     pub number: usize,
     /// Its `<test>`, if the testset lists it.
     pub element: Option<Element<'a>>,
@@ -29,7 +29,7 @@ pub(super) struct Entry<'a> {
 
 pub(super) fn test_data(
     root: Element,
-    entry: &Entry,
+    entry: &ListedTest,
     problem: &mut Problem,
     loader: &Loader,
 ) -> Result<TestData> {
@@ -57,7 +57,7 @@ pub(super) fn test_data(
 fn outputs(
     root: Element,
     element: Element,
-    entry: &Entry,
+    entry: &ListedTest,
     problem: &mut Problem,
 ) -> Result<Vec<Origin>> {
     let command = element.attribute("cmd");

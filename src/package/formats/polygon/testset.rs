@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::element::Element;
-use super::recipes::{self, Entry};
+use super::recipes::{self, ListedTest};
 use crate::base::error::Result;
 use crate::base::text::decode;
 use crate::package::common::place::MOST_FILES;
@@ -107,7 +107,7 @@ fn read_tests(
         });
         let entry = entries.get(number - 1);
         let shares_command = entry.is_some_and(|entry| uses_of_command[entry.attribute("cmd")] > 1);
-        let files = Entry {
+        let files = ListedTest {
             number,
             element: entry.copied(),
             line: lines.get(number - 1).copied().unwrap_or(0),

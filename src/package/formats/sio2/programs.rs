@@ -30,7 +30,7 @@ pub(super) fn read(package: &Package, problem: &mut Problem, loader: &mut Loader
         });
         problem.task.validate().map_err(|cause| package.config_file.error(cause))?;
     } else if let Some(checker) = find(package, "chk")? {
-        problem.checking = Checking::Checker(tool(&checker)?);
+        problem.checking = Checking::by_checker(tool(&checker)?);
     }
     if let Some(validator) = find(package, "inwer")? {
         problem.validators.push(Tool::new(with_macro(&validator, "_INWER")?, Protocol::Sio2));

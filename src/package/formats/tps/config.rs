@@ -33,7 +33,7 @@ pub(super) struct Keys {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum TaskType {
     Batch,
     BatchAndOutput,
     Communication,
@@ -44,7 +44,7 @@ pub(super) enum Kind {
 pub(super) struct Config {
     pub file: Place,
     pub keys: Keys,
-    pub kind: Kind,
+    pub kind: TaskType,
     pub is_export: bool,
     parameters: Value,
 }
@@ -63,11 +63,11 @@ impl Config {
         };
         let stated = stated.map_or("Batch", |stated| stated);
         let kind = match &*stated.to_ascii_lowercase().replace(['-', '_'], "") {
-            "batch" => Kind::Batch,
-            "batchandoutput" => Kind::BatchAndOutput,
-            "communication" => Kind::Communication,
-            "outputonly" => Kind::OutputOnly,
-            "twosteps" => Kind::TwoSteps,
+            "batch" => TaskType::Batch,
+            "batchandoutput" => TaskType::BatchAndOutput,
+            "communication" => TaskType::Communication,
+            "outputonly" => TaskType::OutputOnly,
+            "twosteps" => TaskType::TwoSteps,
             _ => return Err(lacks(&file, &format!("the task type {stated}"))),
         };
         let parameters = match keys.task_type_params.clone() {
@@ -81,7 +81,8 @@ impl Config {
     pub(super) fn limits(&self) -> Result<Limits> {
         let (Some(time), Some(memory)) = (self.keys.time_limit, &self.keys.memory_limit) else {
             let error = self.file.error("the task has no time_limit or no memory_limit");
-            let for_outputs = (self.kind == Kind::OutputOnly).then_some(Limits::FOR_MAKING_OUTPUTS);
+            let for_outputs =
+                (self.kind == TaskType::OutputOnly).then_some(Limits::FOR_MAKING_OUTPUTS);
             return for_outputs.ok_or(error.remedy("add both"));
         };
         // Exports count bytes, and no task has a million mebibytes.
@@ -95,10 +96,10 @@ impl Config {
     /// lists it, at `pointer`.
     pub(super) fn parameter(&self, key: &str, pointer: &str) -> Option<&Value> {
         let kind = match self.kind {
-            Kind::Batch => "Batch",
-            Kind::BatchAndOutput => "BatchAndOutput",
-            Kind::Communication => "Communication",
-            Kind::OutputOnly | Kind::TwoSteps => return None,
+            TaskType::Batch => "Batch",
+            TaskType::BatchAndOutput => "BatchAndOutput",
+            TaskType::Communication => "Communication",
+            TaskType::OutputOnly | TaskType::TwoSteps => return None,
         };
         let named = self.parameters.get(format!("task_type_parameters_{kind}_{key}"));
         named.or(self.parameters.pointer(pointer))

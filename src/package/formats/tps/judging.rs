@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use regex_lite::Regex;
 use serde_json::Value;
 
-use super::config::{Config, Kind};
+use super::config::{Config, TaskType};
 use crate::base::error::Result;
 use crate::base::text::decode;
 use crate::package::common::place::Place;
@@ -22,7 +22,8 @@ pub(super) fn read(
     loader: &mut Loader,
 ) -> Result<()> {
     let graders = folder.join(if folder.join("graders").exists() { "graders" } else { "grader" });
-    let has_manager = config.kind == Kind::Communication && config.keys.has_manager != Some(false);
+    let has_manager =
+        config.kind == TaskType::Communication && config.keys.has_manager != Some(false);
     problem.grader.files = grader_files(&graders, config)?;
     let checker = sources::named(&folder.join("checker/checker"))?;
     if checker.is_none() && config.keys.has_checker == Some(true) {
@@ -45,18 +46,20 @@ pub(super) fn read(
             .note(format!("{}: the manager gives the score, as is usual; {choice}", problem.name));
     }
     problem.checking = match checker.filter(|_| is_checked) {
-        Some(checker) => Checking::Checker(Tool::new(sources::tool(&checker)?, Protocol::Cms)),
+        Some(checker) => Checking::by_checker(Tool::new(sources::tool(&checker)?, Protocol::Cms)),
         None => cms::white_diff(),
     };
     problem.task = match config.kind {
         _ if has_manager => communication(&graders, config, problem)?,
-        Kind::TwoSteps => Task::TwoSteps,
-        Kind::OutputOnly => Task::OutputOnly { carries_over: true, files: NamedFiles::default() },
-        Kind::Communication => {
+        TaskType::TwoSteps => Task::TwoSteps,
+        TaskType::OutputOnly => {
+            Task::OutputOnly { carries_over: true, files: NamedFiles::default() }
+        }
+        TaskType::Communication => {
             let error = config.file.error("a Communication task cannot go without its manager");
             return Err(error.remedy("remove has_manager, or make the type Batch"));
         }
-        Kind::Batch | Kind::BatchAndOutput => {
+        TaskType::Batch | TaskType::BatchAndOutput => {
             let named = |key, pointer| {
                 stream_file(&config.file, config.text_parameter(key, pointer).unwrap_or_default())
             };
@@ -75,10 +78,10 @@ fn always_runs_checker(folder: &Place) -> bool {
 
 /// What is built with a submission.
 fn grader_files(graders: &Place, config: &Config) -> Result<Vec<SourceFile>> {
-    let is_communication = config.kind == Kind::Communication;
+    let is_communication = config.kind == TaskType::Communication;
     let compilation =
         config.text_parameter("compilation", if is_communication { "/1" } else { "/0" });
-    if !config.keys.has_grader.unwrap_or(config.kind != Kind::OutputOnly)
+    if !config.keys.has_grader.unwrap_or(config.kind != TaskType::OutputOnly)
         || compilation == Some("alone")
     {
         return Ok(Vec::new());
@@ -89,7 +92,7 @@ fn grader_files(graders: &Place, config: &Config) -> Result<Vec<SourceFile>> {
         files.iter().any(|file| file.below(graders).contains('/') && sources::is_code(file));
     files.retain(|file| {
         // CMS builds the manager of a TwoSteps task together with the submission.
-        let is_manager = file.stem().starts_with("manager") && config.kind != Kind::TwoSteps;
+        let is_manager = file.stem().starts_with("manager") && config.kind != TaskType::TwoSteps;
         let is_jurys = is_manager || file.name() == "testlib.h";
         let is_beside =
             is_by_language && !file.below(graders).contains('/') && sources::is_code(file);

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use serde::Deserialize;
 
-use super::config::{Config, Kind};
+use super::config::{Config, TaskType};
 use super::data::Data;
 use crate::base::error::Result;
 use crate::base::text::count;
@@ -39,7 +39,7 @@ struct Keys {
     output_optional: bool,
 }
 
-struct Entry {
+struct ListedSubtask {
     name: String,
     keys: Keys,
     /// Where it is written.
@@ -69,7 +69,7 @@ pub(super) fn read(
         }
         problem.subtasks = vec![summed(100.0, problem.tests.len())];
     }
-    for Entry { name, keys, file } in entries {
+    for ListedSubtask { name, keys, file } in entries {
         let points = check_points(keys.score.0).map_err(|cause| file.error(cause))?;
         let mut subtask = Subtask::new(name, points, Vec::new());
         let mut seen = HashSet::new();
@@ -77,8 +77,8 @@ pub(super) fn read(
             let index = tests.index_of(name, problem, loader)?;
             let outputs = &mut problem.tests[index].outputs;
             match config.kind {
-                Kind::BatchAndOutput if keys.output_only => *outputs = Outputs::Only,
-                Kind::BatchAndOutput if keys.output_optional && *outputs == Outputs::No => {
+                TaskType::BatchAndOutput if keys.output_only => *outputs = Outputs::Only,
+                TaskType::BatchAndOutput if keys.output_optional && *outputs == Outputs::No => {
                     *outputs = Outputs::Optional;
                 }
                 _ => {}
@@ -94,7 +94,7 @@ pub(super) fn read(
             ));
         }
     }
-    cms::describe_outputs(problem, config.kind == Kind::BatchAndOutput);
+    cms::describe_outputs(problem, config.kind == TaskType::BatchAndOutput);
     let unlisted: Vec<_> =
         inputs.iter().filter(|input| !tests.known.contains_key(&input.stem())).collect();
     if let Some(first) = unlisted.first() {
@@ -105,27 +105,31 @@ pub(super) fn read(
     Ok(())
 }
 
-fn exported(folder: &Place) -> Result<Vec<Entry>> {
-    let mut entries: Vec<Entry> = Vec::new();
+fn exported(folder: &Place) -> Result<Vec<ListedSubtask>> {
+    let mut entries: Vec<ListedSubtask> = Vec::new();
     for file in folder.join("subtasks").children_that(|file| file.extension() == "json")? {
         let stem = file.stem();
         let is_free =
             |name: &&str| !name.is_empty() && entries.iter().all(|entry| entry.name != *name);
         let name = stem.split_once('-').map(|(_, name)| name).filter(is_free).unwrap_or(&stem);
-        entries.push(Entry { name: name.to_owned(), keys: description::json(&file)?, file });
+        entries.push(ListedSubtask {
+            name: name.to_owned(),
+            keys: description::json(&file)?,
+            file,
+        });
     }
     Ok(entries)
 }
 
 /// The subtasks of `subtasks.json`. Also gives `problem` their validators.
-fn listed(file: &Place, problem: &mut Problem, loader: &mut Loader) -> Result<Vec<Entry>> {
+fn listed(file: &Place, problem: &mut Problem, loader: &mut Loader) -> Result<Vec<ListedSubtask>> {
     let list: SubtaskList = description::json(file)?;
-    let entry = |(name, keys)| Entry { name, keys, file: file.clone() };
+    let entry = |(name, keys)| ListedSubtask { name, keys, file: file.clone() };
     let mut entries: Vec<_> = list.subtasks.into_iter().map(entry).collect();
     entries.sort_by_key(|entry| entry.keys.index.map(|index| index.0 as i64));
 
     let mut commands: BTreeMap<String, Vec<String>> = BTreeMap::new();
-    for Entry { name, keys, .. } in &entries {
+    for ListedSubtask { name, keys, .. } in &entries {
         let lists = [&list.global_validators, &list.subtask_sensitive_validators, &keys.validators];
         for command in lists.into_iter().flatten() {
             commands.entry(command.replace("{subtask}", name)).or_default().push(name.clone());
@@ -146,13 +150,13 @@ fn listed(file: &Place, problem: &mut Problem, loader: &mut Loader) -> Result<Ve
 fn map_tests(
     folder: &Place,
     config: &Config,
-    entries: &mut [Entry],
+    entries: &mut [ListedSubtask],
     problem: &Problem,
     loader: &mut Loader,
 ) -> Result<Option<Data>> {
     let mapping = folder.join("tests/mapping");
     let data = folder.join("gen/data");
-    let read_data = || Data::read(&data, config.kind == Kind::OutputOnly);
+    let read_data = || Data::read(&data, config.kind == TaskType::OutputOnly);
     let mut add = |subtask: &str, tests: &[String]| {
         let entry = entries.iter_mut().find(|entry| entry.name == subtask);
         let unknown = || format!("subtasks.json has no subtask `{subtask}`");

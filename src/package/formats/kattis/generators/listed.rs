@@ -7,7 +7,7 @@ use serde_json::Value;
 use serde_saphyr::Spanned;
 
 use super::command::Command;
-use super::schema::{self, Entry, Table};
+use super::schema::{self, Table, TestOrGroup};
 use crate::base::error::{Error, Result};
 use crate::base::shapes::Either;
 use crate::base::text::escape;
@@ -81,7 +81,7 @@ pub(super) fn list(root: &Table, metadata: &Metadata) -> Result<Listed> {
 }
 
 fn numbered_tests(group: &Table) -> usize {
-    let tests_of = |entry: &Entry| match (schema::group(entry), entry) {
+    let tests_of = |entry: &TestOrGroup| match (schema::group(entry), entry) {
         (Some(inner), _) => numbered_tests(inner),
         _ if !group.is_numbered() => 0,
         (None, Some(Either::Table(test))) => {
@@ -139,7 +139,7 @@ impl<'a> Lister<'a> {
         key: &'a str,
         folder: &str,
         is_numbered: bool,
-        entry: &'a Spanned<Entry>,
+        entry: &'a Spanned<TestOrGroup>,
         inherited: Inherited<'a>,
     ) -> Result<()> {
         let line = line(entry);
@@ -264,7 +264,7 @@ fn below(folder: &str, name: &str, line: usize) -> Result<String> {
     }
 }
 
-fn line(entry: &Spanned<Entry>) -> usize {
+fn line(entry: &Spanned<TestOrGroup>) -> usize {
     entry.referenced.line() as usize
 }
 

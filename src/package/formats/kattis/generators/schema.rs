@@ -10,10 +10,10 @@ use serde_saphyr::Spanned;
 use crate::base::shapes::{Either, OneOrMany};
 
 /// A test or a group: a command, or a table. An empty one is a test that lies in `data/`.
-pub(super) type Entry = Option<Either<String, Box<Table>>>;
+pub(super) type TestOrGroup = Option<Either<String, Box<Table>>>;
 
 /// By name, which in a numbered list may be left out.
-pub(super) type Entries = BTreeMap<Option<String>, Spanned<Entry>>;
+pub(super) type Entries = BTreeMap<Option<String>, Spanned<TestOrGroup>>;
 
 type Members = Either<Vec<Entries>, Entries>;
 
@@ -84,7 +84,7 @@ impl Table {
     }
 
     /// A group's members, in the order in which they are numbered.
-    pub(super) fn members(&self) -> impl Iterator<Item = (&str, &Spanned<Entry>)> {
+    pub(super) fn members(&self) -> impl Iterator<Item = (&str, &Spanned<TestOrGroup>)> {
         let tables = match &self.data {
             Some(Either::Plain(list)) => &list[..],
             Some(Either::Table(table)) => std::slice::from_ref(table),
@@ -99,7 +99,7 @@ impl Table {
 }
 
 /// The table of `entry`, if that is a group.
-pub(super) fn group(entry: &Entry) -> Option<&Table> {
+pub(super) fn group(entry: &TestOrGroup) -> Option<&Table> {
     match entry {
         Some(Either::Table(table)) if !table.is_test() => Some(table),
         _ => None,
