@@ -12,13 +12,14 @@ pub(crate) struct Allowance {
 }
 
 impl Allowance {
-    /// For a whole download of submissions.
+    /// This is what a whole download of submissions may unpack to.
     pub(crate) const DOWNLOAD: Self = Self::new(1024 * MIB, 1_000_000);
 
     /// For what one contestant has sent.
     pub(crate) const UPLOAD: Self = Self::new(64 * MIB, 100_000);
 
-    /// For a problem's package of this size. Tests pack very well, so a large one may grow a
+    /// Gives the allowance of a problem's package of this size. Tests pack very well, so a large one
+    /// may grow a
     /// hundredfold, within bounds.
     pub(crate) fn of_package(packed_bytes: u64) -> Self {
         Self::new(packed_bytes.saturating_mul(100).clamp(512 * MIB, 16 * 1024 * MIB), 200_000)

@@ -27,7 +27,7 @@ pub(crate) struct Member<'a> {
     pub name: String,
     /// The names of its folders and its own. It is absent if the path leads out, and never empty.
     pub parts: Option<Vec<String>>,
-    /// As the archive declares it.
+    /// This is the size that the archive declares.
     pub size: u64,
     pub is_executable: bool,
     pub body: Body<'a>,

@@ -11,7 +11,7 @@ const A_YEAR: Elapsed = Elapsed(365 * 24 * 3600);
 pub(crate) struct Timeline {
     /// The format demands absolute times, so a contest with no date starts at the epoch.
     start: Timestamp,
-    /// In seconds from the start, and negative before it.
+    /// The present is counted in seconds from the start, and is negative before it.
     pub now: i64,
     pub(super) duration: Elapsed,
     /// When the board freezes, or froze.
@@ -36,7 +36,7 @@ impl Timeline {
         Self::at(contest, rules, start, now.as_second() - start.as_second())
     }
 
-    /// At the last moment that the board knows of.
+    /// Gives the timeline at the last moment that the board knows of.
     pub(super) fn of_board(board: &Board) -> Self {
         let Board { contest, rules, .. } = board;
         let milestones = contest.days.last().map(|day| day.milestones).unwrap_or_default();

@@ -6,7 +6,7 @@ use std::fmt;
 use super::{Contest, Overrides, Rule, Rules, Score, Store, rank};
 use crate::base::error::Result;
 
-/// By contestant and problem, for those with a submission that counts.
+/// The scores are kept by contestant and problem, for those with a submission that counts.
 pub(super) type SettledScores = BTreeMap<(String, String), SettledScore>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

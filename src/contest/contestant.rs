@@ -6,9 +6,9 @@ use crate::base::text::names::tidy;
 pub(crate) struct Contestant {
     /// The stable id of the system that the download is from, else as in the names of the files.
     pub id: String,
-    /// From the roster or the download, else the id.
+    /// The name comes from the roster or the download, and is otherwise the id.
     pub name: String,
-    /// Empty if there is none.
+    /// The group is empty if they are in none.
     pub group: String,
     /// A team of a CLICS package may be in several.
     pub other_groups: Vec<String>,

@@ -191,7 +191,7 @@ impl Action {
         }
     }
 
-    /// In the form that [`Self::read`] takes.
+    /// Writes the value in the form that [`Self::read`] takes.
     pub(crate) fn value(&self) -> String {
         match self {
             Self::Score(number) | Self::Add(number) | Self::Multiply(number) => number.to_string(),

@@ -3,6 +3,7 @@
 use jiff::Timestamp;
 
 use super::time::Schedule;
+use super::time::is_relative;
 use super::{Elapsed, JurySheet};
 use crate::base::error::{Error, Result};
 
@@ -58,6 +59,7 @@ impl Milestones {
                 (Ok(_), _) => {
                     return Err(format!("`{text}` needs a `start` with a date under [contest]"));
                 }
+                (Err(_), Some(start)) if !is_relative(text) => return start.elapsed_at(text),
                 (Err(_), _) => {
                     schedule.origin_of_bare_times() + i64::from(text.parse::<Elapsed>()?.0)
                 }

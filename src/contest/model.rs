@@ -11,15 +11,15 @@ use crate::sheet::Line;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Contest {
-    /// Empty if the manifest gives none.
+    /// The title is empty if the manifest gives none.
     pub title: String,
-    /// One for each store, so never empty.
+    /// There is one day for each store, so there is always one at least.
     pub days: Vec<Day>,
     pub problems: Vec<Outline>,
     pub contestants: Vec<Contestant>,
-    /// Those of one contestant on one problem come in the order in which they were made.
+    /// One contestant's attempts at one problem come in the order in which they were made.
     pub attempts: Vec<Attempt>,
-    /// In the order in which they apply.
+    /// The decisions come in the order in which they apply.
     pub decisions: Vec<Decision>,
     pub refusals: Vec<Refusal>,
 }
@@ -44,7 +44,7 @@ impl Contest {
         self.attempts.iter().filter(|attempt| attempt.verdict.is_none() && !self.ignores(attempt))
     }
 
-    /// For where the title cannot be left out.
+    /// Gives the title, or a stand-in for places where one is needed.
     pub(crate) fn name(&self) -> &str {
         if self.title.is_empty() { "Contest" } else { &self.title }
     }
@@ -84,7 +84,7 @@ pub(crate) struct Day {
     pub start: Option<Start>,
     /// The keys of `[contest]`, but for the title and the start.
     pub settings: ContestInfo,
-    /// Absent in a store of format 1.
+    /// A store of format 1 does not say where it came from.
     pub origin: Option<Origin>,
     pub milestones: Milestones,
 }
@@ -98,7 +98,7 @@ pub(crate) struct Outline {
     pub subtasks: Vec<(String, f64)>,
     /// Its scores are costs.
     pub minimised: bool,
-    /// Zero in a store of format 1.
+    /// A store of format 1 does not have this count, and gives zero.
     pub test_count: u32,
     /// The names of the tests that contestants may see.
     pub samples: Vec<String>,
@@ -129,7 +129,7 @@ impl Outline {
 /// A submission, as far as it counts for the ranking.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Attempt {
-    /// Its key in the store of its problem's day.
+    /// This is its key in the store of its problem's day.
     pub id: i64,
     /// Its id in `submissions.csv`, or in the system that it was sent to.
     pub external_id: Option<String>,
@@ -137,7 +137,7 @@ pub(crate) struct Attempt {
     pub contestant: usize,
     /// An index into [`Contest::problems`].
     pub problem: usize,
-    /// Its path from the folder.
+    /// The path is relative to the folder of submissions.
     pub file: String,
     /// A name from the table of languages; empty for outputs alone, and in a store of format 1.
     pub language: String,
@@ -148,7 +148,7 @@ pub(crate) struct Attempt {
     pub time: Option<Elapsed>,
     /// The system that it was sent to calls it late.
     pub marked_late: bool,
-    /// Absent while it is pending: not graded yet, or a judge error.
+    /// There is no verdict while it is pending, which it also is after a judge error.
     pub verdict: Option<Verdict>,
     /// The points earned in each subtask.
     pub subtasks: Vec<f64>,

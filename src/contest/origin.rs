@@ -13,7 +13,7 @@ pub(crate) struct Origin {
     pub layout: String,
     /// Where the decisions are, or would be.
     pub decisions_file: PathBuf,
-    /// Absent if there was no such file, or it lay in an archive.
+    /// There is no digest if there was no such file, or if it lay in an archive.
     pub decisions_digest: Option<String>,
 }
 

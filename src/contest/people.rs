@@ -53,7 +53,7 @@ impl Bearers {
         Self(bearers)
     }
 
-    /// Those who have any of `keys`. One who has several comes several times.
+    /// Finds those who have any of `keys`. One who has several comes several times.
     fn any(&self, keys: &[String]) -> impl Iterator<Item = usize> {
         keys.iter().filter_map(|key| self.0.get(key)).flatten().copied()
     }
@@ -111,6 +111,6 @@ impl<'a> Directory<'a> {
             }
         }
         Err(Error::new(format!("there is no contestant `{wanted}`"))
-            .remedy("`gavel scoreboard` lists them"))
+            .remedy("`gavel scoreboard` and `gavel contest --dry-run` list them"))
     }
 }

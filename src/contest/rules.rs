@@ -27,7 +27,7 @@ pub(crate) struct Rules {
     /// Minutes for each rejection of a problem that is then solved.
     pub penalty: u32,
     pub medals: Medals,
-    /// One for each problem.
+    /// Each problem has its own terms.
     pub terms: Vec<Terms>,
 }
 
@@ -49,7 +49,7 @@ pub(crate) struct Terms {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LatePeriod {
-    /// From the end.
+    /// The period closes this long after the end.
     pub within: Elapsed,
     pub factor: f64,
 }
@@ -100,12 +100,12 @@ impl Rules {
         Self { terms: self.terms.iter().map(open).collect(), ..*self }
     }
 
-    /// Of the last day that has one.
+    /// Gives the freeze of the last day that has one.
     pub(crate) fn freeze(&self) -> Option<Elapsed> {
         self.terms.iter().rev().find_map(|terms| terms.freeze)
     }
 
-    /// On the last day.
+    /// Gives the time on the last day at which the board is shown, if one was asked for.
     pub(crate) fn at(&self) -> Option<Elapsed> {
         self.terms.last()?.at
     }

@@ -14,7 +14,7 @@ use crate::base::shapes::Either;
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct ContestInfo {
     pub title: Option<String>,
-    /// As written, such as `2025-07-30T10:00:00+02:00`.
+    /// The start is kept as it is written, such as `2025-07-30T10:00:00+02:00`.
     #[serde(deserialize_with = "time")]
     pub start: Option<String>,
     /// The name of the zone in which times without an offset are read, such as `Europe/Berlin`.
@@ -25,13 +25,13 @@ pub(crate) struct ContestInfo {
     pub penalty: Option<u32>,
     #[serde(deserialize_with = "time")]
     pub duration: Option<String>,
-    /// By the clock.
+    /// The end is a time by the clock, never one from the start.
     #[serde(deserialize_with = "time")]
     pub end: Option<String>,
     #[serde(deserialize_with = "time")]
     pub freeze: Option<String>,
     pub late: Option<Vec<Late>>,
-    /// By the problem's name.
+    /// The weights go by the problems' names.
     pub weights: Option<BTreeMap<String, Factor>>,
     pub medals: Option<Medals>,
     /// Seconds between two submissions of one contestant to the server.
@@ -123,7 +123,7 @@ pub(crate) struct Late {
     /// How long after the end it closes.
     #[serde(default, deserialize_with = "time")]
     pub within: Option<String>,
-    /// Or when, by the clock.
+    /// This says when it closes by the clock, in place of `within`.
     #[serde(default, deserialize_with = "time")]
     pub until: Option<String>,
     pub factor: Factor,

@@ -51,7 +51,7 @@ pub(super) struct Form<'a> {
 #[derive(Clone)]
 pub(super) struct Item {
     pub column: usize,
-    /// Its heading without what the system adds.
+    /// This is its heading without what the system adds.
     pub title: String,
     /// As it is written; empty if the sheet does not say.
     pub maximum: String,
@@ -189,7 +189,7 @@ fn pattern(text: &str) -> Regex {
     Regex::new(text).expect("the pattern is well formed")
 }
 
-/// As in `Sum [Total Pts: 100 Score] |123`. A total has `up to` before its maximum.
+/// Reads headings such as `Sum [Total Pts: 100 Score] |123`. A total has `up to` before its maximum.
 fn blackboard_items(sheet: &Table) -> Vec<Item> {
     static HEADING: LazyLock<Regex> =
         LazyLock::new(|| pattern(r"^(.*?)(?:\[[^\[:]*:([^\[\d]*)([\d.,]*)[^\[]*\])? *\|\d+$"));
@@ -203,7 +203,7 @@ fn blackboard_items(sheet: &Table) -> Vec<Item> {
     items
 }
 
-/// As in `Sum Points Grade <Numeric MaxPoints:100 Weight:10>`.
+/// Reads headings such as `Sum Points Grade <Numeric MaxPoints:100 Weight:10>`.
 fn brightspace_items(sheet: &Table) -> Vec<Item> {
     static HEADING: LazyLock<Regex> = LazyLock::new(|| {
         pattern(r"(?i)^(.*) Points Grade(?: *<.*?MaxPoints: *([\d.,]+).*>| *<.*>)?$")

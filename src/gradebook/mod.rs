@@ -179,7 +179,7 @@ impl Grades {
     }
 }
 
-/// That of `12,5`. The mark in `1,000` may be either kind.
+/// Finds the decimal mark of a number such as `12,5`. The mark in `1,000` may be either kind.
 fn decimal_mark(text: &str) -> Option<char> {
     number(text)?;
     let at = text.rfind(['.', ','])?;

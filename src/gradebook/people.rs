@@ -23,7 +23,7 @@ pub(super) struct People<'a> {
     form: &'a Form<'a>,
     contest: &'a Contest,
     name_columns: Vec<usize>,
-    /// By their ids and other identifiers, in small letters.
+    /// Contestants are found by their ids and other identifiers, in small letters.
     by_id: HashMap<String, BTreeSet<usize>>,
 }
 
@@ -61,7 +61,7 @@ impl<'a> People<'a> {
         self.name_columns.contains(&column) || headed(self.sheet, IDS).contains(&column)
     }
 
-    /// For each of the form's students.
+    /// Finds the contestant who is each of the form's students.
     pub(super) fn matches(&self) -> Result<Vec<Option<Match>>> {
         let is_own_download = self
             .contest
@@ -92,7 +92,8 @@ impl<'a> People<'a> {
         Ok(matches)
     }
 
-    /// For headings in another language: the columns whose texts differ, and are no numbers or names.
+    /// Where the headings are in another language, ids may be in any column whose texts differ and are
+    /// no numbers or names.
     fn possible_id_columns(&self) -> Vec<usize> {
         let mut columns = Vec::new();
         for column in (0..self.sheet.width()).filter(|column| !self.name_columns.contains(column)) {
@@ -172,7 +173,7 @@ impl<'a> People<'a> {
         &self.contest.contestants[index]
     }
 
-    /// Empty if the sheet has none.
+    /// Gives the student's name, which is empty if the sheet has none.
     fn name(&self, line: &Row) -> String {
         let parts: Vec<_> = self.name_columns.iter().map(|&column| line.get(column)).collect();
         parts.join(" ").trim().to_owned()

@@ -17,18 +17,18 @@ pub(crate) struct Entry {
     pub time: Option<Elapsed>,
     /// The system that it was sent to marks it as late.
     pub late: bool,
-    /// Its `id` in `submissions.csv` or in a contest package.
+    /// This is its `id` in `submissions.csv` or in a contest package.
     pub id: Option<String>,
     /// A name of the table of languages. Empty for outputs alone.
     pub language: String,
-    /// As the list or the package gives it.
+    /// The entry point is kept as the list or the package gives it.
     pub entry_point: Option<String>,
     /// The name that its sender gave a lone file, if that is stored under another.
     pub sent_as: Option<String>,
-    /// Its path from the folder: that of its main file, or of the folder or archive that a list names.
+    /// This path leads from the folder to its main file, or to the folder or archive that a list names.
     pub file: String,
     pub submission: Arc<Submission>,
-    /// Of the source, or of the files of a program or a set.
+    /// This is the digest of the source, or of the files of a program or a set.
     pub content_digest: Digest,
     /// The rules that made it a submission, in the order in which they applied.
     pub rules: Vec<&'static Rule>,

@@ -25,7 +25,7 @@ pub(crate) struct ListedRow {
     pub contestant: usize,
     /// An index into the problems.
     pub problem: usize,
-    /// Of a file, a folder or an archive, from the inbox's folder.
+    /// This path leads from the inbox's folder to a file, a folder or an archive.
     pub path: String,
     pub time: Option<Elapsed>,
     pub language: Option<String>,

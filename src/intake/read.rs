@@ -23,7 +23,7 @@ use crate::source;
 
 pub(crate) struct Intake {
     pub contestants: Vec<Contestant>,
-    /// Those of one contestant on one problem come in the order in which they were made.
+    /// One contestant's entries for one problem come in the order in which they were made.
     pub entries: Vec<Entry>,
     pub remarks: Vec<Remark>,
     /// The name of the layout that was taken, such as `moodle`; `pattern` for the user's own.

@@ -49,7 +49,7 @@ impl SheetKind {
 pub(crate) struct SheetFile {
     pub path: PathBuf,
     columns: &'static Columns,
-    /// For each of the columns.
+    /// This says where the file has each of the columns.
     places: Vec<Option<usize>>,
     editor: Editor,
 }

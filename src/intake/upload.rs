@@ -9,7 +9,7 @@ use crate::contest::time::Elapsed;
 #[derive(Default)]
 pub(super) struct Upload<'a> {
     pub sender: Contestant,
-    /// Its file, folder or archive, as the organiser knows it.
+    /// This is its file, folder or archive, as the organiser knows it.
     pub name: String,
     /// The row that lists it, such as `submissions.csv:2`.
     pub row: Option<String>,
@@ -24,7 +24,7 @@ pub(super) struct Upload<'a> {
     pub time: Option<Elapsed>,
     pub late: bool,
     pub id: Option<String>,
-    /// As the list or the system names it.
+    /// The language is kept as the list or the system names it.
     pub language: Option<String>,
     pub entry_point: Option<String>,
     /// The name that its sender gave a lone file, if that is stored under another.
@@ -67,7 +67,7 @@ pub(super) enum UploadKind {
 #[derive(Clone)]
 pub(super) struct Sent<'a> {
     pub file: &'a Found,
-    /// Never empty.
+    /// The path has one part at least.
     pub parts: Vec<String>,
 }
 

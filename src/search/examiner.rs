@@ -46,12 +46,12 @@ pub(crate) struct Subject<'a> {
 
 pub(crate) struct Examiner<'a> {
     pub tester: InputTester<'a>,
-    /// With its tests made.
+    /// This is the problem with its tests made, where the search needs them.
     pub problem: &'a Problem,
     pub remembered: Remembered<'a>,
     /// The subtasks that give points, or all if none does. Only these can take a new input.
     pub scored: Vec<usize>,
-    /// For each subtask, whether validators tell what belongs in it.
+    /// This says of each subtask whether validators tell what belongs in it.
     is_validated: Vec<bool>,
     solver: &'a Origin,
     scratch: Scratch,
@@ -97,7 +97,7 @@ pub(crate) struct FailedTest {
     pub message: String,
 }
 
-/// One for each group of tests.
+/// Each group of tests has its first failure here, if it has one.
 type FirstFailures = Vec<Option<FailedTest>>;
 
 impl<'a> Examiner<'a> {
@@ -393,7 +393,7 @@ impl NewInput {
     }
 }
 
-/// Of a test that is made. One that cannot be read counts as the largest.
+/// Gives the size of a test's input. One that is not made or cannot be read counts as the largest.
 pub(crate) fn input_size(test: &Test) -> u64 {
     match &test.data {
         TestData::Files { input, .. } => input.size().unwrap_or(u64::MAX),

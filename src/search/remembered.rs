@@ -17,7 +17,7 @@ const LONGEST_KEPT: usize = 4 << 10;
 
 pub(crate) struct Remembered<'a> {
     harness: &'a Harness,
-    /// Absent for a search that is not worth remembering.
+    /// A search that is not worth remembering has no ledger.
     ledger: Option<Mutex<Ledger>>,
     reuse: Reuse,
     /// The steps that this search has done itself, which count even with `--fresh`.

@@ -54,7 +54,7 @@ impl<'a> Shrinker<'a> {
         }
     }
 
-    /// For an input of `supply`.
+    /// Makes a shrinker for an input of `supply`, which stops at `deadline`.
     pub(crate) fn until(
         deadline: Instant,
         examiner: &'a Examiner<'a>,

@@ -24,7 +24,7 @@ pub(crate) struct Sheet {
 pub(crate) struct Line {
     /// The line of the file where it begins.
     pub number: usize,
-    /// One for each of the [`Columns`], trimmed; empty where the sheet has none.
+    /// There is one trimmed cell for each of the [`Columns`]. It is empty where the sheet has none.
     cells: Vec<String>,
     /// It has more cells than the header, so they may have slipped.
     is_overlong: bool,
@@ -50,7 +50,7 @@ impl Sheet {
 }
 
 impl Columns {
-    /// For each of these columns, its index in `header`.
+    /// Finds the index in `header` of each of these columns.
     pub(crate) fn places(&self, header: &Row) -> Vec<Option<usize>> {
         let cells: Vec<_> = header.texts().map(heading).collect();
         let place = |heading: &&str| cells.iter().position(|cell| cell == heading);

@@ -53,11 +53,11 @@ pub(crate) struct Table {
 
 #[derive(Clone)]
 pub(crate) struct Row {
-    /// Its number as a spreadsheet shows it.
+    /// This is the row's number as a spreadsheet shows it.
     pub number: usize,
     /// The line of the file where it begins. A cell with line breaks makes that differ from the number.
     pub line: usize,
-    /// Never empty in a text.
+    /// A row of a text file has one cell at least.
     cells: Vec<Cell>,
 }
 
@@ -65,7 +65,7 @@ pub(crate) struct Row {
 struct Cell {
     /// Where it lies in the text, with its quotes.
     span: Range<usize>,
-    /// Without the quotes, and without spaces at its ends.
+    /// The text has no quotes around it, and no spaces at its ends.
     text: String,
 }
 

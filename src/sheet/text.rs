@@ -35,6 +35,9 @@ impl Text {
     }
 
     pub(super) fn doubt(&self) -> Option<String> {
+        if self.is_guessed && self.encoding == UTF_8 {
+            return Some("it is UTF-8 but for some bytes, which were read as \u{fffd}; correct them, or give --encoding".into());
+        }
         let page = self.is_guessed.then(|| self.encoding.name())?;
         Some(format!(
             "it is not Unicode, and was read as {page}; if names look wrong, give --encoding"

@@ -18,7 +18,7 @@ pub(crate) struct Code<'a> {
     pub provides: Vec<&'a str>,
     /// Its names that no other file of the program may define too.
     pub claims: Vec<String>,
-    /// Its words and signs.
+    /// These are the source's words and signs.
     tokens: Vec<&'a str>,
     /// The names that it defines, be it for itself alone.
     defines: HashSet<&'a str>,

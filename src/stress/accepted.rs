@@ -139,7 +139,8 @@ impl AcceptedSearch<'_> {
         Ok(sources)
     }
 
-    /// By the harness that hides the other submissions, and before the clock runs.
+    /// Builds a program now, so that the other submissions are hidden from it and the search's clock
+    /// does not run.
     fn built(&self, problem: &Problem, digest: Digest, kind: &ProgramKind) -> Result<LazyProgram> {
         let program =
             self.harness.with_worker(|worker| self.harness.build_program(worker, problem, kind));

@@ -37,7 +37,7 @@ pub(crate) struct Stress {
 }
 
 pub(crate) enum Ending {
-    /// With the compiler's message.
+    /// The submission does not compile, and this is the compiler's message.
     NotCompiled(String),
     Passed {
         /// How many more inputs were invalid, and so not run.

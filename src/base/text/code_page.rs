@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::HashSet;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::Encoding;
+use encoding_rs::{Encoding, UTF_8};
 
 use super::names::fold;
 
@@ -18,6 +18,9 @@ const PAGES: &str = "windows-1252 windows-1250 windows-1251 windows-1253 windows
 /// `known` are names that the text is likely to repeat, such as those of the files beside it. A page
 /// under which it does is surer than any statistics, which have little to go on in a short text.
 pub(crate) fn guess(text: &[u8], known: &[String]) -> &'static Encoding {
+    if is_damaged_utf8(text) {
+        return UTF_8;
+    }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(text, true);
     let detected = detector.guess(None, Utf8Detection::Deny);
@@ -36,6 +39,18 @@ pub(crate) fn guess(text: &[u8], known: &[String]) -> &'static Encoding {
         .chain(others)
         .min_by_key(|&page| Reverse(shared(page)))
         .unwrap_or(detected)
+}
+
+/// Whether `text` is UTF-8 but for a stray byte here and there. A legacy text has far more bytes that
+/// break that encoding's rules than letters that keep them by chance.
+fn is_damaged_utf8(text: &[u8]) -> bool {
+    let mut letters = 0;
+    let mut faults = 0;
+    for chunk in text.utf8_chunks() {
+        letters += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();
+        faults += usize::from(!chunk.invalid().is_empty());
+    }
+    letters >= 4 * faults.max(1)
 }
 
 /// Whether `as_cp437` is a better reading of some names than `as_guessed`. The detector does not know
@@ -65,6 +80,11 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_stray_byte_does_not_spoil_the_rest_of_a_utf8_text() {
+        assert_eq!(guess(&["Zoë Müller, José García".as_bytes(), b"\x92"].concat(), &[]), UTF_8);
+    }
+
+    #[test]
     fn a_short_roster_is_read_right_in_the_usual_pages() {
         let rosters = [
             (WINDOWS_1252, "a,Zoë Müller\nb,José Søren"),
@@ -80,6 +100,11 @@ mod tests {
             let bytes = page.encode(text).0;
             assert_eq!(guess(&bytes, &[]).decode(&bytes).0, text);
         }
+    }
+
+    #[test]
+    fn a_stray_byte_does_not_spoil_the_rest_of_a_utf8_text() {
+        assert_eq!(guess(&["Zoë Müller, José García".as_bytes(), b"\x92"].concat(), &[]), UTF_8);
     }
 
     #[test]

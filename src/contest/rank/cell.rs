@@ -11,7 +11,7 @@ pub(crate) enum Admission {
     /// Its points are multiplied by this.
     Late(f64),
     TooLate,
-    /// By a decision of the jury.
+    /// The jury has decided that it does not count.
     Ignored,
 }
 
@@ -80,7 +80,8 @@ pub(crate) struct Cell<'a> {
     pub too_late: usize,
     /// How many files for this problem are not graded.
     pub refused: usize,
-    /// After the factor for late work and the jury's decisions, and before the weight.
+    /// The factor for late work and the jury's decisions are applied to this score, but the weight is
+    /// not.
     pub score: Score,
     pub weight: f64,
     /// The points that the submissions earned, after the factor; empty if nothing is judged.
@@ -101,11 +102,11 @@ pub(crate) struct Cell<'a> {
 /// The first accepted submission of a cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Solve {
-    /// Zero where times are not known.
+    /// The time is zero where times are not known.
     pub time: Elapsed,
     /// How many submissions before it cost a penalty.
     pub rejections: usize,
-    /// In minutes: the time, and the rejections.
+    /// These are the minutes for the time and for the rejections together.
     pub penalty: u64,
     /// Nobody solved the problem sooner, and no pending submission could have.
     pub first: bool,

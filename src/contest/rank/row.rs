@@ -9,21 +9,21 @@ use crate::contest::{
 };
 
 pub(crate) struct Row<'a> {
-    /// Absent unless they take part officially.
+    /// Only those who take part officially have a rank.
     pub rank: Option<usize>,
     /// The same among their group, if they have one.
     pub group_rank: Option<usize>,
     pub medal: Option<Medal>,
     pub participation: Participation,
     pub contestant: &'a Contestant,
-    /// Of `contestant`, in [`Contest::contestants`].
+    /// This is the index of `contestant` in [`Contest::contestants`].
     pub index: usize,
     /// The weighted points after all decisions; or the costs, if every problem has one.
     pub total: Score,
     pub solved: usize,
-    /// In minutes.
+    /// The penalty is in minutes.
     pub penalty: u64,
-    /// One for each problem.
+    /// There is one cell for each problem.
     pub cells: Vec<Cell<'a>>,
     /// Without those that wait for a submission which the board does not show.
     pub decisions: Vec<Applied<'a>>,
@@ -93,7 +93,8 @@ impl Dossier<'_> {
 }
 
 impl<'a> Row<'a> {
-    /// Without what depends on the other rows: ranks, the medal and the marks for first solves.
+    /// Makes a row without what depends on the other rows: ranks, the medal and the marks for first
+    /// solves.
     pub(super) fn of(
         index: usize,
         dossier: Dossier<'a>,

@@ -25,7 +25,7 @@ impl Index {
         Self(names.cloned().zip(0..).collect())
     }
 
-    /// Absent for NULL; and the sqlite3 shell lets a user delete a contestant and leave the rest.
+    /// Finds nothing for NULL, or for a contestant whom a user has deleted in the sqlite3 shell.
     fn find(&self, row: &Row, column: usize) -> rusqlite::Result<Option<usize>> {
         Ok(row.get_ref(column)?.as_str_or_null()?.and_then(|name| self.0.get(name).copied()))
     }

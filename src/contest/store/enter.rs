@@ -11,13 +11,14 @@ use crate::contest::{Attempt, Contest, Contestant, Outline, Start};
 /// What the store knows a submission's work by.
 #[derive(Clone, Copy)]
 pub(crate) struct Digests {
-    /// Of the source, or of the files of a set of outputs.
+    /// This is the digest of the source, or of the files of a set of outputs.
     pub content: Digest,
     /// What its result is filed under.
     pub fingerprint: Digest,
 }
 
-/// All but the results and the settled scores, and each before the tables that it refers to.
+/// Entering a contest replaces all tables but the results and the settled scores. Each comes before
+/// those that it refers to.
 const REPLACED: [&str; 16] = [
     "decisions",
     "refusals",

@@ -12,9 +12,9 @@ use crate::base::error::{Context, Error, Result};
 
 /// The right to write to a store. It ends when this is dropped, or when the process does.
 pub(crate) struct StoreLock {
-    /// As the user wrote it.
+    /// This is the path as the user wrote it, for messages.
     pub(super) store: PathBuf,
-    /// With no link in it, so that every name of a store leads to one lock.
+    /// This path has no link in it, so that every name of a store leads to one lock.
     pub(super) real_store: PathBuf,
     _file: File,
 }

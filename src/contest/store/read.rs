@@ -14,7 +14,7 @@ use crate::problem::Verdict;
 pub(crate) struct Record {
     pub file: String,
     pub source_digest: String,
-    /// Absent until it is graded.
+    /// There is no transcript until the submission is graded.
     pub transcript: Option<Transcript>,
 }
 
@@ -22,7 +22,7 @@ pub(crate) struct Record {
 #[derive(Serialize)]
 pub(crate) struct Transcript {
     pub verdict: Verdict,
-    /// Absent after a judge error.
+    /// A judge error leaves no score.
     pub score: Option<Score>,
     pub message: String,
     pub sandboxed: bool,

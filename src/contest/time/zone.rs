@@ -80,7 +80,8 @@ impl ZoneChoice {
 }
 
 impl Zone {
-    /// Its name, its offset or its POSIX rule. A zone that is only a file on this machine has none.
+    /// Gives its name, its offset or its POSIX rule. A zone that is only a file on this machine has
+    /// none.
     pub(super) fn stored(&self) -> Option<String> {
         let text = DateTimePrinter::new().time_zone_to_string(&self.rules).ok();
         text.filter(|_| !self.rules.is_unknown())

@@ -5,11 +5,11 @@ use crate::cache::Digest;
 use crate::problem::OutputFile;
 
 pub(crate) struct Found {
-    /// As the organiser knows it, such as `ada.zip/sum.cpp`.
+    /// This is the path as the organiser knows it, such as `ada.zip/sum.cpp`.
     pub path: String,
-    /// Never empty. An archive counts as a folder: `ada`, `sum.cpp`.
+    /// The path has one part at least. An archive counts as a folder here: `ada`, `sum.cpp`.
     pub parts: Vec<String>,
-    /// Those that it lies in, the outermost first, but for the whole download's.
+    /// It lies in these archives, the outermost first. The whole download's archive is not among them.
     pub archives: Vec<Enclosing>,
     pub content: Content,
 }

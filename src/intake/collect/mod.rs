@@ -38,7 +38,7 @@ pub(super) enum Use {
     Source,
     Header,
     Description,
-    /// With the size beyond which it need not be read.
+    /// It is an output, which need not be read beyond this size.
     Output(u64),
     /// It is read all the same.
     Unknown,
@@ -56,7 +56,7 @@ pub(super) struct Collector<'a> {
 /// Where an archive is found.
 #[derive(Clone, Copy)]
 struct Place<'a> {
-    /// Empty for the whole download.
+    /// The path is empty for the whole download.
     path: &'a str,
     /// How many archives it is, with those around it, the download aside.
     nesting: usize,

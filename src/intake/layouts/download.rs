@@ -13,9 +13,9 @@ use crate::sheet::{Columns, Sheet};
 
 pub(in crate::intake) struct Download<'a, 'b> {
     pub inbox: &'a Inbox,
-    /// Its own name, without an archive's ending.
+    /// This is the download's own name, without an archive's ending.
     pub name: String,
-    /// All but the organiser's sheets.
+    /// These are all its files but the organiser's sheets.
     pub files: &'a [Found],
     pub problems: &'a Problems<'a>,
     pub roster: &'b mut Roster,
@@ -51,7 +51,7 @@ impl Download<'_, '_> {
         })
     }
 
-    /// For a `column` of times that `file` gives. Without a start, its dates give the contest one.
+    /// Prepares to read a `column` of times that `file` gives, and passes on any doubts about them.
     pub(super) fn timetable<'t>(
         &mut self,
         file: &str,

@@ -50,7 +50,7 @@ impl<'a> SideFiles<'a> {
         Some(file)
     }
 
-    /// Likewise in `folder`, or the nearest one above it.
+    /// Takes such a file from `folder`, or from the nearest one above it.
     pub(super) fn take_above(&mut self, folder: &[String], name: &str) -> Option<&'a Found> {
         (0..=folder.len()).rev().find_map(|depth| self.take(&folder[..depth], name))
     }

@@ -154,7 +154,8 @@ pub(super) fn by_system<'a>(
     Ok(uploads)
 }
 
-/// Of the folders around all files, as many are taken for wrapping as tells most contestants apart.
+/// Reads the download by `pattern`. It looks through as many outer folders as tells most contestants
+/// apart.
 pub(super) fn by_pattern<'a>(
     download: &mut Download<'a, '_>,
     pattern: &Pattern,

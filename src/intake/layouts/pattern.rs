@@ -31,7 +31,7 @@ pub(super) enum Field {
     /// An attempt's number, of six digits or more.
     Run,
     Late,
-    /// Of the assignment. It may mention a problem.
+    /// This is the assignment's title, which may mention a problem.
     Title,
     /// A folder that is not named after a problem.
     Folder,

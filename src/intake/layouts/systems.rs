@@ -5,7 +5,7 @@ use super::{courses, judges};
 use crate::base::error::Result;
 
 pub(super) struct System {
-    /// For `--layout`.
+    /// `--layout` takes this name.
     pub name: &'static str,
     pub title: &'static str,
     /// The first that fits a path counts. They may begin in any folder.

@@ -53,7 +53,7 @@ const SURNAME: &[&str] = &["last name", "lastname", "surname", "family name"];
 pub(crate) struct Account {
     pub contestant: Contestant,
     pub is_jury: bool,
-    /// As written: plain, or a hash. Empty if there is none.
+    /// The password is plain or a hash, as it is written. It is empty if there is none.
     pub password: String,
 }
 

@@ -73,7 +73,7 @@ static RULES: [ChoiceRule; 5] = [
 
 #[derive(Default)]
 pub(crate) struct Choice<'a> {
-    /// Those to one problem come in the order in which they were made.
+    /// The submissions to one problem come in the order in which they were made.
     pub taken: Vec<Taken<'a>>,
     pub comments: Vec<Comment<'a>>,
     /// The files that are in no program.

@@ -10,7 +10,7 @@ use crate::intake::upload::Sent;
 use crate::problem::OutputFile;
 
 pub(crate) struct OutputSet<'a> {
-    /// By the name of their test.
+    /// The outputs go by the names of their tests.
     pub outputs: BTreeMap<String, OutputFile>,
     pub digests: Vec<Digest>,
     /// The sources and headers beside them, where the problem takes a program too.

@@ -85,7 +85,8 @@ struct Graph<'a> {
     units: &'a [Unit<'a>],
     texts: &'a [String],
     codes: Vec<Code<'a>>,
-    /// By path in lower case, with and without the extension; and by each folder above them.
+    /// Units are found by their paths in lower case, with and without the extension, and by each folder
+    /// above them.
     by_path: HashMap<(Syntax, String), Vec<usize>>,
     /// Headers and sources of C, by their name alone.
     by_name: HashMap<String, Vec<usize>>,

@@ -62,7 +62,7 @@ pub(in crate::serve) struct Judging<'a> {
     queue: &'a Queue<'a>,
     session: &'a Session,
     turns: Turns<Ticket>,
-    /// By the number of its job.
+    /// Each ticket in the queue is kept with its contestant, under the number of its job.
     in_queue: HashMap<usize, (String, Ticket)>,
     /// The submissions, by their place in the contest, that wait for each result.
     waiting: HashMap<Digest, Vec<usize>>,
@@ -113,7 +113,7 @@ impl<'a> Judging<'a> {
         Ok(judging)
     }
 
-    /// Until the queue is stopped. A rejudge has `load` read the problems again.
+    /// Works until the queue is stopped. A rejudge has `load` read the problems again.
     pub(in crate::serve) fn run<'scope>(
         mut self,
         orders: &Receiver<Order>,

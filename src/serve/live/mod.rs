@@ -52,7 +52,7 @@ pub(super) struct Live {
     time: SteadyTime,
     store: Mutex<Store>,
     folder: Mutex<Folder>,
-    /// By contestant. It changes only under the lock of the folder.
+    /// Each contestant has a tally. It changes only under the lock of the folder.
     tallies: Mutex<HashMap<String, Tally>>,
     state: Mutex<Arc<State>>,
     roster: Mutex<(Option<Stamp>, Arc<Accounts>)>,

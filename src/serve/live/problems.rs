@@ -16,7 +16,7 @@ use crate::toolchain::{Language, Languages};
 
 pub(in crate::serve) struct Problems {
     pub set: ProblemSet,
-    /// One for each problem of the set.
+    /// There is one for each problem of the set.
     pub each: Vec<Offered>,
 }
 
@@ -28,10 +28,10 @@ pub(in crate::serve) struct Offered {
     pub table: Languages,
     /// The names of the languages that can be judged.
     installed: Vec<String>,
-    /// Those that grading reads, and how they were when they were last found unchanged.
+    /// Grading reads these files. The stamp says how they were when they were last found unchanged.
     files: Vec<PathBuf>,
     stamp: Mutex<Stamp>,
-    /// By their paths. Every contestant asks for them in the same minute.
+    /// Downloads are kept by their paths, since every contestant asks for them in the same minute.
     pub downloads: Memo<String, Result<Bytes>>,
     pub statements: Memo<usize, Result<String>>,
 }
@@ -77,7 +77,7 @@ impl Problems {
         Ok(Self { set, each })
     }
 
-    /// With its tests made and its limits known, unless that failed.
+    /// Gives the problem with its tests made and its limits known, unless that failed.
     pub(in crate::serve) fn get(&self, problem: usize) -> &Problem {
         match &self.each[problem].prepared {
             Ok(prepared) => prepared,
@@ -95,7 +95,7 @@ impl Problems {
         self.set.problems.iter().any(Problem::takes_outputs)
     }
 
-    /// Those that some problem offers, in the order in which they claim extensions.
+    /// Lists the languages that some problem offers, in the order in which they claim extensions.
     pub(in crate::serve) fn languages(&self) -> Vec<&Language> {
         let mut seen = HashSet::new();
         let all = self.each.iter().flat_map(Offered::languages);

@@ -19,7 +19,7 @@ pub(in crate::serve) struct State {
     /// Grows when the folder is read again, and anything may have changed.
     pub reading: u64,
     pub contest: Contest,
-    /// With the freeze.
+    /// These rules include the freeze.
     pub rules: Rules,
     pub clock: Clock,
     pub problems: Arc<Problems>,
@@ -76,7 +76,7 @@ impl State {
         self.contest.contestants.iter().position(|contestant| contestant.id == id)
     }
 
-    /// By its name, or its id in the API.
+    /// Finds a problem by its name, or by its id in the API.
     pub(in crate::serve) fn problem(&self, name: &str) -> Option<usize> {
         let mut names = self.contest.problems.iter().map(|problem| &problem.name);
         let by_name = names.clone().position(|own| own == name);
@@ -111,7 +111,7 @@ impl State {
         }
     }
 
-    /// Those that `viewer` may read, the oldest first.
+    /// Lists the clarifications that `viewer` may read, the oldest first.
     pub(in crate::serve) fn clarifications_for<'a>(
         &'a self,
         viewer: &'a Viewer,

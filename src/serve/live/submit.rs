@@ -27,7 +27,7 @@ const PATIENCE: Duration = Duration::from_secs(5);
 pub(in crate::serve) struct Sending<'a> {
     pub contestant: &'a str,
     pub problem: &'a str,
-    /// Empty if the files' extensions are to tell.
+    /// The language is empty if the files' extensions are to tell.
     pub language: &'a str,
     pub entry_point: &'a str,
     pub files: Bundle,

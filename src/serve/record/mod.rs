@@ -25,7 +25,7 @@ use crate::intake::{Inbox, SheetFile, SheetKind};
 /// Whoever has it is the only one in any process to write to the folder.
 pub(super) struct Folder {
     inbox: Inbox,
-    /// Of each kind of sheet, when it was last read or written here.
+    /// This says how each kind of sheet was when it was last read or written here.
     seen: HashMap<SheetKind, Stamp>,
     /// The state may be a moment behind, and this is not.
     pub is_finalised: bool,

@@ -16,9 +16,9 @@ pub(in crate::serve) struct Row {
     pub contestant: String,
     pub problem: String,
     pub time: Elapsed,
-    /// From the contest's folder.
+    /// The path is relative to the contest's folder.
     pub file: String,
-    /// Empty if the file's extension decides.
+    /// The language is empty if the file's extension decides.
     pub language: String,
     pub entry_point: String,
     /// The name that its sender gave a lone file. It is empty for a zip.
@@ -34,7 +34,7 @@ impl Row {
             .is_some_and(|id| attempt.file.starts_with(&format!("{FOLDER}/{id}.")))
     }
 
-    /// With the places of its contestant and its problem.
+    /// Gives the row as intake takes it, with the indices of its contestant and its problem.
     pub(in crate::serve) fn listed(&self, contestant: usize, problem: usize) -> ListedRow {
         let given = |text: &String| Some(text.clone()).filter(|text| !text.is_empty());
         ListedRow {
