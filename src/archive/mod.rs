@@ -169,17 +169,20 @@ impl<'a> Archive<'a> {
             }
         }
         // The format says CP437, which the crate reads; archivers write the page of their system.
-        if self.encoding.is_none() && !legacy_names.is_empty() {
-            let page = code_page::guess(&legacy_names, &[]);
-            let as_guessed = page.decode_without_bom_handling(&legacy_names).0;
-            self.encoding = (!code_page::reads_better(&as_cp437, &as_guessed)).then_some(page);
-            self.guess = Some(self.encoding.map_or("CP437", Encoding::name));
+        if !legacy_names.is_empty()
+            && let Some(guess) = names::guess_page(&legacy_names, &as_cp437, self.encoding)
+        {
+            self.encoding = guess.page;
+            self.guess = Some(guess.name);
         }
         for index in 0..zip.len() {
             let entry = zip.by_index_data(index).map_err(damaged)?;
             let name = match self.encoding {
                 Some(page) => decode_name(entry.name_raw(), page),
-                None => entry.name().map_err(damaged)?.into_owned(),
+                None if str::from_utf8(entry.name_raw()).is_ok() => {
+                    entry.name().map_err(damaged)?.into_owned()
+                }
+                None => code_page::as_cp850(&entry.name().map_err(damaged)?),
             };
             let size = entry.size();
             let is_link = entry.is_symlink();

@@ -1,6 +1,8 @@
 //! The names of archives, and of the files in them.
 
-use encoding_rs::Encoding;
+use encoding_rs::{Encoding, IBM866, WINDOWS_1251, WINDOWS_1252};
+
+use crate::base::text::code_page;
 
 /// What systems and tools put into a folder unasked, in small letters.
 const MADE_BY_TOOLS: [&str; 7] = [
@@ -71,4 +73,31 @@ pub(crate) fn decode_name(name: &[u8], page: &'static Encoding) -> String {
         Ok(name) => name.to_owned(),
         Err(_) => page.decode_without_bom_handling(name).0.into_owned(),
     }
+}
+
+/// The code page that a zip's names are taken to be in.
+pub(super) struct PageGuess {
+    /// The western pages of MS-DOS have no [`Encoding`].
+    pub page: Option<&'static Encoding>,
+    pub name: &'static str,
+}
+
+/// Guesses the code page of a zip's `names`, unless the one that the user `named` is to be taken.
+pub(super) fn guess_page(
+    names: &[u8],
+    as_cp437: &str,
+    named: Option<&'static Encoding>,
+) -> Option<PageGuess> {
+    let guessed = code_page::guess(names, &[]);
+    let as_cp850 = code_page::as_cp850(as_cp437);
+    let is_western =
+        code_page::reads_better(&as_cp850, &guessed.decode_without_bom_handling(names).0);
+    let page = (!is_western).then_some(guessed);
+    // Windows saves sheets in one page and writes a zip's names in another, its MS-DOS counterpart.
+    // Whoever names the first for the sheets must not lose the names by it.
+    let is_counterpart = named == Some(WINDOWS_1251) && page == Some(IBM866)
+        || named == Some(WINDOWS_1252) && is_western;
+    let western = if as_cp850 == as_cp437 { "CP437" } else { "CP850" };
+    (named.is_none() || is_counterpart)
+        .then(|| PageGuess { page, name: page.map_or(western, Encoding::name) })
 }

@@ -37,6 +37,12 @@ impl Error {
         ))
     }
 
+    /// Adds a line with something that may have led to the error.
+    pub(crate) fn with_note(mut self, note: impl fmt::Display) -> Self {
+        self.cause = format!("{}\n  note: {note}", self.cause);
+        self
+    }
+
     /// Names the file at fault, unless a deeper caller already has.
     pub(crate) fn in_file(mut self, file: impl AsRef<Path>) -> Self {
         self.file.get_or_insert_with(|| file.as_ref().to_owned());

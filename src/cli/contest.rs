@@ -15,7 +15,7 @@ use crate::base::files::real_path;
 use crate::base::sync::lock;
 use crate::base::text::{count, natural_order};
 use crate::cache::Cache;
-use crate::contest::{Contest, Rules, Store, rank, settle};
+use crate::contest::{Contest, Overrides, Rules, Store, rank, settle};
 use crate::grade::{Reuse, Settings};
 use crate::intake::{Concern, Inbox, Remark};
 use crate::package::ProblemSet;
@@ -84,7 +84,7 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
         ..args.intake.inbox(&args.submissions, &ranking.zone)
     };
     if args.dry_run {
-        return dry_run(&inbox, options);
+        return dry_run(&inbox, &ranking.overrides(), options);
     }
     let session = Session::open(inbox, db, ranking.overrides(), Cache::open_default()?)?;
     let watcher = args.watch.then(|| Watcher::new(&session.inbox));
@@ -102,7 +102,7 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     Ok(status)
 }
 
-fn dry_run(inbox: &Inbox, options: &Options) -> Result<Status> {
+fn dry_run(inbox: &Inbox, overrides: &Overrides, options: &Options) -> Result<Status> {
     let cache = Cache::open_default()?;
     let set = options.load_problems(&cache)?;
     let intake = inbox.read(&set, &cache)?;
@@ -119,7 +119,12 @@ fn dry_run(inbox: &Inbox, options: &Options) -> Result<Status> {
     if intake.entries.is_empty() {
         return Err(no_submissions(inbox, &set));
     }
-    Ok(if submissions.refused() > 0 { Status::FellShort } else { Status::Success })
+    let status = if submissions.refused() > 0 { Status::FellShort } else { Status::Success };
+    match Round::of(intake, inbox, &set, overrides) {
+        Ok(round) => tell_notes(&round.doubts, options),
+        Err(error) => output::warn(&format!("grading would stop at this: {error}")),
+    }
+    Ok(status)
 }
 
 fn no_submissions(inbox: &Inbox, set: &ProblemSet) -> Error {

@@ -7,14 +7,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{Builder, Scope};
 
 use super::options::{Options, flag};
+use super::program::ProgramFlags;
 use super::progress::Progress;
 use super::{Status, interrupt, output};
-use crate::archive;
 use crate::base::error::{Error, Result};
 use crate::cache::Cache;
-use crate::grade::{
-    Event, Harness, Job, ProgramKind, SaveWatcher, Selection, Settings, Submission,
-};
+use crate::grade::{Event, Harness, Job, SaveWatcher, Selection, Settings, Submission};
 use crate::package::{Answers, ProblemSet};
 use crate::problem::{Problem, SubmissionResult, TestResult, Verdict};
 use crate::report;
@@ -274,13 +272,7 @@ impl Args {
             let problem = choose(file);
             let Some(problem) = problem.clone().ok().filter(|it| Submission::is_outputs(file, it))
             else {
-                let submission = match file.is_dir()
-                    || file.is_file() && archive::is_archive(&file.to_string_lossy())
-                {
-                    true => self.program_in(file, problem.clone()?, cache)?,
-                    // That the file is missing matters more than that its name tells no problem.
-                    false => Submission::file(file)?,
-                };
+                let submission = self.flags().read(file, &problem, cache)?;
                 entries.push(self.program(submission, problem?)?);
                 continue;
             };
@@ -320,45 +312,9 @@ impl Args {
         Ok(entries)
     }
 
-    /// The one program in a folder or an archive, read as a contest reads what a list names.
-    #[cfg(feature = "contest")]
-    fn program_in(&self, path: &Path, problem: &Problem, cache: &Cache) -> Result<Submission> {
-        use crate::intake::{Concern, Inbox, ListedRow};
-
-        let real = crate::base::files::real_path(path)?;
-        let inbox = Inbox { path: real.parent().unwrap_or(&real).into(), ..Inbox::default() };
-        let row = ListedRow {
-            path: real.file_name().unwrap_or_default().to_string_lossy().into_owned(),
-            language: self.language.clone(),
-            entry_point: self.entry_point.clone(),
-            ..ListedRow::default()
-        };
-        let read = inbox.read_row(std::slice::from_ref(problem), cache, &row, None);
-        let (entry, remarks) = read.map_err(|cause| {
-            let cause = if path.is_dir() {
-                format!("this is not a file, nor a folder with one program: {cause}")
-            } else {
-                cause
-            };
-            Error::new(cause).in_file(path).remedy(
-                "give a source file, an executable, or a folder or an archive with one program",
-            )
-        })?;
-        remarks.iter().filter(|it| it.concern != Concern::Ignored).for_each(output::warn);
-        Ok(Submission {
-            name: path.display().to_string(),
-            ..Arc::unwrap_or_clone(entry.submission)
-        })
-    }
-
-    #[cfg(not(feature = "contest"))]
-    fn program_in(&self, path: &Path, _: &Problem, _: &Cache) -> Result<Submission> {
-        Err(Error::left_out("programs of several files", "contest").in_file(path))
-    }
-
     fn program<'a>(&self, submission: Submission, problem: &'a Problem) -> Result<Request<'a>> {
-        let words = vec![as_argument(&submission.name)];
-        let entry = self.with_flags(Request { problem, submission, words });
+        let words = [vec![as_argument(&submission.name)], self.flags().as_words()].concat();
+        let entry = Request { problem, submission, words };
         entry.submission.require_runnable(problem)?;
         if problem.task.is_output_only() {
             output::note(&format!(
@@ -379,22 +335,16 @@ impl Args {
         for (file, reason) in unused {
             output::warn(&format!("{}: {file} is not used: {reason}", submission.name));
         }
-        let words = paths.iter().map(|path| as_argument(&path.display().to_string())).collect();
-        Ok(self.with_flags(Request { problem, submission, words }))
+        let paths = paths.iter().map(|path| as_argument(&path.display().to_string()));
+        let words = paths.chain(self.flags().as_words()).collect();
+        Ok(Request { problem, submission: self.flags().applied_to(submission), words })
     }
 
-    fn with_flags<'a>(&self, mut entry: Request<'a>) -> Request<'a> {
-        if let Some(language) = &self.language {
-            entry.submission = entry.submission.in_language(language);
-            entry.words.extend(flag("--language", language));
+    fn flags(&self) -> ProgramFlags<'_> {
+        ProgramFlags {
+            language: self.language.as_deref(),
+            entry_point: self.entry_point.as_deref(),
         }
-        if let (Some(name), Some(ProgramKind::Source(source))) =
-            (&self.entry_point, &mut entry.submission.kind)
-        {
-            source.entry_point = Some(name.clone());
-            entry.words.extend(flag("--entry-point", name));
-        }
-        entry
     }
 
     fn with_solvers<'a>(&self, set: &'a ProblemSet) -> Result<Vec<&'a Problem>> {

@@ -16,6 +16,17 @@ pub(super) struct CodePage {
 }
 
 fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
+    // The Encoding Standard lacks these names, by which users of Windows know the pages.
+    let label = match &*label.to_lowercase() {
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        "cp950" => "big5",
+        "cp437" | "cp850" => {
+            return Err("give windows-1252; with that, a zip's names in this page are recognised");
+        }
+        _ => label,
+    };
     Encoding::for_label_no_replacement(label.as_bytes())
         .ok_or("use a label such as windows-1250, gbk or shift_jis")
 }

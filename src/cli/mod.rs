@@ -22,6 +22,7 @@ mod list;
 mod nats;
 mod options;
 mod output;
+mod program;
 mod progress;
 #[cfg(feature = "contest")]
 mod ranking;

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::intake::ZoneArg;
 use super::output;
 use crate::base::error::{Error, Result};
+use crate::contest::time::is_relative;
 use crate::contest::{
     Contest, ContestInfo, Counting, Factor, Late, Medals, Overrides, Rule, Rules, Store, join,
 };
@@ -75,9 +76,9 @@ pub(super) struct Opened {
 
 impl Ranking {
     pub(super) fn overrides(&self) -> Overrides {
-        let period = |(within, factor): &(String, Factor)| Late {
-            within: Some(within.clone()),
-            until: None,
+        let period = |(time, factor): &(String, Factor)| Late {
+            within: is_relative(time).then(|| time.clone()),
+            until: (!is_relative(time)).then(|| time.clone()),
             factor: *factor,
         };
         let keys = ContestInfo {

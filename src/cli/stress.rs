@@ -6,11 +6,12 @@ use std::time::Duration;
 
 use indicatif::ProgressStyle;
 
-#[cfg(feature = "contest")]
 use super::contest::tell_remark;
 #[cfg(feature = "contest")]
 use super::intake::{IntakeArgs, LayoutArg, ZoneArg};
 use super::options::Options;
+#[cfg(feature = "contest")]
+use super::program::ProgramFlags;
 use super::progress::Progress;
 use super::{Status, output};
 use crate::base::error::{Context, Error, Result};
@@ -30,7 +31,7 @@ use crate::stress::{Ending, Step, stress};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A source or an executable
+    /// A source, an executable, or a folder or an archive with one program
     #[arg(required_unless_present_any = ["cmd", "accepted"])]
     file: Option<PathBuf>,
 
@@ -53,6 +54,10 @@ pub(super) struct Args {
     /// The file's language, whatever its extension
     #[arg(long, value_name = "NAME", conflicts_with = "cmd")]
     language: Option<String>,
+
+    /// The file, module or class that the program starts in, where several could
+    #[arg(long, value_name = "NAME", requires = "file")]
+    entry_point: Option<String>,
 
     /// Repeat the search that printed this seed [default: a new one]
     #[arg(long, value_name = "N")]
@@ -118,11 +123,20 @@ pub(super) fn run(args: &Args, options: &Options) -> Result<Status> {
     }
     let set =
         options.load_problems_with(&cache, package::Answers::Optional, args.problem.as_deref())?;
-    let submission = args.submission()?;
+    let line = args.cmd.as_deref().unwrap_or_default();
     let problem = match &args.problem {
-        Some(name) => set.find(name)?,
-        None => set.problem_for(Path::new(&submission.name))?,
+        Some(name) => set.find(name),
+        None => set.problem_for(args.file.as_deref().unwrap_or(Path::new(line))),
     };
+    let flags = ProgramFlags {
+        language: args.language.as_deref(),
+        entry_point: args.entry_point.as_deref(),
+    };
+    let submission = match &args.file {
+        Some(file) => flags.read(file, &problem, &cache)?,
+        None => Submission::command(line),
+    };
+    let problem = problem?;
     submission.require_runnable(problem)?;
     let harness =
         options.harness(Settings { records_dialogues: true, ..options.settings() }, cache, &set)?;
@@ -201,8 +215,8 @@ fn run_on_accepted(
                 output::print(&broken::full(searched, &intake.contestants, search.seed))?
             }
         }
-        for unjudged in &searched.unjudged {
-            output::warn(unjudged);
+        for warning in &searched.warnings {
+            output::warn(warning);
         }
         if let Some(obstacle) = &searched.obstacle {
             output::error(obstacle);
@@ -225,14 +239,6 @@ fn run_on_accepted(
 }
 
 impl Args {
-    fn submission(&self) -> Result<Submission> {
-        let submission = match &self.file {
-            Some(file) => Submission::file(file)?,
-            None => Submission::command(self.cmd.clone().unwrap_or_default()),
-        };
-        Ok(self.language.iter().fold(submission, Submission::in_language))
-    }
-
     /// Says what weakens the result, and saves the input.
     fn conclude(&self, ending: &Ending, problem: &str) -> Result<Status> {
         let finding = match ending {

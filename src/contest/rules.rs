@@ -67,10 +67,10 @@ impl Rules {
             contest.days.iter().map(|day| flags.clone().or(day.settings.clone())).collect();
         let mut days = Vec::new();
         for (index, (day, settings)) in contest.days.iter().zip(&settings).enumerate() {
-            let mut sent =
+            let sent =
                 contest.attempts.iter().filter(|it| contest.problems[it.problem].day == index);
-            let is_timed = sent.all(|attempt| attempt.time.is_some());
-            days.push(Terms::of(day, settings, overrides, is_timed)?);
+            let times: Vec<_> = sent.map(|attempt| attempt.time).collect();
+            days.push(Terms::of(day, settings, overrides, &times)?);
         }
         let mut terms: Vec<_> = contest.problems.iter().map(|it| days[it.day].clone()).collect();
         let stored = contest.days.iter().map(|day| &day.settings);
@@ -220,11 +220,14 @@ impl Terms {
         day: &Day,
         settings: &ContestInfo,
         overrides: &Overrides,
-        is_timed: bool,
+        times: &[Option<Elapsed>],
     ) -> Result<Self> {
+        let is_timed = times.iter().all(Option::is_some);
         // Without times, dates only put the late periods in order, and any start will do for that.
+        // The same holds before the first submission, when a contest may still get its start.
         let any_start = || Start::at(Timestamp::UNIX_EPOCH, &ZoneChoice::Named(TimeZone::UTC));
-        let mut start = day.start.clone().or_else(|| (!is_timed).then(any_start));
+        let mut start =
+            day.start.clone().or_else(|| (!is_timed || times.is_empty()).then(any_start));
         if let Some(name) = &overrides.keys.timezone {
             let zone = named_zone(name).map_err(|cause| day.fault("--timezone", &cause))?;
             start = start.map(|start| start.in_zone(zone));
@@ -237,7 +240,8 @@ impl Terms {
         if settings.duration.is_some() && settings.end.is_some() {
             return Err(day.fault("end", "`duration` says it too; keep one of them"));
         }
-        let duration = read("duration", &settings.duration, time)?;
+        let key = if overrides.keys.duration.is_some() { "--end" } else { "duration" };
+        let duration = read(key, &settings.duration, time)?;
         let end = duration.or(read("end", &settings.end, clock_time)?);
         let late = settings.late.iter().flatten().map(|late| LatePeriod::of(late, start, end));
         let mut late: Vec<_> =

@@ -24,7 +24,12 @@ impl ProblemSet {
         // The folders further up may be anybody's, such as a home, so they count only as a last resort.
         let own_folder = &folders[folders.len().saturating_sub(1)..];
         let names = ProblemNames::of(&self.problems);
-        let found = names.of_file(own_folder, stem, "").or_else(|| names.of_file(&folders, "", ""));
+        // Unlike a contestant's, this folder may be where the user happens to work, so a file that is
+        // named after a problem is for that one.
+        let found = names
+            .find(stem)
+            .or_else(|| names.of_file(own_folder, stem, ""))
+            .or_else(|| names.of_file(&folders, "", ""));
         found.map(|problem| &self.problems[problem]).ok_or_else(|| {
             let names: Vec<_> = self.problems.iter().map(|problem| &*problem.name).collect();
             Error::new("its name does not tell which problem it is for")

@@ -69,7 +69,8 @@ pub(crate) fn fill(
     }
     let matches = people.matches()?;
     if matches.iter().all(Option::is_none) {
-        return Err(Error::new("nobody in it is on the board").remedy(match form.system {
+        let error = Error::new("nobody in it is on the board");
+        return Err(sheet.doubts.iter().fold(error, Error::with_note).remedy(match form.system {
             System::MoodleWorksheet => {
                 "download the worksheet of the same assignment as the submissions"
             }
@@ -83,7 +84,8 @@ pub(crate) fn fill(
     let mut filler = Filler { board, people: &people, item: &item, grades, lists: Lists::new() };
     let changes = filler.changes(&form, &matches);
     let Filler { grades, lists, .. } = filler;
-    let mut warnings = sheet.doubts.clone();
+    let mut warnings: Vec<_> =
+        sheet.doubts.iter().map(|doubt| format!("the gradebook: {doubt}")).collect();
     warnings.extend(grades.doubts(scale, lists.contains_key(&Remark::OverMaximum))?);
     if grades.is_mark_assumed && changes.iter().any(|change| change.text.contains(grades.mark)) {
         let mark = grades.mark;

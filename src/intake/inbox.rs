@@ -8,6 +8,7 @@ use super::collect::found::Found;
 use super::organisers_sheets;
 use super::sheet_file::SheetKind;
 use crate::base::files::real_path;
+use crate::base::text::names::fold;
 use crate::contest::store::belongs_to_store;
 use crate::contest::time::Times;
 
@@ -57,6 +58,33 @@ impl Inbox {
         paths.retain(|path| path.is_file() && !real_path(path).is_ok_and(|real| self.owns(&real)));
         paths.sort();
         paths
+    }
+
+    /// The files beside the inbox that look like a roster or decisions, where it has none that is read.
+    pub(super) fn unread_sheets_beside(&self) -> Vec<PathBuf> {
+        let Some(folder) = self.path.parent().filter(|_| self.path.file_name().is_some()) else {
+            return Vec::new();
+        };
+        let names_in = |folder: &Path| -> Vec<String> {
+            let entries = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
+            entries.filter_map(|entry| entry.file_name().into_string().ok()).collect()
+        };
+        let read = names_in(self.sheets_folder());
+        let mut unread = Vec::new();
+        for stem in [organisers_sheets::ROSTER, organisers_sheets::DECISIONS] {
+            if read.iter().all(|name| organisers_sheets::rank(name, stem).is_none()) {
+                let alike =
+                    names_in(folder).into_iter().filter(|name| fold(name).starts_with(stem));
+                unread.extend(alike.map(|name| folder.join(name)));
+            }
+        }
+        unread.retain(|path| {
+            path.is_file()
+                && *path != self.path
+                && !real_path(path).is_ok_and(|real| self.owns(&real))
+        });
+        unread.sort();
+        unread
     }
 
     /// The paths that no submission may read.

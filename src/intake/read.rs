@@ -85,7 +85,8 @@ impl Inbox {
 
         let name = self.name();
         let opened = state.as_ref().map(Milestones::opening).transpose()?.flatten();
-        let mut schedule = Schedule::new(zones, start, opened);
+        let mut schedule =
+            Schedule { end: set.contest.end.clone(), ..Schedule::new(zones, start, opened) };
         let mut download = Download {
             inbox: self,
             name: archive::split_name(&name).map_or(&*name, |(stem, _)| stem).to_owned(),
@@ -123,6 +124,18 @@ impl Inbox {
             notes.push(format!(
                 "{} lies beside the archive, and counts as part of it",
                 sheet.display()
+            ));
+        }
+        for sheet in self.unread_sheets_beside() {
+            let place = if self.path.is_file() {
+                "give it its plain name"
+            } else {
+                "move it into the folder"
+            };
+            notes.push(format!(
+                "{} lies beside {}, and is not read; to use it, {place}",
+                sheet.display(),
+                self.name()
             ));
         }
         let recognised = layout.parse::<Layout>().ok().filter(|_| self.layout.is_none());

@@ -42,7 +42,8 @@ impl<'a> Generator<'a> {
             (None, ..) => Err(Error::new(format!("{} has no generator of its own", problem.name))
                 .remedy(
                     "add a [[problem.generator]] with a `name` and a `source`: a program that \
-                     takes a size and a seed as arguments, and prints an input",
+                     takes a size and a seed as arguments, and prints an input; or a `validator` \
+                     that rejects wrong inputs, so that the tests can be changed",
                 )),
         }
     }
@@ -56,16 +57,15 @@ impl<'a> Generator<'a> {
     ) -> Result<Result<Self>> {
         let chosen = Self::choose(harness, problem, name);
         match chosen {
-            _ if name.is_some() || harness.is_interrupted() => chosen.map(Ok),
             Ok(Self::Own(name)) if !takes_size_and_seed(problem, name) => {
                 let cause = format!(
-                    "the recipes of {} call `{name}` with other arguments than a size and a seed",
+                    "the recipes of {} call `{name}` with other arguments than a size and a seed, and none is small enough to repeat",
                     problem.name
                 );
-                Ok(Err(Error::new(cause).remedy(format!(
-                    "add a `validator`; or give --generator {name} to call it so anyway"
-                ))))
+                Ok(Err(Error::new(cause)
+                    .remedy("add a recipe for a test of at most 2 MiB, or a `validator`")))
             }
+            _ if name.is_some() || harness.is_interrupted() => chosen.map(Ok),
             chosen => Ok(chosen),
         }
     }

@@ -214,6 +214,17 @@ fn simpler(table: Table) -> Vec<Simpler> {
             }
         }
     }
+    // An input that counts nothing may be a list of lines that ends with the file.
+    let lines = if counts.is_empty() { table.lines.len() } else { 0 };
+    for width in (1..usize::BITS).map(|level| lines >> level).take_while(|&width| width > 0) {
+        for start in (0..=lines - width).step_by(width).take(MOST_PIECES) {
+            add(Box::new(move |table| {
+                let mut table = table.clone();
+                table.lines.drain(start..start + width);
+                table
+            }));
+        }
+    }
     for place in table.all_places().take(MOST_TOKENS) {
         let token = table.token(place);
         let tokens: Vec<String> = match table.number(place) {

@@ -45,6 +45,8 @@ pub(crate) struct Supply<'a> {
     attempts: usize,
     /// The names of those that were given out.
     seen: HashSet<String>,
+    /// The first failure of a generator or of the right solution, which cost an input.
+    pub first_fault: Option<Error>,
 }
 
 /// What came of [`Supply::search`].
@@ -92,6 +94,7 @@ impl<'a> Supply<'a> {
             special: special.into_iter().collect(),
             attempts: 0,
             seen: HashSet::new(),
+            first_fault: None,
         })
     }
 
@@ -113,6 +116,7 @@ impl<'a> Supply<'a> {
             special: Vec::new(),
             attempts: 0,
             seen: HashSet::new(),
+            first_fault: None,
         }
     }
 
@@ -128,10 +132,10 @@ impl<'a> Supply<'a> {
         self.attempts += ROUND;
         let mut inputs = Vec::new();
         for candidate in made {
-            if let Some(input) = candidate?.valid()
-                && self.take_note_of(&input)?
-            {
-                inputs.push(input);
+            match candidate? {
+                Candidate::Valid(input) if self.take_note_of(&input)? => inputs.push(*input),
+                Candidate::Broken(error) => _ = self.first_fault.get_or_insert(error),
+                Candidate::Valid(_) | Candidate::Invalid(_) => {}
             }
         }
         inputs.sort_by_key(|input| input.bytes);
@@ -257,11 +261,9 @@ impl<'a> Supply<'a> {
     fn make(&self, index: usize) -> Result<Candidate> {
         if self.keeps_to_draws {
             let draw = self.draw(index);
-            return match (self.generate_draw(draw), &self.generators[0]) {
-                (Ok(input), _) => self.admit_drawn(&input, draw),
-                // A package's generator is free to refuse arguments that are not of its lines.
-                (Err(error), Generator::Lines(_)) => Ok(Candidate::Invalid(error.to_string())),
-                (Err(error), _) => Ok(Candidate::Broken(error)),
+            return match self.generate_draw(draw) {
+                Ok(input) => self.admit_drawn(&input, draw),
+                Err(error) => Ok(unmade(&self.generators[0], error)),
             };
         }
         let mut random = Random::new(Draw::nth(self.options.seed, index, 1).seed);
@@ -294,7 +296,7 @@ impl<'a> Supply<'a> {
         let key = ("input", options.generator, which, draw.size, draw.seed);
         match examiner.remembered.output(&key, || self.run_generator(generator, draw))? {
             Ok(input) => examiner.admit_anywhere(&input),
-            Err(error) => Ok(Candidate::Broken(error)),
+            Err(error) => Ok(unmade(generator, error)),
         }
     }
 
@@ -338,6 +340,15 @@ impl<'a> Supply<'a> {
     }
 }
 
+/// What it means that `generator` failed.
+fn unmade(generator: &Generator, error: Error) -> Candidate {
+    match generator {
+        // A package's generator is free to refuse arguments that are not of its lines.
+        Generator::Lines(_) => Candidate::Invalid(error.to_string()),
+        _ => Candidate::Broken(error),
+    }
+}
+
 /// The tests that are worth changing.
 fn small_tests(examiner: &Examiner) -> Result<Vec<Parent>> {
     let problem = examiner.problem;
@@ -367,7 +378,12 @@ fn generators<'a>(examiner: &Examiner<'a>, name: Option<&str>) -> Result<Vec<Gen
     let harness = examiner.harness();
     let loaded = examiner.tester.problem;
     if name.is_some() {
-        return Ok(vec![Generator::choose(harness, loaded, name)?]);
+        return Ok(match Generator::choose(harness, loaded, name)? {
+            Generator::Own(own) if !takes_size_and_seed(loaded, own) => {
+                Vec::from_iter(seeded_recipes(examiner, name))
+            }
+            generator => vec![generator],
+        });
     }
     let mut generators = Vec::from_iter(builtin_of(loaded).map(Generator::Builtin));
     let has_validators = examiner.has_validators();
@@ -383,18 +399,25 @@ fn generators<'a>(examiner: &Examiner<'a>, name: Option<&str>) -> Result<Vec<Gen
             generators.push(Generator::Own(&generator.name));
         }
     }
+    generators.extend(seeded_recipes(examiner, None));
+    Ok(generators)
+}
+
+/// The recipes that can be followed again with another seed: all, or those of one `generator`.
+fn seeded_recipes<'a>(examiner: &Examiner<'a>, generator: Option<&str>) -> Option<Generator<'a>> {
+    let is_wanted = |call: &Call| {
+        call.seed.is_some() && generator.is_none_or(|name| call.generator.as_deref() == Some(name))
+    };
     let mut seeded = Vec::new();
-    for (unmade, made) in loaded.tests.iter().zip(&examiner.problem.tests) {
+    for (unmade, made) in examiner.tester.problem.tests.iter().zip(&examiner.problem.tests) {
         if let TestData::Recipe(recipe) = &unmade.data
-            && recipe.call().is_some_and(|call| call.seed.is_some())
+            && recipe.call().is_some_and(is_wanted)
             && input_size(made) <= LARGE_BYTES
         {
             seeded.push((input_size(made), &**recipe));
         }
     }
     seeded.sort_by_key(|(size, _)| *size);
-    if !seeded.is_empty() {
-        generators.push(Generator::Recipes(seeded.into_iter().map(|(_, recipe)| recipe).collect()));
-    }
-    Ok(generators)
+    (!seeded.is_empty())
+        .then(|| Generator::Recipes(seeded.into_iter().map(|(_, recipe)| recipe).collect()))
 }

@@ -68,7 +68,7 @@ impl Session {
     }
 
     pub(crate) fn read<'a>(&self, set: &'a ProblemSet) -> Result<Round<'a>> {
-        Round::read(&self.inbox, set, &self.overrides, &self.cache)
+        Round::of(self.inbox.read(set, &self.cache)?, &self.inbox, set, &self.overrides)
     }
 
     /// Copies the store if `round` would take a submission out of it. Returns a warning for each
@@ -82,7 +82,7 @@ impl Session {
         let lapsed: Vec<_> = stored.filter(|key| !still_set.contains_key(key)).collect();
         if !lapsed.is_empty() {
             warnings.push(format!(
-                "no longer set: {}; what is under [contest] in subtasks.toml holds for every run",
+                "no longer set: {}; give the flag again, or write the key under [contest] in subtasks.toml",
                 lapsed.join(", ")
             ));
         }

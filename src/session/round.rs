@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use crate::base::error::{Error, Result};
-use crate::cache::Cache;
 use crate::contest::store::Digests;
 use crate::contest::time::is_relative;
 use crate::contest::{
@@ -30,14 +29,14 @@ pub(crate) struct Round<'a> {
 }
 
 impl<'a> Round<'a> {
-    /// Reads the folder. The store will keep those of the `overrides` for which the manifest has no key.
-    pub(super) fn read(
+    /// Makes a round of what was read from `inbox`. The store will keep those of the `overrides` for
+    /// which the manifest has no key.
+    pub(crate) fn of(
+        intake: Intake,
         inbox: &Inbox,
         set: &'a ProblemSet,
         overrides: &Overrides,
-        cache: &Cache,
     ) -> Result<Self> {
-        let intake = inbox.read(set, cache)?;
         let notes = inbox.notes(set, &intake);
         let Intake { contestants, entries, mut remarks, layout, schedule, decisions, milestones } =
             intake;
@@ -85,7 +84,11 @@ impl<'a> Round<'a> {
         };
         contest.refusals = refusals(&remarks, &contest);
         if let Some(sheet) = &decisions {
-            contest.decisions = Decision::read_all(sheet, &contest)?;
+            contest.decisions = Decision::read_all(sheet, &contest).map_err(|error| {
+                // A name that is not found may well have been read in the wrong code page.
+                let guesses = remarks.iter().filter(|it| it.reason.ends_with("give --encoding"));
+                guesses.fold(error, |error, guess| error.with_note(guess))
+            })?;
         }
         let rules = Rules::of(&contest, overrides)?;
         // What the store will keep must be in order too, even where a flag overrides it today.

@@ -2,11 +2,13 @@
 //!
 //! Packages, downloads and the command line all ask these questions here, and so get the same answers.
 
+mod entry_point;
 mod outline;
 mod problem_names;
 pub(crate) mod python;
 mod tokens;
 
+pub(crate) use entry_point::{doubt_about_entry_point, is_entry_point};
 pub(crate) use outline::{Code, includes};
 pub(crate) use problem_names::ProblemNames;
 pub(crate) use tokens::{tokens, without_comments};

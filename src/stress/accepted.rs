@@ -24,8 +24,8 @@ pub(crate) struct ProblemSearch<'a> {
     /// The valid inputs that they were tried on.
     pub tried: usize,
     pub breakages: Vec<Breakage<'a>>,
-    /// The submissions that could not be graded, each with the cause.
-    pub unjudged: Vec<String>,
+    /// What makes the search weaker than it seems, such as a submission that could not be graded.
+    pub warnings: Vec<String>,
     /// Why there was no search.
     pub obstacle: Option<Error>,
 }
@@ -83,7 +83,7 @@ impl AcceptedSearch<'_> {
                 accepted,
                 tried: 0,
                 breakages: Vec::new(),
-                unjudged,
+                warnings: unjudged,
                 obstacle: None,
             };
             if accepted > 0 {
@@ -201,6 +201,11 @@ impl AcceptedSearch<'_> {
             round = supply.round()?;
         }
         let used = start.elapsed();
+        search.warnings.extend(
+            supply
+                .first_fault
+                .map(|fault| format!("{}: some inputs could not be made: {fault}", prepared.name)),
+        );
         if search.tried == 0 {
             return Err(Error::new(format!("no valid input could be made for {}", prepared.name))
                 .remedy("`gavel stress` on one program says what is wrong with the generator"));

@@ -13,7 +13,7 @@ pub(crate) use accepted::{AcceptedSearch, Breakage, ProblemSearch};
 
 use crate::base::error::{Error, Result};
 use crate::grade::{Harness, Reuse, Submission};
-use crate::problem::{Origin, Problem, Scope, Solution, TestResult, Verdict};
+use crate::problem::{Claim, Origin, Problem, Scope, Solution, TestResult, Verdict};
 use crate::search::{
     Examiner, Generator, NewInput, NewTest, SearchOptions, Shrinker, Subject, Supply, Wanted,
 };
@@ -86,11 +86,16 @@ pub(crate) fn stress(
     let needs_tests = generator.is_err() || problem.time_rule.is_some();
     let prepared = needs_tests.then(|| harness.prepare(problem.clone(), &|_| ())).transpose()?;
     let of_recipes = generator.as_ref().ok().and_then(Generator::solver).cloned();
+    let solver = match of_recipes {
+        Some(solver) => Ok(solver),
+        None if problem.needs_answers() => solver(problem).map(|(origin, _)| origin),
+        None => Ok(Origin::Model),
+    };
     let subject = Subject {
         cache: harness.cache(),
         loaded: problem,
         problem: prepared.as_ref().map_or(problem, |prepared| prepared),
-        solver: of_recipes.or_else(|| Some(solver(problem).ok()?.0)).unwrap_or(Origin::Model),
+        solver: solver.clone().unwrap_or(Origin::Model),
         // A new seed is the rule, so no later search would pass over these steps.
         key: None,
         reuse: Reuse::Off,
@@ -104,6 +109,9 @@ pub(crate) fn stress(
             Some(Supply::new(&examiner, *options)?).filter(|it| !it.is_empty()).ok_or(why_none)?
         }
     };
+
+    // That there are no inputs matters more than that nobody could answer them.
+    solver?;
 
     let begun = AtomicUsize::new(0);
     let searched = supply.search(&|input, wanted| {
@@ -183,10 +191,13 @@ impl Narrowing<'_> {
 
 /// Finds who gives the answers: the model, or else the built-in solver, or the first solution that is said to be right.
 fn solver(problem: &Problem) -> Result<(Origin, Submission)> {
+    let full = problem.max_score();
+    // Where a Kattis package forgives failed tests, an accepted solution is only warned of if it falls short.
     let is_right = |solution: &&Solution| {
         solution.expectations.iter().any(|expectation| {
             matches!(expectation.scope, Scope::Problem)
-                && expectation.claim.is_of_a_pass(problem.max_score())
+                && (expectation.claim.is_of_a_pass(full)
+                    || matches!(expectation.claim, Claim::WarnBelow(score) if score >= full))
         })
     };
     let solution = match (problem.model(), &problem.builtin) {

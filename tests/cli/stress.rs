@@ -206,5 +206,36 @@ fn a_generator_with_arguments_of_its_own_is_called_as_its_recipes_call_it() {
         .write("wrong.c", faulty("a += a == 77 && b == 3;"));
     desk.gavel("check --bless").exits(0);
     assert_eq!(hunt(&desk, "wrong.c --json").exits(1).json()["failure"]["input"], "77 3\n");
-    hunt(&desk, "wrong.c --generator pairs").exits(2).complains("`pairs 1 ");
+    hunt(&desk, "wrong.c --generator pairs").exits(1).prints("77 3");
+    desk.write("folder/main.c", desk.read("wrong.c"));
+    hunt(&desk, "folder").exits(if cfg!(feature = "contest") { 1 } else { 2 });
+}
+
+#[test]
+fn a_kattis_scoring_package_has_a_model_and_its_lines_are_shrunk_away() {
+    let desk = Desk::new();
+    let adder = |fault: &str| {
+        format!(
+            "#include <stdio.h>\nint main(void) {{ int n; while (scanf(\"%d\", &n) == 1) printf(\"%d\\n\", {fault}); }}"
+        )
+    };
+    let lines = "500\n600\n700\n800\n900\n";
+    desk.write("p/problem.yaml", "type: scoring\n").write("p/.timelimit", "5");
+    desk.write(
+        "p/data/testdata.yaml",
+        "on_reject: continue\nrange: 0 100\ngrader_flags: always_accept\n",
+    );
+    desk.write(
+        "p/data/secret/testdata.yaml",
+        "accept_score: 100\non_reject: continue\ngrader_flags: always_accept\n",
+    );
+    desk.write("p/data/secret/1.in", lines).write("p/data/secret/1.ans", lines);
+    desk.write(
+        "p/input_validators/v.c",
+        "#include <stdio.h>\nint main(void) { int n, read = 0; while (scanf(\"%d\", &n) == 1) read++; return read && feof(stdin) ? 42 : 43; }",
+    );
+    desk.write("wrong.c", adder("n + (n == 700)"));
+    hunt(&desk, "-d p wrong.c").exits(2).complains("no solution to take answers from");
+    desk.write("p/submissions/accepted/a.c", adder("n"));
+    assert_eq!(hunt(&desk, "-d p wrong.c --json").exits(1).json()["failure"]["input"], "700\n");
 }

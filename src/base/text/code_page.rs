@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::HashSet;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8};
+use encoding_rs::{EUC_JP, Encoding, GBK, UTF_8};
 
 use super::names::fold;
 
@@ -23,7 +23,12 @@ pub(crate) fn guess(text: &[u8], known: &[String]) -> &'static Encoding {
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(text, true);
-    let detected = detector.guess(None, Utf8Detection::Deny);
+    let mut detected = detector.guess(None, Utf8Detection::Deny);
+    // A few Chinese names are valid Japanese too, but no spreadsheet saves Japanese in this page.
+    let is_kana = |letter| ('ぁ'..='ヶ').contains(&letter);
+    if detected == EUC_JP && !EUC_JP.decode(text).0.contains(is_kana) {
+        detected = GBK;
+    }
 
     let known: HashSet<_> = known.iter().flat_map(|name| words(name)).map(fold).collect();
     if known.is_empty() {
@@ -53,6 +58,17 @@ fn is_damaged_utf8(text: &[u8]) -> bool {
     letters >= 4 * faults.max(1)
 }
 
+/// Turns a name that was read as CP437 into CP850, which Windows uses in western Europe. That page has
+/// more letters where the first has lines and signs, and those are never in a name.
+pub(crate) fn as_cp850(as_cp437: &str) -> String {
+    const SIGNS: &str = "¢¥╡╢╖╞╟╨╤╥╙╘╒╓╫╪▐αΓπΣστΦΘΩδ∞φ";
+    const LETTERS: &str = "øØÁÂÀãÃðÐÊËÈıÍÎÏÌÓÔÒõÕþÞÚÛÙýÝ";
+    let letter = |own| {
+        SIGNS.chars().zip(LETTERS.chars()).find(|&(sign, _)| sign == own).map_or(own, |(_, it)| it)
+    };
+    as_cp437.chars().map(letter).collect()
+}
+
 /// Whether `as_cp437` is a better reading of some names than `as_guessed`. The detector does not know
 /// that page of MS-DOS, in which Windows still writes the names in a zip for western languages.
 pub(crate) fn reads_better(as_cp437: &str, as_guessed: &str) -> bool {
@@ -80,6 +96,11 @@ mod tests {
     use super::*;
 
     #[test]
+    fn two_chinese_names_are_not_taken_for_japanese() {
+        assert_eq!(guess(&GBK.encode("contestant,name\nww,王伟\nln,李娜\n").0, &[]), GBK);
+    }
+
+    #[test]
     fn a_stray_byte_does_not_spoil_the_rest_of_a_utf8_text() {
         assert_eq!(guess(&["Zoë Müller, José García".as_bytes(), b"\x92"].concat(), &[]), UTF_8);
     }
@@ -100,11 +121,6 @@ mod tests {
             let bytes = page.encode(text).0;
             assert_eq!(guess(&bytes, &[]).decode(&bytes).0, text);
         }
-    }
-
-    #[test]
-    fn a_stray_byte_does_not_spoil_the_rest_of_a_utf8_text() {
-        assert_eq!(guess(&["Zoë Müller, José García".as_bytes(), b"\x92"].concat(), &[]), UTF_8);
     }
 
     #[test]

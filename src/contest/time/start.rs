@@ -11,6 +11,8 @@ use super::written::{DateOrder, WrittenDate, WrittenTime};
 use super::zone::{Basis, Zone, ZoneChoice};
 
 const DAY: i64 = 24 * 3600;
+/// Swapping day and month moves a date by four weeks or more, so only one reading can be this near.
+const NEAR: i64 = 13 * DAY;
 const OUT_OF_RANGE: &str = "is too far from today";
 const NAME_THE_ZONE: &str = "name the contest's zone with `timezone = \"Europe/Berlin\"` under [contest], or with --timezone";
 
@@ -194,14 +196,35 @@ impl Start {
         }
         let reading = |order| date.settled(order).map(|date| date.to_datetime(time));
         let usual = reading(order);
-        // Swapping day and month moves a date by four weeks or more, so one reading is near at most.
         let near = || {
-            let orders = [DateOrder::DayFirst, DateOrder::MonthFirst].into_iter();
-            let mut readings = orders.filter_map(|order| reading(Some(order)));
-            readings.find(|wall| wall.duration_since(start).as_secs().abs() < 13 * DAY)
+            let mut readings = DateOrder::BOTH.into_iter().filter_map(|order| reading(Some(order)));
+            readings.find(|wall| wall.duration_since(start).as_secs().abs() < NEAR)
         };
         (usual.filter(|&wall| wall >= start).or_else(near).or(usual))
             .ok_or("is far from the start, so day and month are in doubt; write YYYY-MM-DD")
+    }
+
+    /// The order of day and month under which all `times` that leave it open are near the start.
+    pub(super) fn order_near(&self, times: &[WrittenTime]) -> Option<DateOrder> {
+        let first_day = self.zone.rules.to_datetime(self.instant()?).date();
+        DateOrder::BOTH.into_iter().find(|&order| {
+            let open = times.iter().filter(|time| time.has_two_dates());
+            let mut dates = open.filter_map(|time| time.date?.settled(Some(order))).peekable();
+            dates.peek().is_some()
+                && dates.all(|date| date.duration_since(first_day).as_secs().abs() <= NEAR)
+        })
+    }
+
+    /// Says so if the day and month of `text` were told by nothing but its nearness to the start.
+    pub(super) fn doubt_about_order(&self, text: &str) -> Option<String> {
+        let written = WrittenTime::of_deadline(text).filter(WrittenTime::has_two_dates)?;
+        let taken = self.wall_time(&written, None).ok()?.date();
+        let readings =
+            DateOrder::BOTH.into_iter().filter_map(|order| written.date?.settled(Some(order)));
+        let other = readings.max().filter(|&later| later != taken)?;
+        Some(format!(
+            "`{text}` is taken as {taken}, which is nearer to the start than {other}; YYYY-MM-DD leaves no doubt"
+        ))
     }
 
     /// Says so if the time `text` may well mean another instant than it is taken for.
@@ -214,6 +237,14 @@ impl Start {
         let Zone { rules, basis } = &self.zone;
         let zone = || self.zone.in_words();
         let Some(offset) = written.offset else {
+            if rules.is_unknown()
+                && let Some(name) = std::env::var_os("TZ").filter(|name| !name.is_empty())
+            {
+                return Some(format!(
+                    "TZ={} is no time zone, so times are read in UTC; {NAME_THE_ZONE}",
+                    name.display()
+                ));
+            }
             if rules.to_ambiguous_timestamp(wall).is_ambiguous() {
                 let taken = rules.to_zoned_datetime(wall).ok()?;
                 return Some(format!(
@@ -248,7 +279,7 @@ impl Start {
 
     /// Says so if a deadline, or the start itself, may well mean another instant than it is taken for.
     pub(crate) fn doubt_about_deadline(&self, text: &str) -> Option<String> {
-        self.doubt(text, None)
+        self.doubt_about_order(text).or_else(|| self.doubt(text, None))
     }
 
     /// Whether the zone is the machine's for no better reason than that the start has no offset.

@@ -95,6 +95,30 @@ fn a_date_with_one_reading_settles_the_order_of_day_and_month_for_its_column() {
 }
 
 #[test]
+fn a_column_has_one_order_of_day_and_month_and_a_guess_is_told() {
+    let start = "2025-03-01T00:00:00";
+    assert_eq!(
+        read(start, None, &["04.03.2025 0:00", "03.04.2025 0:00"]),
+        ["72:00:00", "792:00:00"]
+    );
+    assert_eq!(read(start, None, &["04/03/2025 0:00", "03/04/2025 0:00"]), ["?", "?"]);
+    let doubts = timetable(machine_in("UTC"), start, None, &["03/04/2025 0:00"]).doubts;
+    assert!(doubts[0].contains("taken as 2025-03-04"), "{doubts:?}");
+
+    let start = Start::read(start, &machine_in("UTC")).unwrap();
+    assert_eq!(start.elapsed_at("03.04.2025"), start.elapsed_at("2025-04-03"));
+    assert!(start.doubt_about_deadline("03/04/2025").unwrap().contains("than 2025-04-03"));
+}
+
+#[test]
+fn an_inferred_start_comes_before_the_end_even_if_all_work_is_late() {
+    let mut schedule =
+        Schedule { end: Some("2025-03-01".into()), ..Schedule::new(machine_in("UTC"), None, None) };
+    let column = ["2025-03-03 09:00"];
+    assert_eq!(read_with(&schedule.timetable(None, column.into_iter()), &column), ["57:00:00"]);
+}
+
+#[test]
 fn without_a_start_dates_count_from_the_first_midnight() {
     let column = ["2025-03-02 09:15", "2025-03-01 23:00"];
     assert_eq!(read("", None, &column), ["33:15:00", "23:00:00"]);

@@ -2,7 +2,7 @@
 
 use jiff::Timestamp;
 
-use super::elapsed::{Elapsed, decimal};
+use super::elapsed::{Elapsed, decimal, is_relative};
 use super::start::Start;
 use super::written::{DateOrder, WrittenTime};
 use super::zone::ZoneChoice;
@@ -17,6 +17,8 @@ pub(crate) struct Schedule {
     pub start_is_inferred: bool,
     /// When `gavel serve` opened the contest, if that had no start at the time.
     pub opened: Option<Timestamp>,
+    /// The manifest's `end`, which an inferred start must not come after.
+    pub end: Option<String>,
     pub duration: Option<Elapsed>,
     /// When the board freezes, from the start.
     pub freeze: Option<Elapsed>,
@@ -33,6 +35,7 @@ impl Schedule {
             zones,
             start_is_inferred: false,
             opened,
+            end: None,
             duration: None,
             freeze: None,
             penalty: None,
@@ -64,6 +67,14 @@ impl Schedule {
         if self.start.is_none() && !has_minutes {
             self.start = Start::midnight_before(&times, order, &self.zones);
             self.start_is_inferred = self.start.is_some();
+            // If all the work is late, the contest began before its end all the same.
+            if let (Some(start), Some(end)) =
+                (&self.start, self.end.as_deref().and_then(WrittenTime::of_deadline))
+                && start.until(&end, order).is_ok_and(|seconds| seconds < 0)
+            {
+                self.start =
+                    Start::midnight_before(&[end], order, &self.zones).or(self.start.take());
+            }
         }
         let bare_times = match asked {
             Some(Times::Clock) => BareTimes::ByClock { may_be_next_day: true },
@@ -76,10 +87,10 @@ impl Schedule {
             start: self.start.clone(),
             bare_times,
             origin: self.origin_of_bare_times(),
-            order,
+            order: order.or_else(|| self.start.as_ref()?.order_near(&times)),
             doubts: Vec::new(),
         };
-        timetable.doubts = timetable.doubts_about(&column);
+        timetable.doubts = timetable.doubts_about(&column, order.is_none());
         timetable
     }
 }
@@ -121,7 +132,7 @@ impl Timetable {
             .filter(|time| !time.is_bare() || self.bare_times != BareTimes::Elapsed)
     }
 
-    fn doubts_about(&self, column: &[&str]) -> Vec<String> {
+    fn doubts_about(&self, column: &[&str], is_order_guessed: bool) -> Vec<String> {
         let Some(start) = &self.start else { return Vec::new() };
         let mut doubts = Vec::new();
         if self.bare_times == (BareTimes::ByClock { may_be_next_day: false }) {
@@ -136,18 +147,35 @@ impl Timetable {
                 "a time such as `{text}` counts from `opened` in state.csv, and not from `start`"
             ));
         }
-        doubts.extend(by_clock.iter().find_map(|text| start.doubt(text, self.order)));
+        if is_order_guessed && self.order.is_some() {
+            doubts.extend(by_clock.iter().find_map(|text| start.doubt_about_order(text)));
+        }
+        // Times with and without an offset raise different doubts, and one example of each will do.
+        for has_offset in [false, true] {
+            let is_of_kind = |text: &&&str| {
+                self.by_clock(text).is_some_and(|it| it.offset.is_some() == has_offset)
+            };
+            doubts.extend(
+                by_clock.iter().filter(is_of_kind).find_map(|text| start.doubt(text, self.order)),
+            );
+        }
         doubts
     }
 
     pub(crate) fn read(&self, text: &str) -> Result<Elapsed, String> {
         let Some(time) = self.by_clock(text) else {
-            let elapsed: Elapsed = text.parse()?;
+            let elapsed: Elapsed = text.parse().map_err(|fault| match is_relative(text) {
+                true => fault,
+                false => format!("{fault}, or a date and time such as 2025-03-01 14:00"),
+            })?;
             return match &self.start {
                 Some(start) => start.elapsed(self.origin + i64::from(elapsed.0), text),
                 None => Ok(elapsed),
             };
         };
+        if time.has_two_dates() && self.order.is_none() {
+            return Err(format!("in `{text}`, day and month are in doubt; write YYYY-MM-DD"));
+        }
         let start = self.start.as_ref().ok_or_else(|| {
             format!(
                 "`{text}` is a clock time, which needs `start` under [contest] in subtasks.toml"

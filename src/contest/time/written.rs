@@ -35,6 +35,8 @@ pub(super) enum DateOrder {
 }
 
 impl DateOrder {
+    pub(super) const BOTH: [Self; 2] = [Self::DayFirst, Self::MonthFirst];
+
     /// The order of those `times` whose dates have only one reading, if they agree.
     pub(super) fn of(times: &[WrittenTime]) -> Option<Self> {
         let mut orders = times.iter().filter_map(|time| match time.date? {
@@ -64,6 +66,11 @@ impl WrittenTime {
     /// Reads a deadline, which may be a date alone.
     pub(super) fn of_deadline(text: &str) -> Option<Self> {
         Self::read(text).or_else(|| Self::end_of_day(text))
+    }
+
+    /// Whether its day and month could be swapped.
+    pub(super) fn has_two_dates(&self) -> bool {
+        self.date.is_some_and(|date| date.settled(None).is_none())
     }
 
     /// What the clock showed, unless this is a duration of a day or more.
@@ -219,7 +226,9 @@ impl<'a> Rest<'a> {
         }
         let year = self.year()?;
         let day_first = date(year, second, first);
-        let month_first = date(year, first, second);
+        // No country puts the month first and writes dots.
+        let month_first =
+            date(year, first, second).filter(|_| separator != "." || day_first.is_none());
         day_first.or(month_first).map(|_| WrittenDate::Numbers { day_first, month_first })
     }
 

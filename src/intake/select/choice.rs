@@ -14,7 +14,7 @@ use crate::intake::remark::Concern;
 use crate::intake::rule::Rule;
 use crate::intake::upload::{Sent, Upload, UploadKind};
 use crate::problem::{Blob, MIB, Size, Source, SourceFile};
-use crate::source::Syntax;
+use crate::source::{Syntax, doubt_about_entry_point};
 use crate::toolchain::Language;
 
 /// The programs of one upload may have this size together. A header counts once for each that includes it.
@@ -248,6 +248,9 @@ impl<'a> Chooser<'a> {
             .expect("the last rule always fits");
         for candidate in (choice.take)(self, problem, candidates)? {
             let source = self.source(&candidate.program)?;
+            if let Some(doubt) = doubt_about_entry_point(&source) {
+                self.comment(Concern::Noteworthy, candidate.main, Some(problem), doubt);
+            }
             let rule = choice.rule.as_ref().unwrap_or(candidate.name_rule);
             self.choice.taken.push(Taken { problem, main: candidate.main, source, rule });
         }
@@ -276,7 +279,12 @@ impl<'a> Chooser<'a> {
         if let Some(other) = taken[1..].iter().find(is_another) {
             let both = format!("{} and {}", first.parts.join("/"), other.main.parts.join("/"));
             if self.upload.kind == UploadKind::OneSubmission {
-                return Err(format!("the program could start in {both}; give an entry point"));
+                return Err(match &self.upload.entry_point {
+                    Some(name) => {
+                        format!("the program could start in {both}, and `{name}` names neither")
+                    }
+                    None => format!("the program could start in {both}; give an entry point"),
+                });
             }
             let reason = format!(
                 "{both} are programs of their own, and count as attempts; if one is the submission, name it {}.{}",
@@ -293,7 +301,7 @@ impl<'a> Chooser<'a> {
                     unnamed(UploadKind::ContestantFolder, self.problems)
                 }
                 _ => format!(
-                    "{} is taken as the submission, and does not use it; to grade it instead, remove that",
+                    "{} is taken as the submission, and does not use this file; to grade this one, remove the other or name an entry point",
                     first.parts.join("/")
                 ),
             };

@@ -4,6 +4,7 @@ use super::problems::Problems;
 use crate::base::text::names::words;
 use crate::intake::rule::Rule;
 use crate::intake::upload::{Sent, Upload};
+use crate::source::is_entry_point;
 
 pub(crate) const MAIN_STEMS: [&str; 4] = ["main", "__main__", "solution", "program"];
 
@@ -33,7 +34,10 @@ static RULES: [NameRule; 6] = [
         },
         naming: Naming::EntryPoint,
         fits: |file| {
-            file.upload.entry_point.as_ref().is_some_and(|name| is_entry_point(file.sent, name))
+            file.upload
+                .entry_point
+                .as_ref()
+                .is_some_and(|name| is_entry_point(&file.sent.parts.join("/"), name))
         },
     },
     NameRule {
@@ -120,15 +124,6 @@ pub(crate) fn problem_named(sent: &Sent, upload: &Upload, problems: &Problems) -
     upload
         .problem
         .or_else(|| problems.names.of_file(sent.folders(), sent.name().stem, &upload.sender.id))
-}
-
-/// Whether `entry_point` names the file: by its path, as a module, or as a class of the JVM.
-fn is_entry_point(sent: &Sent, entry_point: &str) -> bool {
-    let name = sent.name();
-    let last = entry_point.rsplit(['.', '/']).next().unwrap_or_default();
-    format!("/{}", sent.parts.join("/")).ends_with(&format!("/{entry_point}"))
-        || name.stem == last
-        || last.strip_suffix("Kt").is_some_and(|stem| stem.eq_ignore_ascii_case(name.stem))
 }
 
 fn is_tester(sent: &Sent) -> bool {

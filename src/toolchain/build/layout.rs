@@ -140,7 +140,8 @@ impl Layout {
         if let Some(driver) = self.grader.iter().position(is_driver) {
             self.grader.swap(0, driver);
             let sent = stem(&source.files[0].name);
-            let is_taken = self.grader.iter().any(|file| stem(&file.name) == sent);
+            let is_taken =
+                self.grader.iter().any(|file| file.is_source && stem(&file.name) == sent);
             rename(&mut self.own[0], if is_taken { "submitted" } else { sent }, language);
             return;
         }

@@ -129,3 +129,40 @@ fn equals_are_listed_by_name_whatever_its_case() {
     }
     assert_eq!(standings(&desk.gavel("contest sent --json"), &[]), "1 apple, 1 Mango, 1 Zebra");
 }
+
+#[test]
+fn a_zip_from_windows_keeps_its_names_when_the_code_page_of_the_sheets_is_given() {
+    let russian = legacy(encoding_rs::IBM866, NAME);
+    for (name, raw, flags) in [
+        ("João Simões", &b"Jo\xc6o Sim\xe4es"[..], ""),
+        ("João Simões", b"Jo\xc6o Sim\xe4es", "--encoding windows-1252"),
+        (NAME, &russian, "--encoding windows-1251"),
+    ] {
+        // The writer takes only Unicode, so the name's bytes are put in afterwards.
+        let stand_in = "#".repeat(raw.len());
+        let mut packed = zip(&[(&format!("{stand_in}/sum.c"), SUM_RIGHT)]);
+        while let Some(at) = packed.windows(raw.len()).position(|it| it == stand_in.as_bytes()) {
+            packed[at..at + raw.len()].copy_from_slice(raw);
+        }
+        let desk = Desk::with_sum("");
+        let ran = desk
+            .write("sent.zip", packed)
+            .gavel(&format!("contest sent.zip --dry-run --json {flags}"));
+        assert_eq!(ran.exits(0).json()["contestants"][0]["name"], name, "{flags}");
+    }
+}
+
+#[test]
+fn a_sheet_that_is_not_read_or_would_stop_the_grading_is_named() {
+    let desk = Desk::with_sum("");
+    desk.write("sent/ada/sum.c", SUM_RIGHT).write("decisions.csv", "contestant,action\n");
+    desk.gavel("contest sent --dry-run")
+        .complains("decisions.csv lies beside sent, and is not read");
+
+    desk.write(
+        "sent/decisions.csv",
+        legacy(WINDOWS_1251, &format!("contestant,action\n{NAME},unofficial\n")),
+    );
+    desk.gavel("contest sent --dry-run").exits(0).complains("grading would stop at this");
+    desk.gavel("contest sent").exits(2).complains("no contestant").complains("give --encoding");
+}

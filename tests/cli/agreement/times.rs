@@ -85,6 +85,9 @@ fn a_zone_that_may_be_the_wrong_one_is_warned_of_and_a_wrong_name_is_refused() {
         !desk.gavel("contest live --timezone Europe/Berlin").exits(0).stderr.contains("warning")
     );
     desk.gavel("contest live --timezone Berlin").exits(2).complains("`Berlin` is not a time zone");
+    desk.gavel("scoreboard --end 2025-10-30 --late 2025-11-02=0.5").prints(" 50");
+    set_keys(&desk, "start = 2025-10-20T09:00:00");
+    run_in("Europe/Berln", &desk, "contest live").complains("TZ=Europe/Berln is no time zone");
     set_keys(&desk, "timezone = 'CEST'");
     desk.gavel("contest live").exits(2).complains("correct `timezone` under [contest]");
 
@@ -115,6 +118,16 @@ fn editing_the_start_moves_no_submission_and_no_freeze() {
         set_keys(&desk, &start_in(hours));
         assert_eq!(instants(&Server::start(&desk)), before);
     }
+}
+
+#[test]
+fn a_contest_that_starts_when_it_is_served_may_have_a_dated_end() {
+    let end = Timestamp::now() + SignedDuration::from_hours(5);
+    let desk = contest(&format!("end = {end:.0}"));
+    let server = Server::start(&desk);
+    let ada = server.user("ada");
+    assert_eq!(ada.verdict(&ada.submit(SUM_RIGHT)), "AC");
+    assert_ne!(ada.get("/api/contests/contest").json()["duration"], "8760:00:00");
 }
 
 #[test]

@@ -184,6 +184,8 @@ fn a_submission_keeps_its_names_on_every_route() {
     ];
     let desk =
         desk_for(&[("driven", "grader = 'lib'\ngrader_library = true"), ("plain", "")], &cases);
+    // A header of the same stem is for other languages, and does not take the name away.
+    desk.write("lib/adder.h", "\n");
     desk.write("lib/main.py", "import adder\nprint(adder.add(*map(int, input().split())))\n");
     assert_that_all_routes_agree(&desk, &cases);
 }
@@ -197,7 +199,12 @@ fn an_entry_point_chooses_the_class_on_every_route() {
                   class B { public static void main(String[] a) { System.out.println(3); } }\n";
     let desk = desk_for(&[("sum", "")], &[case("sum", false, &[("A.java", source)])]);
     desk.gavel("grade sent/0/A.java").exits(1).prints("wrong answer");
-    desk.gavel("grade sent/0/A.java --entry-point B").exits(0);
+    for path in ["sent/0/A.java", "sent/0"] {
+        assert_eq!(desk.gavel(&format!("grade {path} --entry-point B")).exits(0).stderr, "");
+        desk.gavel(&format!("grade {path} --entry-point C"))
+            .exits(1)
+            .complains("`C` is none of its files");
+    }
     let server = Server::start(&desk);
     let sender = server.user("c0");
     for (entry_point, verdict) in [("", "WA"), ("B", "AC")] {

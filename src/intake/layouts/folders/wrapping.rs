@@ -53,8 +53,8 @@ static RULES: [WrappingRule; 5] = [
     },
     WrappingRule {
         rule: Rule {
-            name: "no-names",
-            meaning: "No path names a problem, so the folders around all files are looked through.",
+            name: "common-folders",
+            meaning: "No other rule fits, so the folders around all files are looked through.",
         },
         apply: |tree| Some(tree.below(tree.common.len())),
     },
