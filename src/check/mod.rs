@@ -33,7 +33,7 @@ pub(crate) struct Audit {
     pub problem: Problem,
     /// The same as it was loaded, with its recipes.
     pub(crate) loaded: Problem,
-    /// Absent while it is incomplete.
+    /// An incomplete problem is not prepared.
     pub(crate) prepared: Option<Arc<Prepared>>,
     /// How many of its tests are generated.
     pub recipes: usize,

@@ -17,7 +17,7 @@ pub(super) fn near_miss(subtask: &SubtaskResult, limit: Duration) -> Option<&Tes
     slowest.filter(|_| subtask.verdict == Verdict::TimeLimit && failures.all(is_near))
 }
 
-/// For each near miss, the skipped tests that might show it to be a clear one.
+/// Finds, for each near miss, the skipped tests that might show it to be a clear one.
 pub(super) fn unsettled_tests(
     problem: &Problem,
     result: &SubmissionResult,

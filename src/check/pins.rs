@@ -15,7 +15,7 @@ use crate::toolchain::Worker;
 pub(super) struct Draft {
     test: usize,
     input: Made,
-    /// Absent for a stored input, whose answer `--bless` is to write.
+    /// A stored input, whose answer `--bless` is to write, has no recipe.
     recipe: Option<Recipe>,
 }
 

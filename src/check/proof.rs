@@ -24,7 +24,7 @@ pub(crate) struct Survivor {
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct ChangedLine {
-    /// From 1.
+    /// The count begins at 1.
     pub line: usize,
     pub before: String,
     pub after: String,

@@ -73,7 +73,7 @@ pub(super) fn review(audit: &mut Audit) {
     audit.findings.extend(warnings);
 }
 
-/// To tenths of a second up to one second, and to halves above.
+/// Rounds up to tenths of a second as far as one second, and to halves above.
 fn round_up(time: Duration) -> Duration {
     let step = if time <= Duration::from_secs(1) { 100 } else { 500 };
     Duration::from_millis(step * (time.as_micros() as u64).div_ceil(step * 1000).max(1))

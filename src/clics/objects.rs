@@ -63,14 +63,14 @@ pub(crate) enum Reader {
 
 pub(crate) struct View<'a> {
     pub contest: &'a Contest,
-    /// With the freeze, if that hides anything from the reader.
+    /// The rules include the freeze, if that hides anything from the reader.
     pub rules: Rules,
     pub timeline: Timeline,
     pub reader: Reader,
     pub languages: Vec<&'a Language>,
     /// Whether there is a language for submissions that are outputs alone.
     pub takes_outputs: bool,
-    /// By the ids of their submissions.
+    /// The causes go by the ids of their submissions.
     pub judge_errors: &'a BTreeMap<String, String>,
 }
 
@@ -216,7 +216,7 @@ impl View<'_> {
         })
     }
 
-    /// Those that count. That the jury ignores a frozen one would tell something of it.
+    /// Lists the attempts that count. That the jury ignores a frozen one would tell something of it.
     fn attempts(&self) -> impl DoubleEndedIterator<Item = &Attempt> {
         let attempts = self.contest.attempts.iter().filter(|_| self.may_see_problems());
         attempts.filter(|attempt| match self.contest.admission(attempt, &self.rules) {

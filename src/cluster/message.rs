@@ -78,11 +78,11 @@ impl fmt::Display for QueueId {
     }
 }
 
-/// From a coordinator to all workers.
+/// A coordinator sends this to all workers.
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Notice {
     pub contest: ContestId,
-    /// Absent once the contest is over.
+    /// There is no offer once the contest is over.
     pub offer: Option<Offer>,
 }
 
@@ -96,7 +96,7 @@ pub(super) struct Offer {
     pub queues: Vec<(QueueId, Needs)>,
 }
 
-/// From a worker to all coordinators.
+/// A worker sends this to all coordinators.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Presence {
     pub slots: usize,
@@ -136,10 +136,10 @@ pub(super) struct Order {
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct PackedSubmission {
-    /// With the bytes of its files.
+    /// The source travels with the bytes of its files.
     pub source: Option<Source>,
     pub is_builtin: bool,
-    /// With a digest in place of each file.
+    /// The outputs travel with a digest in place of each file.
     pub outputs: BTreeMap<String, OutputFile>,
 }
 

@@ -11,13 +11,13 @@ const REMINDER: Duration = Duration::from_secs(300);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum News {
-    /// For those who ask to see everything.
+    /// This is shown only to those who ask to see everything.
     Detail(String),
     Note(String),
     /// Why nothing happens. It follows "waiting for".
     Waiting(String),
     Warning(String),
-    /// Those that are there now.
+    /// These workers are there now.
     Workers(Vec<WorkerState>),
 }
 

@@ -114,7 +114,7 @@ impl Outline {
             name: problem.name.clone(),
             title: problem.title.clone(),
             subtasks: subtasks.collect(),
-            minimised: problem.minimised,
+            minimised: problem.score_rules.minimised,
             test_count: problem.tests.len() as u32,
             samples: samples.map(|test| test.name.clone()).collect(),
             day: 0,

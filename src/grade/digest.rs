@@ -15,7 +15,7 @@ use crate::judge::RULES_VERSION;
 use crate::problem::{Blob, OutputFile, Problem, Source, Test, Tool};
 
 impl Harness {
-    /// Of how any test of `problem` is run and judged.
+    /// Gives the digest of how any test of `problem` is run and judged.
     pub(super) fn rules_digest(&self, problem: &Problem) -> Result<Digest> {
         let toolchain = |tool: &Tool| self.toolchain(&tool.source, problem);
         let toolchains: Vec<_> = problem.judging_tools().map(toolchain).collect();
@@ -24,7 +24,7 @@ impl Harness {
         Ok(Digest::of_value(&(RULES_VERSION, rules, toolchains, self.toolbox.access_digest())))
     }
 
-    /// Of what one run meets. How its outcome then counts is left out.
+    /// Gives the digest of what one run meets. How its outcome then counts is left out.
     pub(super) fn test_digest(&self, test: &Test) -> Result<Digest> {
         let mut test = Test {
             name: String::new(),
@@ -37,7 +37,7 @@ impl Harness {
         Ok(Digest::of_value(&test))
     }
 
-    /// Of the whole of `problem`, given those of its `rules` and `tests`.
+    /// Gives the digest of the whole of `problem`, from those of its `rules` and `tests`.
     pub(super) fn problem_digest(
         &self,
         problem: &Problem,

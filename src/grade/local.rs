@@ -79,7 +79,7 @@ struct Scheduler<'a> {
     harness: &'a Harness,
     queue: &'a Queue<'a>,
     wanted: &'a (dyn Fn() -> bool + Sync),
-    /// Those that may still have tests to hand out.
+    /// These gradings may still have tests to hand out.
     open: Mutex<Vec<Arc<Grading>>>,
 }
 

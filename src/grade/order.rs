@@ -60,7 +60,7 @@ pub(super) fn around_header<T>(submissions: &mut Vec<T>, uses: &[bool]) {
 mod tests {
     use super::*;
 
-    /// Of tests with inputs of so many MiB, the one that is taken out of turn.
+    /// Gives the test that is taken out of turn, of tests with inputs of so many MiB.
     fn straggler(sizes: &[usize], threads: usize) -> Option<usize> {
         let test = |&size: &usize| {
             Test::new(

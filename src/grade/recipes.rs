@@ -139,7 +139,8 @@ impl Harness {
         }
     }
 
-    /// In hex. It is much slower to work out than gavel's own digest, so it is remembered by that.
+    /// Gives the SHA-256 in hex. It is much slower to work out than gavel's own digest, so it is
+    /// remembered by that.
     fn sha256(&self, made: &Made) -> Result<String> {
         let mut ledger = self.cache.ledger(Digest::of_value(&("sha256", made.digest)));
         if let Some(known) = ledger.get(made.digest) {

@@ -14,7 +14,7 @@ pub struct Submission {
     pub(crate) name: String,
     /// There is none in a set of outputs alone.
     pub(crate) kind: Option<ProgramKind>,
-    /// By the name of their test.
+    /// The outputs go by the names of their tests.
     pub(crate) outputs: BTreeMap<String, OutputFile>,
 }
 

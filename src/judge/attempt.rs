@@ -38,7 +38,7 @@ pub(super) struct Judged {
     pub usage: Usage,
     pub fault: Option<(Verdict, String)>,
     pub assessment: Assessment,
-    /// Absent if there was no dialogue, and empty if it was not recorded.
+    /// The dialogue is absent if there was none, and empty if it was not recorded.
     pub dialogue: Option<Vec<(Speaker, String)>>,
 }
 

@@ -43,7 +43,7 @@ impl From<Ruling> for Assessment {
 }
 
 impl Assessment {
-    /// Of an output that is not judged, and must not stand in the way of the next step.
+    /// Assesses an output that is not judged, and must not stand in the way of the next step.
     pub(super) fn passed() -> Self {
         Ruling::new(1.0, String::new()).into()
     }

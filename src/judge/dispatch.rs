@@ -38,7 +38,7 @@ pub(crate) struct Judge {
 #[derive(Clone, Debug)]
 pub(crate) struct Built {
     pub program: Option<Program>,
-    /// By the name of their test.
+    /// The outputs go by the names of their tests.
     pub outputs: BTreeMap<String, OutputFile>,
 }
 
@@ -136,7 +136,7 @@ impl Judge {
                     return Ok(None);
                 }
                 let mut result = judged.into_result(&test.name);
-                if problem.slow_runs_earn_less {
+                if problem.score_rules.slow_runs_earn_less {
                     charge_for_time(&mut result, self.time_limit(program, test));
                 }
                 result

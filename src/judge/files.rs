@@ -15,7 +15,7 @@ use crate::toolchain::Worker;
 /// From this size on, a copy costs more than the ruleset and filter that it takes to go without.
 const LARGE_INPUT: u64 = 512 << 10;
 
-/// From this size on, mapping an answer costs less than reading it.
+/// An answer of this size or more is compared from its file, and not read into memory first.
 const LARGE_ANSWER: u64 = 512 << 10;
 
 /// A test whose files exist.

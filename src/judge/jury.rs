@@ -36,7 +36,7 @@ pub(crate) struct JuryProgram {
     pub(super) bounds: Bounds,
     /// Such as "the checker check.cpp".
     name: String,
-    /// Those of its files that are not code, which it may look for in its working folder.
+    /// These files are not code, and the program may look for them in its working folder.
     pub(super) data: Vec<SourceFile>,
 }
 
@@ -167,7 +167,7 @@ impl JuryTool {
         let built = JuryProgram::build(toolbox, worker, problem, source, role, CHECKING_TIME)?;
         Ok(Self {
             tool: tool.clone(),
-            unbounded: problem.unbounded,
+            unbounded: problem.score_rules.unbounded,
             gives_ruling: true,
             can_report: tool.protocol == Protocol::Testlib
                 && testlib::can_report(&built.program, source)?,
@@ -184,7 +184,7 @@ impl JuryTool {
     ) -> Result<Self> {
         Ok(Self {
             tool: tool.clone(),
-            unbounded: problem.unbounded,
+            unbounded: problem.score_rules.unbounded,
             gives_ruling: true,
             can_report: false,
             built: JuryProgram::build(

@@ -10,7 +10,7 @@ use crate::problem::Problem;
 
 #[derive(Clone, Debug)]
 pub(crate) struct ProblemSet {
-    /// Never empty.
+    /// There is one problem at least.
     pub problems: Vec<Problem>,
     /// The absolute path of their folder; absent for the built-in problems.
     pub root: Option<PathBuf>,

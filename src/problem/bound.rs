@@ -13,7 +13,7 @@ pub(crate) struct Bound {
     /// What the validator calls the number.
     pub name: String,
     pub end: End,
-    /// Absent if it is not known, or not always the same.
+    /// It is absent if it is not known, or not always the same.
     pub value: Option<String>,
     pub is_reached: bool,
 }

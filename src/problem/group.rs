@@ -26,7 +26,7 @@ pub(crate) struct Group {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Member {
-    /// By its name.
+    /// A test is given by its name.
     Test(String),
     Group(Group),
 }
@@ -68,7 +68,7 @@ pub(crate) struct GraderCall {
 /// What the group grader has answered.
 pub(crate) type GraderRulings = [(GraderCall, Mark)];
 
-/// From the gravest failure down, as Kattis orders them.
+/// The failures stand from the gravest down, as Kattis orders them.
 const GRAVITY: [Verdict; 5] = [
     Verdict::RuntimeError,
     Verdict::MemoryLimit,

@@ -20,7 +20,7 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// For the jury's programs in an output-only task that states no limits.
+    /// The jury's programs get these limits in an output-only task that states none.
     pub(crate) const FOR_MAKING_OUTPUTS: Self = Self::new(Duration::from_secs(60), 2048 * MIB);
 
     pub(crate) const fn new(time: Duration, memory_bytes: u64) -> Self {

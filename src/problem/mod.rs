@@ -69,16 +69,7 @@ pub struct Problem {
     pub(crate) generators: Vec<Generator>,
     /// Take inputs and answers byte for byte, without undoing CRLF, byte-order marks or UTF-16.
     pub(crate) verbatim: bool,
-    /// A checker may give a test more than it is worth, and a submission more than the maximum.
-    pub(crate) unbounded: bool,
-    /// Scores have no maximum, so a test that is accepted for any score is right in full.
-    pub(crate) open_ended: bool,
-    /// A score is a cost: of two accepted submissions, the one with less is the better.
-    pub(crate) minimised: bool,
-    /// Makes each subtask's score a whole number.
-    pub(crate) rounding: Option<Rounding>,
-    /// A run that takes more than half of its time limit earns less, as in the Polish olympiad.
-    pub(crate) slow_runs_earn_less: bool,
+    pub(crate) score_rules: ScoreRules,
     pub(crate) grader: Grader,
     pub(crate) solutions: Vec<Solution>,
     /// The built-in problem whose solver, validator and generator serve this one.
@@ -88,6 +79,21 @@ pub struct Problem {
     /// Skipped, so that it is in no digest and goes to no worker.
     #[serde(skip)]
     pub(crate) handout: Handout,
+}
+
+/// The ways in which a problem's scores differ from plain points up to a maximum.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct ScoreRules {
+    /// A checker may give a test more than it is worth, and a submission more than the maximum.
+    pub unbounded: bool,
+    /// Scores have no maximum, so a test that is accepted for any score is right in full.
+    pub open_ended: bool,
+    /// A score is a cost: of two accepted submissions, the one with less is the better.
+    pub minimised: bool,
+    /// Makes each subtask's score a whole number.
+    pub rounding: Option<Rounding>,
+    /// A run that takes more than half of its time limit earns less, as in the Polish olympiad.
+    pub slow_runs_earn_less: bool,
 }
 
 impl Problem {
@@ -107,11 +113,7 @@ impl Problem {
             validators: Vec::new(),
             generators: Vec::new(),
             verbatim: false,
-            unbounded: false,
-            open_ended: false,
-            minimised: false,
-            rounding: None,
-            slow_runs_earn_less: false,
+            score_rules: ScoreRules::default(),
             grader: Grader::default(),
             solutions: Vec::new(),
             builtin: None,
@@ -160,7 +162,7 @@ impl Problem {
         self.checking.checkers().iter().chain(self.task.interactor())
     }
 
-    /// Those, and the validators.
+    /// Lists the programs that judge, and the validators.
     pub(crate) fn tools(&self) -> impl Iterator<Item = &Tool> {
         self.judging_tools().chain(&self.validators)
     }
@@ -191,7 +193,7 @@ impl Problem {
         self.tests.iter().any(|test| self.takes_output_for(test))
     }
 
-    /// Those of the tests that are yet to be made.
+    /// Lists the recipes of the tests that are yet to be made.
     pub(crate) fn recipes(&self) -> impl Iterator<Item = &Recipe> {
         self.tests.iter().filter_map(|test| match &test.data {
             TestData::Recipe(recipe) => Some(&**recipe),
@@ -201,7 +203,7 @@ impl Problem {
 
     /// Whether there is a score that an accepted submission can fall short of.
     pub(crate) fn has_full_score(&self) -> bool {
-        !self.open_ended && !self.minimised
+        !self.score_rules.open_ended && !self.score_rules.minimised
     }
 
     /// The solution whose output is the answer, where a test has none.
@@ -246,7 +248,7 @@ pub(crate) struct Test {
     /// Unique in its problem, such as `small/1`.
     pub name: String,
     pub data: TestData,
-    /// Its share of a [`Scoring::Sum`] subtask, relative to the other tests.
+    /// This is its share of a [`Scoring::Sum`] subtask, relative to the other tests.
     pub weight: f64,
     /// What a checker's absolute score is a fraction of.
     pub worth: f64,
@@ -302,7 +304,7 @@ impl Test {
 /// A jury solution and what it should get.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Solution {
-    /// Its path from the problems' folder.
+    /// A solution is named by its path from the problems' folder.
     pub name: String,
     pub source: Source,
     pub model: bool,

@@ -16,7 +16,8 @@ pub(crate) enum OutputFile {
 /// The names that the outputs of a problem may have.
 pub(crate) struct OutputNames<'a> {
     problem: &'a Problem,
-    /// By a path in lower case: each test that it fits, and how far down its list of names.
+    /// Each path, in lower case, has the tests that it fits, and how far down their lists of names it
+    /// stands.
     fitting: HashMap<String, Vec<(usize, usize)>>,
 }
 

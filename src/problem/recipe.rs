@@ -63,7 +63,7 @@ pub(crate) struct Call {
 pub(crate) enum Output {
     Stdout,
     Stderr,
-    /// By its path from the working folder.
+    /// The output is a file, with this path from the working folder.
     File(String),
 }
 

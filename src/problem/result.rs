@@ -72,7 +72,7 @@ pub(crate) enum Speaker {
 pub struct SubtaskResult {
     /// The subtask's name.
     pub name: String,
-    /// That of its first failing test.
+    /// The verdict is that of its first failing test.
     pub verdict: Verdict,
     /// The points earned.
     pub score: f64,
@@ -90,7 +90,8 @@ pub struct SubmissionResult {
     pub problem: String,
     /// The submission's name: its path, or its command line.
     pub submission: String,
-    /// That of its first failing subtask. With [`Verdict::JudgeError`], the score is not final.
+    /// The verdict is that of its first failing subtask. With [`Verdict::JudgeError`], the score is not
+    /// final.
     pub verdict: Verdict,
     /// The points earned.
     pub score: f64,

@@ -27,7 +27,7 @@ pub(crate) enum Scoring {
 }
 
 impl Subtask {
-    /// Its way of scoring, as a manifest names it.
+    /// Names its way of scoring as a manifest does.
     pub(crate) fn rule(&self) -> &'static str {
         match self.scoring {
             _ if self.group.is_some() => "group",
@@ -60,9 +60,9 @@ pub(crate) struct Tally {
     problem: Arc<Problem>,
     all_tests: bool,
     results: Vec<Option<TestResult>>,
-    /// For each test, the subtasks that count it and its position in each.
+    /// Each test has the subtasks that count it, and its position in each.
     places: Vec<Vec<(usize, usize)>>,
-    /// For each subtask, those that require it.
+    /// Each subtask has those that require it.
     dependants: Vec<Vec<usize>>,
     standings: Vec<Standing>,
     /// What the group grader has said. It is an input here, so that scoring runs no program.
@@ -218,7 +218,11 @@ impl Tally {
         SubtaskResult {
             name: subtask.name.clone(),
             verdict,
-            score: self.problem.rounding.map_or(score, |rounding| rounding.apply(score)),
+            score: self
+                .problem
+                .score_rules
+                .rounding
+                .map_or(score, |rounding| rounding.apply(score)),
             max_score: subtask.points,
             tests,
         }

@@ -44,7 +44,8 @@ impl SourceFile {
 /// A program as its author gave it: source files, or one executable.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Source {
-    /// Never empty. The first is the main file; of the others, those in its language are compiled
+    /// There is one file at least. The first is the main file; of the others, those in its language are
+    /// compiled
     /// with it, and the rest (headers, data) lie beside it.
     pub files: Vec<SourceFile>,
     /// A name from the table of languages. If absent, the main file's extension decides.

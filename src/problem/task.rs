@@ -59,7 +59,7 @@ pub(crate) struct Communication {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Channel {
-    /// Its standard input and output.
+    /// The solution uses its standard input and output.
     #[default]
     Stdio,
     /// Two FIFOs, named in its arguments: the one to read, then the one to write.

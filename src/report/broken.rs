@@ -25,7 +25,7 @@ pub(crate) fn summary(search: &ProblemSearch, seed: u64) -> String {
     format!("{name}  {accepted}{result}{}\n", tried.unwrap_or_default())
 }
 
-/// That line, and each input with those who fall to it.
+/// Gives the summary, and each input with the submissions that it breaks.
 pub(crate) fn full(search: &ProblemSearch, contestants: &[Contestant], seed: u64) -> String {
     let mut text = summary(search, seed);
     for Breakage { test, broken } in &search.breakages {

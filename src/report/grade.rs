@@ -72,7 +72,7 @@ fn terms(problem: &Problem) -> String {
         true => "output-only".to_owned(),
         false => format!("{}, {}", style::time_limit(problem), Size(problem.limits.memory_bytes)),
     };
-    if problem.minimised {
+    if problem.score_rules.minimised {
         terms += "; a lower score is better";
     }
     terms

@@ -93,7 +93,7 @@ fn test(result: &TestResult) -> Test<'_> {
     }
 }
 
-/// To the microsecond.
+/// Gives milliseconds, exact to the microsecond.
 pub(crate) fn milliseconds(time: Duration) -> f64 {
     time.as_micros() as f64 / 1e3
 }

@@ -97,7 +97,7 @@ fn judging(problem: &Problem) -> Vec<String> {
     if let Some(source) = &problem.group_grader {
         phrases.push(format!("groups scored by {}", source.files[0].name));
     }
-    if problem.minimised {
+    if problem.score_rules.minimised {
         phrases.push("a lower score is better".to_owned());
     }
     if !problem.grader.files.is_empty() {
@@ -109,7 +109,7 @@ fn judging(problem: &Problem) -> Vec<String> {
     if problem.has_limits_by_test() {
         phrases.push("some tests have limits of their own".into());
     }
-    if problem.slow_runs_earn_less {
+    if problem.score_rules.slow_runs_earn_less {
         phrases.push("a run over half of the time limit earns less".into());
     }
     phrases

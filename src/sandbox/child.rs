@@ -36,7 +36,7 @@ pub(super) struct Launch {
     env: Strings,
     folder: CString,
     limits: Vec<(Resource, libc::rlimit)>,
-    /// On top of the launcher's.
+    /// These filters come on top of the launcher's.
     filters: Vec<BpfProgram>,
 }
 

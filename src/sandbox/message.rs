@@ -27,7 +27,7 @@ pub(super) enum Request {
     /// Comes with the three streams and, if confined, a Landlock ruleset. `thread` is the worker's.
     Start {
         slot: usize,
-        /// Absent if it is the same as the last time.
+        /// The process is left out if it is the same as the last time.
         process: Option<Process>,
         thread: i32,
     },

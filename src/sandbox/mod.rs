@@ -123,7 +123,7 @@ pub(crate) struct Usage {
     pub wall: Duration,
     pub asleep: Duration,
     pub memory_bytes: u64,
-    /// Absent unless it was asked for, and this kernel counts it.
+    /// The traffic is known only if it was asked for, and this kernel counts it.
     pub traffic: Option<Traffic>,
 }
 

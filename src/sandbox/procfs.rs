@@ -20,7 +20,7 @@ pub(super) fn threads(pid: i32) -> impl Iterator<Item = i32> {
 pub(super) struct Stat {
     state: u8,
     pub parent: i32,
-    /// Of all its threads, and of the children that it has waited for.
+    /// This is the time of all its threads, and of the children that it has waited for.
     pub cpu: Duration,
     pub threads: u64,
 }

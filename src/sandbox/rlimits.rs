@@ -50,7 +50,8 @@ pub(super) fn raise_soft_limits() {
     }
 }
 
-/// For the `gavel` command itself. A file that reaches its limit is then an error, not the end.
+/// Lifts the limits of the `gavel` command itself. A file that reaches its limit is then an error, not
+/// the end.
 pub(crate) fn lift_own_limits() {
     // A bound on the size of files is the user's say over what gavel writes, such as the store.
     // Launchers lift it for the programs.

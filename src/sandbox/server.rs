@@ -38,7 +38,7 @@ struct Server {
     confinement: Confinement,
     spawner: Spawner,
     launch: Option<Launch>,
-    /// By slot.
+    /// The meters go by the slots of their processes.
     running: BTreeMap<usize, Meter>,
     own_peak: LauncherPeak,
     pinning: Pinning,

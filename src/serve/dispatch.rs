@@ -35,7 +35,7 @@ pub(super) struct Site {
     by_address: Buckets<IpAddr>,
     by_contestant: Buckets<String>,
     posts: Buckets<String>,
-    /// By account; those who have none share one.
+    /// Each account has a lane, and those who have no account share one.
     lanes: Memo<Option<String>, Lane>,
     showing: Arc<Semaphore>,
     computing: Arc<Semaphore>,

@@ -8,7 +8,7 @@ const MIB: usize = 1024 * KIB;
 /// Beyond this, the oldest connection of the address that has most is closed.
 pub(super) const CONNECTIONS: usize = 4096;
 pub(super) const HEADER_BYTES: usize = 16 * KIB;
-/// For a TLS handshake, for a request's head, and between requests.
+/// A client has this long for a TLS handshake, for a request's head, and between requests.
 pub(super) const HEADER_TIME: Duration = Duration::from_secs(15);
 pub(super) const BODY_TIME: Duration = Duration::from_secs(120);
 /// How long a client may leave a reply unread.
@@ -27,7 +27,7 @@ pub(super) const UPLOADS: usize = 4;
 pub(super) const FILES: usize = 500;
 pub(super) const FIELDS: usize = FILES + 20;
 pub(super) const FILE_NAME_BYTES: usize = 200;
-/// Of a name or a password.
+/// A name or a password may be this long.
 pub(super) const CREDENTIAL_BYTES: usize = 256;
 pub(super) const QUESTION_CHARACTERS: usize = 2000;
 pub(super) const ANSWER_CHARACTERS: usize = 10_000;
@@ -36,7 +36,7 @@ pub(super) const QUESTIONS: usize = 100;
 pub(super) const WAITING: usize = 100;
 
 pub(super) const SESSION_TIME: Duration = Duration::from_secs(8 * 3600);
-/// For one account. The oldest ends first.
+/// One account may have this many sessions. The oldest ends first.
 pub(super) const SESSIONS: usize = 16;
 
 /// Event feeds that are open at once. Each kind of reader has its own, so none crowds out another.

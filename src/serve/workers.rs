@@ -4,7 +4,7 @@ pub(crate) struct Workers {
     pub are_remote: bool,
     /// How many programs this machine runs at once.
     pub jobs: usize,
-    /// Those of a NATS server that are there now.
+    /// These workers of a NATS server are there now.
     pub remote: Vec<WorkerLine>,
     /// The latest that was said to be wrong with them.
     pub trouble: Option<(jiff::Timestamp, String)>,

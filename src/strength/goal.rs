@@ -11,7 +11,7 @@ use crate::search::{Examiner, input_size};
 const MOST_SHOWN: usize = 12;
 
 pub(super) struct Goal {
-    /// Absent for the whole problem.
+    /// A goal for the whole problem has no subtask.
     pub subtask: Option<usize>,
     /// The tests that a program must pass for it.
     pub tests: Vec<usize>,

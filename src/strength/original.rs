@@ -32,7 +32,7 @@ pub(super) struct Original<'a> {
     pub name: &'a str,
     source: &'a Source,
     syntax: Syntax,
-    /// Of its main file.
+    /// This is the text of its main file.
     pub text: String,
     pub mutations: Vec<Mutation>,
     /// The time that a mutant has on each test.

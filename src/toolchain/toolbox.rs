@@ -40,7 +40,7 @@ pub(crate) struct Toolbox {
     interrupted: Arc<AtomicBool>,
     pub(super) compile_budget: Budget,
     pub(super) commands: Memo<String, Result<Option<Installed>>>,
-    /// By the digest of their language.
+    /// The tools are kept under the digest of their language.
     pub(super) tools: Memo<Digest, Result<Arc<Tools>>>,
     /// The table of languages, by the digest of a problem's changes to it.
     tables: Memo<Digest, Result<Arc<Languages>>>,

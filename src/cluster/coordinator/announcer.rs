@@ -23,7 +23,7 @@ struct Shared {
     progress: ProgressSender,
     contest: ContestId,
     name: String,
-    /// Absent until the queues are there.
+    /// There is no offer until the queues are there.
     offer: Mutex<Option<Offer>>,
     roster: Mutex<Roster>,
 }

@@ -37,7 +37,7 @@ pub(super) struct Mismatch {
 /// What an output should be.
 pub(super) enum Answer<'a> {
     Stream(Box<dyn Read + 'a>),
-    /// One that is worth mapping, and needs no decoding.
+    /// The answer is large and needs no decoding, so it is compared from its file.
     Large(File),
 }
 

@@ -124,7 +124,8 @@ pub(super) struct LongNumber {
     part: Part,
     negative: bool,
     has_digits: bool,
-    /// Without leading zeros. The number is these times ten to the power of `shift` and `exponent`.
+    /// The digits have no leading zeros. The number is these times ten to the power of `shift` and
+    /// `exponent`.
     digits: Vec<u8>,
     shift: i64,
     exponent: Vec<u8>,

@@ -37,7 +37,7 @@ fn before_nul(token: &[u8]) -> &[u8] {
     token.split(|&byte| byte == 0).next().unwrap_or(token)
 }
 
-/// Zero if no byte is a space or lower. Otherwise its lowest set bit marks the first that is.
+/// Gives zero if no byte is a space or lower. Otherwise the lowest set bit marks the first that is.
 pub(super) fn low_bytes(word: &[u8; 8]) -> u64 {
     let word = u64::from_le_bytes(*word);
     word.wrapping_sub(ONES * 0x21) & !word & (ONES * 0x80)

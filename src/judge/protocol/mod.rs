@@ -59,7 +59,7 @@ pub(super) struct ToolOutput<'a> {
     pub stderr: &'a [u8],
     /// The two above are only the starts of their streams.
     pub stderr_end: &'a [u8],
-    /// Its working folder.
+    /// This is the program's working folder.
     pub folder: &'a Path,
 }
 

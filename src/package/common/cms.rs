@@ -116,7 +116,7 @@ pub(crate) fn score_as_stated(
             return Err(format!("subtask {number} has no tests"));
         }
         if kind == "GroupThreshold" {
-            problem.unbounded = true;
+            problem.score_rules.unbounded = true;
             let threshold = Some(points(field(2, "threshold"))?);
             for test in &mut tests {
                 let mut own = Test { threshold, ..problem.tests[*test].clone() };

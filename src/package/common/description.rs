@@ -46,7 +46,7 @@ pub(crate) fn json<T: DeserializeOwned>(file: &Place) -> Result<T> {
         .map_err(|error| malformed(file, "JSON", &error.to_string(), Some(error.line())))
 }
 
-/// For a small file of another judge's. The parser takes a hundred times a file's size in memory.
+/// Reads a small file of another judge's. The parser takes a hundred times a file's size in memory.
 pub(crate) fn toml<T: DeserializeOwned>(file: &Place) -> Result<T> {
     let text = file.text()?;
     if text.len() as u64 > MIB {

@@ -204,7 +204,7 @@ pub(crate) fn mark_samples_by_name(problem: &mut Problem) {
     }
 }
 
-/// For the formats in which subtask 0 holds the samples.
+/// Marks the tests of subtask 0 as samples, for the formats that keep them there.
 pub(crate) fn mark_subtask_zero(problem: &mut Problem) {
     let is_zero = |subtask: &&Subtask| subtask.name == "0" && subtask.points == 0.0;
     for &test in problem.subtasks.iter().filter(is_zero).flat_map(|subtask| &subtask.tests) {

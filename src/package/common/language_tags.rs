@@ -5,7 +5,7 @@ const CODES: &str = "af am ar az be bg bn bs ca cs cy da de el en eo es et eu fa
     hi hr hu hy id is it ja ka kk km kn ko ku ky la lb lo lt lv mk ml mn mr ms mt my nb ne nl nn no \
     pa pl ps pt ro ru rw si sk sl sq sr sv sw ta te tg th tk tl tr uk ur uz vi zh cnr fil yue";
 
-/// As Polygon and CMS spell them.
+/// The names are spelled as Polygon and CMS spell them.
 const NAMES: &str = "arabic:ar armenian:hy azerbaijani:az bulgarian:bg chinese:zh croatian:hr \
     czech:cs dutch:nl english:en french:fr georgian:ka german:de greek:el hebrew:he hungarian:hu \
     indonesian:id italian:it japanese:ja kazakh:kk korean:ko persian:fa polish:pl portuguese:pt \

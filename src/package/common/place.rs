@@ -32,9 +32,9 @@ const LFS_POINTER: &[u8] = b"version https://git-lfs";
 /// A file or folder of a package, which may not exist.
 #[derive(Clone)]
 pub(crate) struct Place {
-    /// Absent for the embedded problems.
+    /// The embedded problems are on no disk.
     disk: Option<Rc<Disk>>,
-    /// From the root.
+    /// The path is relative to the root.
     path: PathBuf,
 }
 
@@ -143,7 +143,7 @@ impl Place {
         self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
 
-    /// In lower case; empty if there is none.
+    /// Gives the extension in lower case, or an empty text if there is none.
     pub(crate) fn extension(&self) -> String {
         self.path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
     }

@@ -12,7 +12,7 @@ use crate::problem::{
     SourceFile, Subtask, Task, TestData, Tool,
 };
 
-/// For a package that states none.
+/// A package that states no limits gets these.
 pub(crate) const DEFAULT_LIMITS: Limits = Limits::new(Duration::from_secs(2), 1024 * MIB);
 
 pub(crate) fn default_limits_in_words() -> String {
@@ -38,7 +38,7 @@ pub(crate) fn share_limits(problem: &mut Problem, limits: &[Limits]) {
     }
 }
 
-/// Those of a test's limits that are not the `usual` ones, if there are any.
+/// Gives those of a test's limits that are not the `usual` ones, if there are any.
 pub(crate) fn own_limits(time: Duration, memory_bytes: u64, usual: &Limits) -> Option<OwnLimits> {
     let own = OwnLimits {
         language: None,

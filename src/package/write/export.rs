@@ -74,14 +74,14 @@ impl Exporter<'_> {
             self.leniency(comparison);
         }
         self.task();
-        if problem.minimised {
+        if problem.score_rules.minimised {
             self.manifest.key("objective", "min");
         }
         self.manifest.unless("verbatim", problem.verbatim, false);
-        self.manifest.unless("rounding", problem.rounding, None);
-        self.manifest.unless("slow_runs_earn_less", problem.slow_runs_earn_less, false);
-        self.manifest.unless("unbounded", problem.unbounded, false);
-        self.manifest.unless("open_ended", problem.open_ended, false);
+        self.manifest.unless("rounding", problem.score_rules.rounding, None);
+        self.manifest.unless("slow_runs_earn_less", problem.score_rules.slow_runs_earn_less, false);
+        self.manifest.unless("unbounded", problem.score_rules.unbounded, false);
+        self.manifest.unless("open_ended", problem.score_rules.open_ended, false);
         match &problem.builtin {
             Some(name) => self.manifest.unless("builtin", name, &problem.name),
             None => self.manifest.unless("builtin", builtin::find(&problem.name).is_none(), true),

@@ -141,7 +141,7 @@ impl ManifestWriter {
         }
     }
 
-    /// Those that are given, of the limits that replace others.
+    /// Writes the limits that replace others, as far as they are given.
     pub(crate) fn own_limits(&mut self, time: Option<Duration>, memory_bytes: Option<u64>) {
         self.unless("time_limit", time.map(|time| time.as_secs_f64()), None);
         if let Some(bytes) = memory_bytes {

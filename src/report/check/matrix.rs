@@ -20,7 +20,7 @@ impl Column {
         Self { heading: heading.to_owned(), align, cells: audit.trials.iter().map(cell).collect() }
     }
 
-    /// With the gap before it.
+    /// The width includes the gap before the column.
     fn width(&self) -> usize {
         2 + self.cells.iter().chain([&self.heading]).map(|cell| width(cell)).max().unwrap_or(0)
     }

@@ -64,7 +64,7 @@ pub(crate) fn explain(board: &Board, row: &Row) -> Vec<Step> {
     steps
 }
 
-/// Of a decision that names no problem.
+/// Says what a decision is about if it names no problem.
 fn subject(applied: &Applied) -> &'static str {
     match applied.decision.action {
         Action::Unofficial | Action::Disqualify => "status",

@@ -75,11 +75,11 @@ impl Format {
 /// What only some formats show.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Extras<'a> {
-    /// For the page: where to find each test's result.
+    /// The page finds each test's result in these stores.
     pub details: Option<&'a [Store]>,
     /// The page will be rewritten, and should load itself again.
     pub live: bool,
-    /// For JSON: what `gavel contest` did.
+    /// The JSON tells what `gavel contest` did.
     pub grading: Option<Grading<'a>>,
 }
 

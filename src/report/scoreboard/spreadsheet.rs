@@ -12,7 +12,7 @@ use crate::sheet::inert;
 enum Cell {
     /// It stays text, whatever it looks like.
     Text(String),
-    /// Empty if there is none.
+    /// The text is empty if there is no number.
     Number(String),
 }
 

@@ -28,7 +28,7 @@ struct Column {
     heading: String,
     align: Align,
     cells: Vec<(String, Style)>,
-    /// Of its widest cell. Cells are cut to this.
+    /// This is the width of its widest cell. Cells are cut to it.
     cell_width: usize,
 }
 

@@ -25,7 +25,7 @@ const REST: u32 = 20;
 
 static EVENTS: Cached<Events> = Cached::new();
 
-/// For the public, contestants and the jury.
+/// The public, the contestants and the jury each have places of their own.
 static PLACES: LazyLock<[Arc<Semaphore>; 3]> = LazyLock::new(|| {
     let places = [limits::PUBLIC_FEEDS, limits::CONTESTANTS_FEEDS, limits::JURY_FEEDS];
     places.map(|places| Arc::new(Semaphore::new(places)))

@@ -14,14 +14,14 @@ pub(in crate::serve) struct Account {
     pub id: String,
     pub name: String,
     pub is_jury: bool,
-    /// Of the roster's cell, whether that is a password or a hash.
+    /// This is a digest of the roster's cell, whether that is a password or a hash.
     pub(super) sealed_password: blake3::Hash,
     hash: Option<PasswordHash>,
     /// The password that matched `hash`, sealed. API clients send it with every request.
     matched: OnceLock<blake3::Hash>,
 }
 
-/// Those that can log in.
+/// These are the accounts that can log in.
 #[derive(Default)]
 pub(in crate::serve) struct Accounts {
     by_id: HashMap<String, Arc<Account>>,

@@ -112,7 +112,7 @@ pub(super) struct Credentials {
 }
 
 impl Credentials {
-    /// Those of Basic authentication, if the request tries to authenticate at all.
+    /// Reads the credentials of Basic authentication, if the request tries to authenticate at all.
     pub(super) fn basic(headers: &HeaderMap) -> Reply<Option<Self>> {
         let Some(value) = headers.get(header::AUTHORIZATION) else { return Ok(None) };
         let read = || {
@@ -132,7 +132,7 @@ fn wrong_credentials() -> Refusal {
     Refusal::new(StatusCode::UNAUTHORIZED, "wrong name or password")
 }
 
-/// From the kernel's generator for keys.
+/// Takes bytes from the kernel's generator for keys.
 fn random<const N: usize>() -> [u8; N] {
     let mut bytes = [0; N];
     // Up to 256 bytes come whole, and a signal can interrupt only the wait at boot.

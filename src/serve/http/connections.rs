@@ -8,7 +8,7 @@ use tokio::task::AbortHandle;
 pub(super) struct Connections {
     most: usize,
     count: usize,
-    /// By their numbers, which count up.
+    /// An address's connections go by their numbers, which count up.
     by_address: HashMap<IpAddr, BTreeMap<u64, AbortHandle>>,
 }
 

@@ -21,7 +21,7 @@ pub(in crate::serve) struct Form {
 
 #[derive(Clone)]
 pub(in crate::serve) struct Upload {
-    /// As the client gave it.
+    /// The name is kept as the client gave it.
     pub name: String,
     pub bytes: Bytes,
 }

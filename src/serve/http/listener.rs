@@ -56,7 +56,7 @@ impl Listener {
         format!("{}://{}", if self.tls.is_some() { "https" } else { "http" }, self.address)
     }
 
-    /// Never ends.
+    /// Answers connections, and never ends.
     pub(in crate::serve) async fn serve(self, router: Router) {
         // Half of the descriptors are left for grading.
         let descriptors = getrlimit(Resource::Nofile).current.unwrap_or(u64::MAX) / 2;

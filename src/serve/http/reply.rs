@@ -70,7 +70,7 @@ pub(in crate::serve) fn json(text: impl Into<Body>) -> Response {
     typed("application/json", text)
 }
 
-/// To a path of this server, which the browser then gets.
+/// Sends the browser on to a path of this server.
 pub(in crate::serve) fn redirect(path: &str) -> Response {
     (StatusCode::SEE_OTHER, [(header::LOCATION, path)]).into_response()
 }

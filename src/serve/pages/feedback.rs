@@ -49,7 +49,7 @@ pub(super) fn tell(result: &Transcript, problem: &Problem, detail: Detail) -> Va
     context! { message => has_message.then(|| escape_lines(&result.message)), subtasks, origin }
 }
 
-/// With the board's class for its colour.
+/// Gives the verdict with the board's class for its colour.
 pub(super) fn verdict(verdict: Verdict) -> Value {
     let class = match verdict {
         Verdict::Accepted => "full",
@@ -62,7 +62,7 @@ pub(super) fn verdict(verdict: Verdict) -> Value {
 }
 
 struct Told<'a> {
-    /// In its subtask.
+    /// This is the test's number in its subtask.
     number: usize,
     is_sample: bool,
     line: &'a TestLine,

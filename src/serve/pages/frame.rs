@@ -123,7 +123,7 @@ pub(in crate::serve) fn refuse(visit: &Visit, refusal: &Refusal) -> Response {
     }
 }
 
-/// With a capital, and the remedy of an error as a part of it.
+/// Begins the message with a capital, and makes the remedy of an error a part of it.
 pub(super) fn sentence(message: &str) -> String {
     let message = message.replace("\n  help: ", "; ");
     let mut letters = message.chars();

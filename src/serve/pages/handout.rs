@@ -108,7 +108,7 @@ fn inputs(problem: &Problem) -> Result<Bytes> {
     Ok(bundle.zip()?.into())
 }
 
-/// Of the files that a browser is to show.
+/// Gives the media type of a file that a browser is to show.
 fn media_type(name: &str, bytes: &[u8]) -> Option<&'static str> {
     Some(match &*name.rsplit_once('.')?.1.to_ascii_lowercase() {
         "pdf" => "application/pdf",

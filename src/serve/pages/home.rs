@@ -66,7 +66,7 @@ pub(super) fn limits(problem: &Problem) -> String {
     format!("{seconds} s, {}{varying}", Size(problem.limits.memory_bytes))
 }
 
-/// With the board's class for its colour.
+/// Gives the standing with the board's class for its colour.
 fn standing(cell: &Cell, problem: &Outline, rule: Rule) -> Value {
     let max = problem.max_score();
     let score = cell.known_score().filter(|_| cell.tries > 0 || cell.is_decided);

@@ -25,7 +25,8 @@ pub(super) enum Syntax {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Mutation {
-    /// In the order of the source. There are several where a type and its formats go together.
+    /// The changes come in the order of the source. There are several where a type and its formats go
+    /// together.
     pub changes: Vec<Change>,
     /// Present if it can be turned on at run time.
     pub switch: Option<Switch>,
@@ -48,7 +49,7 @@ pub(super) struct Switch {
 }
 
 impl Syntax {
-    /// Of the language with this name in the table.
+    /// Finds the grammar of the language with this name in the table.
     pub(super) fn of(language: &str) -> Option<Self> {
         match language {
             "c" => Some(Self::C),

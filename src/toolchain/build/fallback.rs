@@ -16,7 +16,7 @@ const STATIC_FLAGS: [&str; 2] = ["-static", "-Ctarget-feature=+crt-static"];
 /// Makes room for over 2 GiB of globals. It is slower, so it is not the default.
 const LARGE_GLOBALS: &str = "-mcmodel=medium";
 
-/// From gavel's own choice downwards.
+/// These standards are tried in turn, from gavel's own choice downwards.
 const CPP_STANDARDS: [&str; 3] = ["-std=gnu++20", "-std=gnu++17", "-std=gnu++14"];
 
 /// What a compiler says of code that a later standard broke: a name that `std` has since taken, a new

@@ -19,7 +19,7 @@ const MOST_FILES: usize = 10_000;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Included {
-    /// By their paths in their folder.
+    /// The files go by their paths in their folder.
     pub(crate) files: BTreeMap<String, Vec<u8>>,
     #[serde(skip)]
     digest: OnceLock<Digest>,

@@ -90,7 +90,7 @@ impl Compiler<'_> {
         fs::write(folder.join(RECORD), record).cannot_on("write", folder)
     }
 
-    /// For a compiler that lists nothing.
+    /// Finds the files that the sources name, for a compiler that does not list what it read.
     fn files_named_in(&self, sources: &[&File]) -> Vec<PathBuf> {
         let named = |source: &&File| self.allowed_paths_in(&String::from_utf8_lossy(&source.bytes));
         sources.iter().flat_map(named).filter(|path| path.is_file()).collect()

@@ -11,7 +11,7 @@ const JAVA_25: u16 = 69;
 const PREVIEW: u16 = 0xffff;
 
 pub(crate) struct Class {
-    /// Its superclass, as in `java/lang/Object`.
+    /// The superclass is written as in `java/lang/Object`.
     pub parent: String,
     /// It declares a method that `java` can start.
     pub has_main: bool,
@@ -20,7 +20,7 @@ pub(crate) struct Class {
 #[derive(Clone, Copy)]
 enum Constant<'a> {
     Text(&'a [u8]),
-    /// With the index of its name.
+    /// A class has the index of its name.
     Class(u16),
     Other,
 }

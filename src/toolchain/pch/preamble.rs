@@ -16,7 +16,8 @@ const LONGEST: usize = 16 << 10;
 /// How a source can use the precompiled header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Route {
-    /// At its `#include`. GCC declines by itself if a macro that is defined by then would matter.
+    /// The header is used at its `#include`. GCC declines by itself if a macro that is defined by then
+    /// would matter.
     InPlace,
     /// Ahead of its first line. Standard headers may be included in any order and any number of
     /// times, and only `<cassert>`, which is read anew each time, heeds `NDEBUG` ([using.headers]).

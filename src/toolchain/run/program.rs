@@ -15,13 +15,13 @@ use crate::sandbox::{self, Budget, Confinement, OWN_MAPS, Process};
 pub(crate) struct Program {
     pub(crate) args: Vec<OsString>,
     pub(crate) env: Vec<OsString>,
-    /// Its own files and its language's runtime.
+    /// The program may read these paths: its own files and its language's runtime.
     pub(crate) read: Vec<PathBuf>,
     /// The digest of everything that decides what it does. A command line has none.
     pub identity: Option<Digest>,
     /// It is gavel's own code, which may run where it cannot be confined.
     pub(crate) trusted: bool,
-    /// Its name in the table of languages.
+    /// This is the name that the table of languages gives its language.
     pub language: Option<String>,
     pub time_factor: f64,
     /// What its runtime writes to standard error when an allocation fails.
@@ -29,7 +29,7 @@ pub(crate) struct Program {
     /// How a line of standard error starts when an exception goes uncaught.
     pub crashed: Vec<String>,
     pub advice: Advice,
-    /// Its own folder, if the path cannot stand in a list such as Java's class path.
+    /// This is its own folder, if that path cannot stand in a list such as Java's class path.
     pub(crate) folder_with_colon: Option<PathBuf>,
     /// The same program, for a second try after it ran out of heap within the memory limit.
     pub with_larger_heap: Option<Box<Program>>,

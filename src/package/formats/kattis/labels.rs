@@ -105,7 +105,7 @@ impl Labels<'_> {
 
     /// The top group must be accepted, with less than the best score.
     fn partially_accepted(&self) -> Vec<Claim> {
-        if self.problem.minimised {
+        if self.problem.score_rules.minimised {
             let least = legacy::bottom_of_range(self.root).map_or(0.0, |best| best + MARGIN);
             return vec![
                 Claim::Verdict(RIGHT.to_vec()),
@@ -215,7 +215,7 @@ impl Labels<'_> {
     }
 
     fn validator_scores(&self) -> bool {
-        self.problem.unbounded
+        self.problem.score_rules.unbounded
             || self.problem.group_grader.is_some()
             || self.problem.tests.iter().any(|test| test.worth != 1.0)
     }

@@ -53,7 +53,7 @@ pub(crate) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
     problem.limits.output_bytes = limits.output.map(|output| output.0);
     problem.title = metadata.title();
     problem.verbatim = true;
-    problem.minimised = metadata.is_minimised();
+    problem.score_rules.minimised = metadata.is_minimised();
     programs::read_judging(&package, &mut problem)?;
     ini.require_programs(&problem)?;
     let validators = programs::input_validators(&package, loader)?;

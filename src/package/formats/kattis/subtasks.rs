@@ -33,17 +33,17 @@ pub(super) fn build<'a>(
     let (drafts, has_maximum) = if !metadata.is("scoring") {
         (pass_fail(root), true)
     } else if metadata.is_legacy() || legacy::is_used_in(root) {
-        problem.unbounded = scored;
+        problem.score_rules.unbounded = scored;
         (
-            legacy::drafts(root, scored, problem.minimised)?,
+            legacy::drafts(root, scored, problem.score_rules.minimised)?,
             !scored || root.any(&|folder| legacy::top_of_range(folder).is_some()),
         )
     } else {
-        let drafts = by_max_score(root, &mut problem.unbounded)?;
-        (drafts, !problem.unbounded)
+        let drafts = by_max_score(root, &mut problem.score_rules.unbounded)?;
+        (drafts, !problem.score_rules.unbounded)
     };
-    if !has_maximum && !problem.minimised {
-        problem.open_ended = true;
+    if !has_maximum && !problem.score_rules.minimised {
+        problem.score_rules.open_ended = true;
         loader.note(format!(
             "{}: scores are unbounded; the maximum shown counts 1 for a test",
             package.name

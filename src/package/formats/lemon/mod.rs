@@ -66,7 +66,7 @@ fn read_task(file: &Place, entry: &TaskEntry, name: &str, loader: &mut Loader) -
     let mut problem = Problem::new(name, DEFAULT_LIMITS);
     problem.title = entry.problem_title.clone();
     problem.verbatim = true;
-    problem.rounding = Some(Rounding::Down);
+    problem.score_rules.rounding = Some(Rounding::Down);
     let named = |is_stream: bool, name: &str| stream_file(file, if is_stream { "" } else { name });
     problem.task = Task::Batch(NamedFiles::new(
         named(entry.standard_input_check, &entry.input_file_name)?,

@@ -150,14 +150,16 @@ fn apply_keys(document: &Document, entry: &ProblemEntry, problem: &mut Problem) 
     problem.limits.output_bytes =
         entry.output_limit.map(|size| size.0).or(problem.limits.output_bytes);
     problem.verbatim = entry.verbatim.unwrap_or(problem.verbatim);
-    problem.rounding = entry.rounding.or(problem.rounding);
-    problem.slow_runs_earn_less = entry.slow_runs_earn_less.unwrap_or(problem.slow_runs_earn_less);
-    problem.open_ended = entry.open_ended.unwrap_or(problem.open_ended);
-    problem.unbounded = entry.unbounded.unwrap_or(problem.unbounded) || problem.open_ended;
+    problem.score_rules.rounding = entry.rounding.or(problem.score_rules.rounding);
+    problem.score_rules.slow_runs_earn_less =
+        entry.slow_runs_earn_less.unwrap_or(problem.score_rules.slow_runs_earn_less);
+    problem.score_rules.open_ended = entry.open_ended.unwrap_or(problem.score_rules.open_ended);
+    problem.score_rules.unbounded =
+        entry.unbounded.unwrap_or(problem.score_rules.unbounded) || problem.score_rules.open_ended;
     if let Some(objective) = entry.objective {
-        problem.minimised = objective == Objective::Min;
+        problem.score_rules.minimised = objective == Objective::Min;
         // A cost has no maximum.
-        problem.unbounded |= problem.minimised;
+        problem.score_rules.unbounded |= problem.score_rules.minimised;
     }
     problem.grader.module = named(&entry.grader_module)?.or(problem.grader.module.take());
     if entry.compare.is_some() || entry.ignore_case.is_some() || entry.tolerance.is_some() {

@@ -35,7 +35,7 @@ pub(super) fn read(
             (test.weight, test.worth) = (1.0, 100.0 / count as f64);
         }
         if gives_points {
-            problem.unbounded = true;
+            problem.score_rules.unbounded = true;
             loader.note(format!(
                 "{}: the checker gives the points; {count} equal tests are taken to make 100",
                 problem.name

@@ -62,10 +62,10 @@ pub(crate) fn read(folder: &Place, name: &str, loader: &mut Loader) -> Result<Pr
     let mut problem = Problem::new(&package.id, limits::usual(&package, loader)?);
     problem.title = package.config.title.clone().unwrap_or_default();
     problem.verbatim = true;
-    problem.rounding = Some(Rounding::Up);
+    problem.score_rules.rounding = Some(Rounding::Up);
     match package.config.sinol_contest_type.as_deref() {
         None | Some("default" | "oij" | "icpc") => {}
-        Some("oi") => problem.slow_runs_earn_less = true,
+        Some("oi") => problem.score_rules.slow_runs_earn_less = true,
         Some(other) => {
             return Err(lacks(&package.config_file, &format!("the contest type `{other}`")));
         }
