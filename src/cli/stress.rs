@@ -6,11 +6,11 @@ use std::time::Duration;
 
 use indicatif::ProgressStyle;
 
+#[cfg(feature = "contest")]
 use super::contest::tell_remark;
 #[cfg(feature = "contest")]
 use super::intake::{IntakeArgs, LayoutArg, ZoneArg};
 use super::options::Options;
-#[cfg(feature = "contest")]
 use super::program::ProgramFlags;
 use super::progress::Progress;
 use super::{Status, output};
