@@ -89,6 +89,9 @@ impl ProgramFlags<'_> {
 
     #[cfg(not(feature = "contest"))]
     fn program_in(self, path: &Path, _: &Problem, _: &Cache) -> Result<Submission> {
-        Err(Error::left_out("programs of several files", "contest").in_file(path))
+        let cause = "this is not a file with one program, and this gavel was built without programs of several files";
+        Err(Error::new(cause)
+            .in_file(path)
+            .remedy("give one source file, or install gavel with `--features contest`"))
     }
 }
