@@ -106,7 +106,7 @@ fn dry_run(inbox: &Inbox, overrides: &Overrides, options: &Options) -> Result<St
     let cache = Cache::open_default()?;
     let set = options.load_problems(&cache)?;
     let intake = inbox.read(&set, &cache)?;
-    tell_notes(&inbox.notes(&set, &intake), options);
+    tell_notes(&intake.notes, options);
     for remark in &intake.remarks {
         tell_remark(remark, options);
     }

@@ -4,10 +4,9 @@ use std::path::Path;
 
 use super::options::flag;
 use super::output;
-use crate::archive;
 use crate::base::error::{Error, Result};
 use crate::cache::Cache;
-use crate::grade::{ProgramKind, Submission};
+use crate::grade::{ProgramKind, Submission, is_bundle};
 use crate::problem::Problem;
 use crate::source::doubt_about_entry_point;
 
@@ -26,9 +25,7 @@ impl ProgramFlags<'_> {
         problem: &Result<&Problem>,
         cache: &Cache,
     ) -> Result<Submission> {
-        let has_several_files =
-            path.is_dir() || path.is_file() && archive::is_archive(&path.to_string_lossy());
-        if has_several_files {
+        if is_bundle(path) && path.exists() {
             return Ok(self.applied_to(self.program_in(path, problem.clone()?, cache)?));
         }
         // That the file is missing matters more than that its name tells no problem.

@@ -80,7 +80,7 @@ impl Submission {
     }
 }
 
-fn is_bundle(path: &Path) -> bool {
+pub(crate) fn is_bundle(path: &Path) -> bool {
     path.is_dir() || crate::archive::is_archive(&path.to_string_lossy())
 }
 

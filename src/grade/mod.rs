@@ -25,6 +25,7 @@ mod submission;
 mod watch;
 
 pub(crate) use event::{Event, Listener, Runs, Stage};
+pub(crate) use handed_in::is_bundle;
 pub use harness::Harness;
 pub(crate) use job::Job;
 pub(crate) use maker::{Made, Maker};

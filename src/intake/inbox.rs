@@ -51,13 +51,11 @@ impl Inbox {
         if !self.path.is_file() {
             return Vec::new();
         }
-        let entries = Path::new(".").join(self.sheets_folder()).read_dir().into_iter().flatten();
-        let names = entries.flatten().filter_map(|entry| entry.file_name().into_string().ok());
-        let sheets = names.filter(|name| organisers_sheets::is_one(name));
-        let mut paths: Vec<_> = sheets.map(|name| self.sheets_folder().join(name)).collect();
-        paths.retain(|path| path.is_file() && !real_path(path).is_ok_and(|real| self.owns(&real)));
-        paths.sort();
-        paths
+        let names = names_in(self.sheets_folder());
+        self.organisers_files(
+            self.sheets_folder(),
+            names.iter().filter(|name| organisers_sheets::is_one(name)),
+        )
     }
 
     /// The files beside the inbox that look like a roster or decisions, where it has none that is read.
@@ -65,26 +63,30 @@ impl Inbox {
         let Some(folder) = self.path.parent().filter(|_| self.path.file_name().is_some()) else {
             return Vec::new();
         };
-        let names_in = |folder: &Path| -> Vec<String> {
-            let entries = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
-            entries.filter_map(|entry| entry.file_name().into_string().ok()).collect()
-        };
         let read = names_in(self.sheets_folder());
-        let mut unread = Vec::new();
-        for stem in [organisers_sheets::ROSTER, organisers_sheets::DECISIONS] {
-            if read.iter().all(|name| organisers_sheets::rank(name, stem).is_none()) {
-                let alike =
-                    names_in(folder).into_iter().filter(|name| fold(name).starts_with(stem));
-                unread.extend(alike.map(|name| folder.join(name)));
-            }
-        }
-        unread.retain(|path| {
+        let mut lacking = vec![organisers_sheets::ROSTER, organisers_sheets::DECISIONS];
+        lacking
+            .retain(|stem| read.iter().all(|name| organisers_sheets::rank(name, stem).is_none()));
+        let names = names_in(folder);
+        let alike =
+            names.iter().filter(|name| lacking.iter().any(|stem| fold(name).starts_with(stem)));
+        self.organisers_files(folder, alike)
+    }
+
+    /// The sorted paths of those `names` in `folder` that are files, and neither the inbox nor gavel's own.
+    fn organisers_files<'a>(
+        &self,
+        folder: &Path,
+        names: impl Iterator<Item = &'a String>,
+    ) -> Vec<PathBuf> {
+        let mut paths: Vec<_> = names.map(|name| folder.join(name)).collect();
+        paths.retain(|path| {
             path.is_file()
                 && *path != self.path
                 && !real_path(path).is_ok_and(|real| self.owns(&real))
         });
-        unread.sort();
-        unread
+        paths.sort();
+        paths
     }
 
     /// The paths that no submission may read.
@@ -114,4 +116,11 @@ impl Inbox {
             .to_string_lossy()
             .into_owned()
     }
+}
+
+/// The names in `folder` that are Unicode. The empty path, which is the parent of a bare name, is the
+/// current folder.
+pub(super) fn names_in(folder: &Path) -> Vec<String> {
+    let entries = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
+    entries.filter_map(|entry| entry.file_name().into_string().ok()).collect()
 }

@@ -25,6 +25,8 @@ pub(crate) struct Intake {
     pub contestants: Vec<Contestant>,
     /// One contestant's entries for one problem come in the order in which they were made.
     pub entries: Vec<Entry>,
+    /// These say how the download was read.
+    pub notes: Vec<String>,
     pub remarks: Vec<Remark>,
     /// The name of the layout that was taken, such as `moodle`; `pattern` for the user's own.
     pub layout: &'static str,
@@ -108,6 +110,7 @@ impl Inbox {
         Ok(Intake {
             contestants,
             entries,
+            notes: self.notes(set, &layout, &schedule),
             remarks,
             layout: layout.name(),
             schedule,
@@ -116,9 +119,8 @@ impl Inbox {
         })
     }
 
-    /// What the user is to be told of how the `intake` was read.
-    pub(crate) fn notes(&self, set: &ProblemSet, intake: &Intake) -> Vec<String> {
-        let Intake { layout, schedule, .. } = intake;
+    /// What the user is to be told of a reading that took `layout`.
+    fn notes(&self, set: &ProblemSet, layout: &Layout, schedule: &Schedule) -> Vec<String> {
         let mut notes = Vec::new();
         for sheet in self.sheets_beside_archive() {
             notes.push(format!(
@@ -138,8 +140,7 @@ impl Inbox {
                 self.name()
             ));
         }
-        let recognised = layout.parse::<Layout>().ok().filter(|_| self.layout.is_none());
-        if let Some(description) = recognised.and_then(|layout| layout.description()) {
+        if let Some(description) = layout.description().filter(|_| self.layout.is_none()) {
             notes.push(format!(
                 "{} is read as {description}; --layout chooses another reading",
                 self.name()

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use super::collect::DESCRIPTION_LIMIT;
-use super::inbox::Inbox;
+use super::inbox::{Inbox, names_in};
 use super::layouts::listing;
 use super::organisers_sheets::{self, DECISION_COLUMNS, DECISIONS, LIST, ROSTER, STATE_COLUMNS};
 use super::roster;
@@ -62,8 +62,7 @@ impl Inbox {
         if usual.exists() || matches!(kind, SheetKind::Clarifications | SheetKind::State) {
             return usual;
         }
-        let names = self.path.read_dir().into_iter().flatten().flatten();
-        let names = names.filter_map(|entry| entry.file_name().into_string().ok());
+        let names = names_in(&self.path).into_iter();
         let fitting = names.filter_map(|name| Some((organisers_sheets::rank(&name, stem)?, name)));
         fitting.min().map_or(usual, |(_, name)| self.path.join(name))
     }

@@ -37,9 +37,16 @@ impl<'a> Round<'a> {
         set: &'a ProblemSet,
         overrides: &Overrides,
     ) -> Result<Self> {
-        let notes = inbox.notes(set, &intake);
-        let Intake { contestants, entries, mut remarks, layout, schedule, decisions, milestones } =
-            intake;
+        let Intake {
+            contestants,
+            entries,
+            notes,
+            mut remarks,
+            layout,
+            schedule,
+            decisions,
+            milestones,
+        } = intake;
         let flags = &overrides.keys;
         let download = ContestInfo {
             title: schedule.title,

@@ -1,5 +1,6 @@
 //! What the entry point that a sender names stands for.
 
+use super::tokens::tokens;
 use crate::base::text::decode;
 use crate::base::text::names::FileName;
 use crate::problem::Source;
@@ -21,23 +22,18 @@ pub(crate) fn doubt_about_entry_point(source: &Source) -> Option<String> {
         // The folders around all of a program's files are no part of their names.
         let is_file =
             is_entry_point(&file.name, name) || name.ends_with(&format!("/{}", file.name));
-        let text = file.blob.read().map(|bytes| decode(&bytes)).unwrap_or_default();
-        let words: Vec<_> = text
-            .split(|c: char| !c.is_alphanumeric() && c != '_')
-            .filter(|it| !it.is_empty())
-            .collect();
-        is_file
-            || words
-                .windows(2)
-                .any(|pair| DECLARATIONS.contains(&pair[0]) && pair[1] == last_word(name))
+        is_file || file.blob.read().is_ok_and(|bytes| declares(&decode(&bytes), last_word(name)))
     });
     (!is_there).then(|| {
         format!("the entry point `{name}` is none of its files or classes, so it is not used")
     })
 }
 
-/// The words that declare something in which a program can start.
-const DECLARATIONS: [&str; 5] = ["class", "object", "record", "enum", "interface"];
+/// Whether `code` declares something called `name` in which a program can start.
+fn declares(code: &str, name: &str) -> bool {
+    const KEYWORDS: [&str; 5] = ["class", "object", "record", "enum", "interface"];
+    tokens(code).windows(2).any(|pair| KEYWORDS.contains(&pair[0]) && pair[1] == name)
+}
 
 fn last_word(entry_point: &str) -> &str {
     entry_point.rsplit(['.', '/', '$']).next().unwrap_or_default()

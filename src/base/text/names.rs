@@ -73,6 +73,12 @@ impl<'a> FileName<'a> {
         format!("{}.{}", self.stem, self.extension)
     }
 
+    /// The name of a lone file that was sent under this one and is `stored` under another. The stored
+    /// extension counts, since it is that of the language which the sender chose.
+    pub(crate) fn with_extension_of(&self, stored: &str) -> String {
+        format!("{}.{}", self.stem, FileName::of(stored).extension)
+    }
+
     /// `sum` and 2, of `sum (2)`.
     pub(crate) fn without_copy(stem: &str) -> (&str, u32) {
         let numbered = stem.trim_end().strip_suffix(')').and_then(|rest| rest.rsplit_once('('));

@@ -125,10 +125,16 @@ impl Start {
         self.instant().and(self.zone.stored())
     }
 
-    /// The instant at `time`, as the contest's clocks show it. The offset leaves it one reading.
+    /// The instant at `time`, for a start that has a date.
+    pub(crate) fn instant_at(&self, time: Elapsed) -> Timestamp {
+        self.instant
+            .saturating_add(SignedDuration::from_secs(time.0.into()))
+            .unwrap_or(self.instant)
+    }
+
+    /// That instant as the contest's clocks show it. The offset leaves it one reading.
     pub(crate) fn written_at(&self, time: Elapsed) -> String {
-        let instant = self.instant.saturating_add(SignedDuration::from_secs(time.0.into()));
-        let instant = instant.unwrap_or(self.instant);
+        let instant = self.instant_at(time);
         instant.display_with_offset(self.zone.rules.to_offset(instant)).to_string()
     }
 

@@ -401,9 +401,8 @@ impl<'a> Chooser<'a> {
     fn source(&mut self, program: &Program) -> Result<Source, String> {
         let members = || program.members.iter().map(|&member| self.code[member]);
         let top = shared_start(members().map(Sent::folders)).len();
-        // A lone file may have been stored under the extension of the language that its sender chose.
         let name = |sent: &Sent| match program.members.len() {
-            1 => format!("{}.{}", sent.name().stem, FileName::of(sent.file.name()).extension),
+            1 => sent.name().with_extension_of(sent.file.name()),
             _ => [&sent.folders()[top..], &[sent.name().original()]].concat().join("/"),
         };
         let aliases =

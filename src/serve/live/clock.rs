@@ -40,7 +40,7 @@ impl Clock {
     }
 
     pub(super) fn moment(&self, time: Elapsed) -> Timestamp {
-        self.start.saturating_add(SignedDuration::from_secs(time.0.into())).unwrap_or(self.start)
+        self.in_zone.instant_at(time)
     }
 
     /// `time` as the sheets have it. It is an instant there, so that editing `start` does not move it.

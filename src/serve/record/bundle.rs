@@ -106,9 +106,7 @@ impl Bundle {
     pub(in crate::serve) fn of_attempt(folder: &Path, attempt: &Attempt) -> Result<Self> {
         let mut files = Self::read(&folder.join(&attempt.file))?;
         if let ([only], Some(sent_as)) = (&mut files.0[..], &attempt.sent_as) {
-            // The stored extension is that of the language which the sender chose.
-            only.name =
-                format!("{}.{}", FileName::of(sent_as).stem, FileName::of(&only.name).extension);
+            only.name = FileName::of(sent_as).with_extension_of(&only.name);
         }
         Ok(files)
     }
